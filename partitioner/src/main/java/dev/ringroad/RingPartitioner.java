@@ -1,0 +1,128 @@
+package dev.ringroad;
+
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.LongSupplier;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.producer.Partitioner;
+import org.apache.kafka.common.Cluster;
+import org.apache.kafka.common.PartitionInfo;
+import org.apache.kafka.common.Uuid;
+import org.apache.kafka.common.config.ConfigDef;
+import org.apache.kafka.common.config.ConfigException;
+import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A producer partitioner that moves the fewest keys possible when a topic grows.
+ *
+ * <pre>
+ * partitioner.class=dev.ringroad.RingPartitioner
+ * # For a topic that already has data: its partition count today.
+ * ringroad.topic.orders.adopt.partitions=12
+ * </pre>
+ *
+ * <p>A key's partition depends on its bytes, the settings and the partition count, and never on which brokers are up.
+ * Settings that cannot work fail the producer's construction. Those that do not fit a topic fail each {@code send} to
+ * it with a {@link ConfigException}.
+ *
+ * <p>It is safe for any number of threads. Between metadata updates, a keyed record takes no lock and allocates nothing.
+ */
+public final class RingPartitioner implements Partitioner {
+    private static final int DEFAULT_BATCH_SIZE = 16_384;
+
+    private final LongSupplier nanoClock;
+    private final Map<String, Rotation> rotations = new ConcurrentHashMap<>();
+    private Placements placements;
+    private boolean ignoreKeys;
+    private int batchSize = DEFAULT_BATCH_SIZE;
+
+    /** Read and written without a lock: its fields are final, and one for other metadata is simply replaced. */
+    private @Nullable Routes routes;
+
+    /** Called by the producer. */
+    public RingPartitioner() {
+        this(System::nanoTime);
+    }
+
+    RingPartitioner(LongSupplier nanoClock) {
+        this.nanoClock = nanoClock;
+        this.placements = new Placements(Map.of(), nanoClock);
+    }
+
+    @Override
+    public void configure(Map<String, ?> configs) {
+        placements = new Placements(configs, nanoClock);
+        ignoreKeys = (Boolean) producerSetting(configs, "partitioner.ignore.keys", ConfigDef.Type.BOOLEAN, false);
+        batchSize = (Integer) producerSetting(configs, "batch.size", ConfigDef.Type.INT, DEFAULT_BATCH_SIZE);
+        routes = null;
+    }
+
+    @Override
+    public int partition(
+            String topic,
+            @Nullable Object key,
+            byte @Nullable [] keyBytes,
+            @Nullable Object value,
+            byte @Nullable [] valueBytes,
+            Cluster cluster) {
+        Routes known = routes;
+        Route route = known == null ? null : known.find(topic, cluster);
+        if (route == null) {
+            route = route(topic, cluster);
+        }
+        if (keyBytes != null && !ignoreKeys) {
+            return route.placement.partition(keyBytes);
+        }
+        return route.rotation.next(route.available, length(keyBytes) + length(valueBytes));
+    }
+
+    @Override
+    public void close() {}
+
+    private Route route(String topic, Cluster cluster) {
+        int partitions = cluster.partitionsForTopic(topic).size();
+        if (partitions == 0) {
+            throw new UnknownTopicOrPartitionException("The producer's metadata has no partitions for topic " + topic);
+        }
+        Placement placement = placements.get(topic, partitions, topicId(topic, cluster));
+        Rotation rotation = rotations.computeIfAbsent(
+                topic,
+                unused -> new Rotation(batchSize, ThreadLocalRandom.current().nextInt(1 << 20)));
+        Route route = new Route(
+                topic, placement, rotation, available(topic, cluster, Math.min(partitions, placement.active())));
+        // While metadata shows too few partitions, keep asking, so that the doubt can run out.
+        if (placement.partitions() == partitions) {
+            Routes known = routes;
+            if (known == null || !known.add(route, cluster)) {
+                routes = new Routes(cluster, route);
+            }
+        }
+        return route;
+    }
+
+    /** Returns the active partitions that have a leader or, if none has, all of them. */
+    private static int[] available(String topic, Cluster cluster, int active) {
+        int[] led = cluster.availablePartitionsForTopic(topic).stream()
+                .mapToInt(PartitionInfo::partition)
+                .filter(partition -> partition < active)
+                .sorted()
+                .toArray();
+        return led.length > 0 ? led : IntStream.range(0, active).toArray();
+    }
+
+    private static @Nullable Object topicId(String topic, Cluster cluster) {
+        Uuid id = cluster.topicId(topic);
+        return Uuid.ZERO_UUID.equals(id) ? null : id;
+    }
+
+    private static Object producerSetting(Map<String, ?> configs, String name, ConfigDef.Type type, Object otherwise) {
+        Object value = configs.get(name);
+        return value == null ? otherwise : ConfigDef.parseType(name, value, type);
+    }
+
+    private static int length(byte @Nullable [] bytes) {
+        return bytes == null ? 0 : bytes.length;
+    }
+}

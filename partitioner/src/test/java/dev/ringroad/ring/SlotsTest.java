@@ -1,0 +1,69 @@
+package dev.ringroad.ring;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.tuple;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class SlotsTest extends RingContract {
+    @Override
+    Layout layout() {
+        return Layout.SLOTS;
+    }
+
+    @Override
+    long checksum() {
+        return 2310712682L;
+    }
+
+    @Override
+    void assertBalanced(Ring ring) {
+        assertExactToASlot(ring, 65_536);
+    }
+
+    @Test
+    void equalWorkersWhoJoinLaterGetTheTableOfThePartitions() {
+        Ring workers = Ring.ofWorkers(Layout.SLOTS, List.of(Member.of("0")));
+        for (int count = 2; count <= 300; count++) {
+            workers = workers.with(Member.of(Integer.toString(count - 1)));
+            assertThat(workers.arcs())
+                    .isEqualTo(Ring.ofPartitions(Layout.SLOTS, count).arcs());
+        }
+    }
+
+    @Test
+    void theLargestRingIsStillExact() {
+        assertThat(Ring.ofPartitions(Layout.SLOTS, 16_384).shares().values()).containsOnly(1.0 / 16_384);
+    }
+
+    @Test
+    void aRemovalFromAnUnevenTableStillMovesOnlyTheLeaver() {
+        int[] owners = IntStream.range(0, Ring.SLOTS)
+                .map(slot -> slot < 60_000 ? 0 : slot < 61_000 ? 1 : 2)
+                .toArray();
+        Ring uneven = Ring.ofWorkerSlots(List.of(Member.of("a"), Member.of("b"), Member.of("c")), owners);
+        assertThat(uneven.diff(uneven.without("c")))
+                .extracting(Move::from, Move::to)
+                .containsExactly(tuple("c", "b"));
+    }
+
+    @Test
+    void aWorkersKeysSpreadOverAllItsPartitions() {
+        Ring workers = Ring.ofWorkers(
+                Layout.SLOTS,
+                IntStream.range(0, 8).mapToObj(i -> Member.of("w" + i)).toList());
+        Ring partitions = Ring.ofPartitions(Layout.SLOTS, 8);
+        int[] load = new int[64];
+        for (int i = 0; i < 640_000; i++) {
+            byte[] key = ("user-" + i).getBytes(UTF_8);
+            load[8 * workers.indexAt(workers.position(key)) + partitions.indexAt(partitions.position(key))]++;
+        }
+        assertThat(Arrays.stream(load).max().orElseThrow()).isLessThan(10_500);
+        assertThatThrownBy(() -> workers.diff(partitions)).hasMessageContaining("hash keys differently");
+    }
+}

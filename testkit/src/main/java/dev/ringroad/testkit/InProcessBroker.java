@@ -1,0 +1,103 @@
+package dev.ringroad.testkit;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.OutputStream;
+import java.io.PrintStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import kafka.server.KafkaConfig;
+import kafka.server.KafkaRaftServer;
+import org.apache.kafka.common.Uuid;
+import org.apache.kafka.common.utils.Time;
+import org.apache.kafka.metadata.storage.Formatter;
+
+/** Apache Kafka in this JVM: one KRaft node that is both broker and controller, on loopback. */
+public final class InProcessBroker implements Broker {
+    private final Path data = Scratch.folder("ringroad-kafka-");
+    private final String address = "127.0.0.1:" + Scratch.freePort();
+    private final KafkaConfig config;
+    private final Map<String, Object> clientSettings;
+    private KafkaRaftServer server;
+
+    /** Starts a broker that speaks plain text. */
+    public InProcessBroker() {
+        this("PLAINTEXT", Map.of(), Map.of());
+    }
+
+    InProcessBroker(String protocol, Map<String, String> brokerSettings, Map<String, String> security) {
+        String controller = "127.0.0.1:" + Scratch.freePort();
+        Map<String, String> settings = new HashMap<>(SINGLE_NODE);
+        settings.put("process.roles", "broker,controller");
+        settings.put("node.id", "1");
+        settings.put("controller.quorum.voters", "1@" + controller);
+        settings.put("controller.listener.names", "CONTROLLER");
+        settings.put("listeners", "CLIENT://" + address + ",CONTROLLER://" + controller);
+        settings.put("listener.security.protocol.map", "CLIENT:" + protocol + ",CONTROLLER:PLAINTEXT");
+        settings.put("inter.broker.listener.name", "CLIENT");
+        settings.put("log.dirs", data.toString());
+        settings.putAll(brokerSettings);
+        config = new KafkaConfig(settings, false);
+        clientSettings = new HashMap<>(security);
+        clientSettings.put("bootstrap.servers", address);
+        format(data);
+        server = start(config);
+    }
+
+    private static void format(Path data) {
+        try {
+            new Formatter()
+                    .setPrintStream(new PrintStream(OutputStream.nullOutputStream(), false, UTF_8))
+                    .setNodeId(1)
+                    .setClusterId(Uuid.randomUuid().toString())
+                    .setControllerListenerName("CONTROLLER")
+                    .setDirectories(List.of(data.toString()))
+                    .setMetadataLogDirectory(data.toString())
+                    .run();
+        } catch (Exception e) {
+            throw new IllegalStateException("Cannot format the broker's folder " + data, e);
+        }
+    }
+
+    private static KafkaRaftServer start(KafkaConfig config) {
+        KafkaRaftServer started = new KafkaRaftServer(config, Time.SYSTEM);
+        started.startup();
+        return started;
+    }
+
+    @Override
+    public String bootstrapServers() {
+        return address;
+    }
+
+    @Override
+    public Map<String, Object> clientSettings() {
+        return Map.copyOf(clientSettings);
+    }
+
+    @Override
+    public synchronized void restart(Runnable whileDown) {
+        stop();
+        try {
+            whileDown.run();
+        } finally {
+            server = start(config);
+        }
+    }
+
+    @Override
+    public synchronized void close() {
+        if (Files.exists(data)) {
+            stop();
+            Scratch.delete(data);
+        }
+    }
+
+    private void stop() {
+        server.shutdown();
+        server.awaitShutdown();
+    }
+}
