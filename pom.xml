@@ -202,7 +202,7 @@
                 <arg>-Xlint:all,-processing,-serial,-path,-classfile,-try</arg>
                 <arg>-XDcompilePolicy=simple</arg>
                 <arg>--should-stop=ifError=FLOW</arg>
-                <arg>-Xplugin:ErrorProne -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.ringroad -XepExcludedPaths:.*/target/generated-sources/.*</arg>
+                <arg>-Xplugin:ErrorProne -Xep:NullAway:ERROR -Xep:ArrayRecordComponent:OFF -XepOpt:NullAway:AnnotatedPackages=dev.ringroad -XepExcludedPaths:.*/target/generated-sources/.*</arg>
               </compilerArgs>
               <annotationProcessorPaths>
                 <path>

@@ -1,0 +1,16 @@
+package dev.ringroad.cli;
+
+import picocli.AutoComplete;
+import picocli.CommandLine.Command;
+
+@Command(
+        name = "completion",
+        description = "Print a completion script for bash and zsh.",
+        footer = "  source <(ringroad completion)")
+final class CompletionCommand extends Subcommand {
+    @Override
+    public Integer call() {
+        out().println(AutoComplete.bash("ringroad", spec.root().commandLine()));
+        return 0;
+    }
+}

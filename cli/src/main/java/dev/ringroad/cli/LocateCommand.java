@@ -1,0 +1,120 @@
+package dev.ringroad.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.ringroad.Placement;
+import dev.ringroad.router.text.Printable;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "locate",
+        description = "Print the partition that the ring gives each key. Needs no cluster.",
+        footer = {
+            "  ringroad locate --partitions 12 order-1001 order-1002",
+            "  ringroad locate --partitions 13 --property ringroad.adopt.partitions=12 order-1001",
+            "  ringroad locate --partitions 13 --config producer.properties --topic orders --key-format long 42"
+        })
+final class LocateCommand extends Subcommand {
+    /** How a key is typed, and so which of Kafka's serializers it matches. */
+    enum KeyFormat {
+        TEXT,
+        HEX,
+        INT,
+        LONG;
+
+        byte[] bytes(String key) {
+            return switch (this) {
+                case TEXT -> key.getBytes(UTF_8);
+                case HEX -> HexFormat.of().parseHex(key.replaceFirst("^0[xX]", ""));
+                case INT ->
+                    ByteBuffer.allocate(Integer.BYTES)
+                            .putInt(Integer.parseInt(key))
+                            .array();
+                case LONG ->
+                    ByteBuffer.allocate(Long.BYTES).putLong(Long.parseLong(key)).array();
+            };
+        }
+
+        @Override
+        public String toString() {
+            return name().toLowerCase(Locale.ROOT);
+        }
+    }
+
+    private record Located(String key, int partition) {}
+
+    @Option(names = "--partitions", required = true, paramLabel = "N", description = "The topic's partition count.")
+    private int partitions;
+
+    @Option(
+            names = {"--config", "--command-config"},
+            paramLabel = "FILE",
+            description = "The producer's settings.")
+    private @Nullable Path file;
+
+    @Option(
+            names = {"--property", "--command-property"},
+            paramLabel = "NAME=VALUE",
+            description = "One ringroad.* setting. Wins over the file.")
+    private List<String> properties = new ArrayList<>();
+
+    @Option(names = "--topic", paramLabel = "TOPIC", description = "The topic, for its ringroad.topic.* settings.")
+    private @Nullable String topic;
+
+    @Option(names = "--key-format", paramLabel = "FORMAT", description = "text (default), hex, int or long.")
+    private KeyFormat format = KeyFormat.TEXT;
+
+    @Option(names = "--json", description = "Print JSON.")
+    private boolean json;
+
+    @Parameters(arity = "1..*", paramLabel = "KEY", description = "Put -- before a key that starts with a dash.")
+    private List<String> keys = new ArrayList<>();
+
+    @Override
+    public Integer call() {
+        for (String name :
+                ClusterOptions.settings(null, "--property", properties).keySet()) {
+            if (!name.startsWith("ringroad.") && !name.equals("partitioner.class")) {
+                throw usage(
+                        "--property takes the partitioner's settings, whose names start with ringroad., not " + name);
+            }
+        }
+        Map<String, String> settings = ClusterOptions.settings(file, "--property", properties);
+        if (topic == null && settings.keySet().stream().anyMatch(name -> name.startsWith("ringroad.topic."))) {
+            throw usage("Some settings are for single topics; say which topic with --topic");
+        }
+        Placement placement =
+                Placement.of(settings, topic == null ? "TOPIC" : topic, partitionCount("--partitions", partitions));
+        List<Located> located = keys.stream()
+                .map(key -> new Located(key, placement.partition(bytes(key))))
+                .toList();
+        if (json) {
+            printJson(new TreeMap<>(Map.of("partitions", partitions, "keys", located)));
+        } else {
+            located.forEach(one -> out().println(Printable.escape(one.key()) + "\t" + one.partition()));
+        }
+        return 0;
+    }
+
+    private byte[] bytes(String key) {
+        if (key.indexOf(0xfffd) >= 0) {
+            throw usage("A key is not text in this locale; use a UTF-8 locale, or --key-format hex");
+        }
+        try {
+            return format.bytes(key);
+        } catch (IllegalArgumentException e) {
+            throw usage("'" + key + "' is not a key of --key-format " + format);
+        }
+    }
+}

@@ -1,0 +1,109 @@
+package dev.ringroad.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.ringroad.router.text.Failure;
+import dev.ringroad.router.text.Printable;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.PrintWriter;
+import java.util.List;
+import java.util.Objects;
+import org.apache.kafka.common.config.ConfigException;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ParameterException;
+
+/** The entry point, and the one place where errors become a line and an exit status. */
+@Command(
+        name = "ringroad",
+        scope = CommandLine.ScopeType.INHERIT,
+        mixinStandardHelpOptions = true,
+        versionProvider = Ringroad.Version.class,
+        sortOptions = false,
+        usageHelpWidth = 100,
+        description = "Consistent hashing for Kafka: see where keys go, measure a resize, and route keys to workers.",
+        exitCodeListHeading = "%nExit status:%n",
+        exitCodeList = {"0:done", "1:failed", "2:bad arguments or settings", "3:a threshold was crossed"},
+        footerHeading = "%nExamples:%n",
+        footer = {
+            "  ringroad locate --partitions 12 order-1001",
+            "  ringroad replay --bootstrap-server localhost:9092 --topic orders --to-partitions 13",
+            "  ringroad route --config router.properties --create-topics",
+            "  source <(ringroad completion)"
+        },
+        subcommands = {LocateCommand.class, ReplayCommand.class, RouteCommand.class, CompletionCommand.class})
+public final class Ringroad {
+    static final int FAILED = 1;
+    static final int BAD_USAGE = 2;
+    static final int THRESHOLD = 3;
+
+    private Ringroad() {}
+
+    public static void main(String[] args) {
+        Logging.configure(args.length > 0 && args[0].equals("route"));
+        System.exit(run(args, writer(FileDescriptor.out), writer(FileDescriptor.err)));
+    }
+
+    /** Runs a command, and returns its exit status. */
+    public static int run(String[] args, PrintWriter out, PrintWriter err) {
+        int status = new CommandLine(new Ringroad())
+                .setOut(out)
+                .setErr(err)
+                .setExpandAtFiles(false)
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .setParameterExceptionHandler((error, unused) -> usage(error))
+                .setExecutionExceptionHandler((error, command, unused) -> failed(error, err))
+                .execute(args);
+        if (out.checkError() && status == 0) {
+            status = failed(new Failure("Cannot write to standard output"), err);
+        }
+        err.flush();
+        return status;
+    }
+
+    private static int usage(ParameterException error) {
+        List<String> near = error instanceof CommandLine.UnmatchedArgumentException unmatched
+                ? unmatched.getSuggestions()
+                : List.of();
+        String help = error.getCommandLine().getCommandSpec().qualifiedName() + " --help";
+        say(
+                error.getCommandLine().getErr(),
+                error.getMessage() + (near.isEmpty() ? " (see " + help + ")" : "; did you mean " + near.get(0) + "?"));
+        return BAD_USAGE;
+    }
+
+    static int failed(Throwable error, PrintWriter err) {
+        boolean explained = error instanceof Failure || error instanceof ConfigException;
+        say(
+                err,
+                explained
+                        ? String.valueOf(error.getMessage())
+                        : Failure.reason(error) + " (" + error.getClass().getSimpleName() + ")");
+        if (Boolean.getBoolean("ringroad.debug")) {
+            error.printStackTrace(err);
+        }
+        return error instanceof ConfigException ? BAD_USAGE : FAILED;
+    }
+
+    /** Prints a message that may hold users' text. */
+    static void say(PrintWriter err, String message) {
+        ("ringroad: " + message).lines().map(Printable::escape).forEach(err::println);
+        err.flush();
+    }
+
+    private static PrintWriter writer(FileDescriptor stream) {
+        return new PrintWriter(new FileOutputStream(stream), true, UTF_8);
+    }
+
+    static final class Version implements CommandLine.IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            return new String[] {
+                "ringroad "
+                        + Objects.requireNonNullElse(
+                                Ringroad.class.getPackage().getImplementationVersion(), "(not packaged)")
+            };
+        }
+    }
+}

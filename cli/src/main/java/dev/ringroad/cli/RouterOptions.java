@@ -1,0 +1,28 @@
+package dev.ringroad.cli;
+
+import dev.ringroad.router.config.Problems;
+import dev.ringroad.router.config.RouterConfig;
+import java.nio.file.Path;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The router's settings file, for the commands that work on one router. */
+@SuppressWarnings("NullAway.Init")
+final class RouterOptions {
+    @Option(names = "--config", required = true, paramLabel = "FILE", description = "The router's settings.")
+    private Path file;
+
+    @Mixin
+    private ClusterOptions cluster;
+
+    RouterConfig load(Problems problems) {
+        return RouterConfig.load(file, cluster.given(), problems);
+    }
+
+    RouterConfig load() {
+        Problems problems = new Problems();
+        RouterConfig config = load(problems);
+        problems.throwIfAny();
+        return config;
+    }
+}

@@ -1,0 +1,118 @@
+package dev.ringroad.replay;
+
+import dev.ringroad.replay.analysis.Change;
+import dev.ringroad.replay.analysis.Diagnosis;
+import dev.ringroad.replay.analysis.Findings;
+import dev.ringroad.replay.analysis.Outcome;
+import dev.ringroad.replay.analysis.Scheme;
+import dev.ringroad.replay.analysis.Target;
+import dev.ringroad.replay.count.Hashing;
+import dev.ringroad.replay.count.KeyTable;
+import dev.ringroad.replay.count.Tally;
+import dev.ringroad.replay.source.Source;
+import dev.ringroad.ring.Layout;
+import dev.ringroad.ring.Ring;
+import dev.ringroad.router.text.Failure;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.DoubleConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** Reads a source once, and measures any number of changes on it. */
+public final class Replay {
+    private final Source source;
+    private final long budgetBytes;
+    private final Source.Sink listener;
+    private final DoubleConsumer progress;
+
+    public Replay(Source source) {
+        this(source, KeyTable.defaultBudget(), (key, partition, bytes, timestamp) -> {}, done -> {});
+    }
+
+    /**
+     * Prepares a replay.
+     *
+     * @param budgetBytes the memory for exact counts
+     * @param listener also gets every record
+     */
+    public Replay(Source source, long budgetBytes, Source.Sink listener, DoubleConsumer progress) {
+        this.source = source;
+        this.budgetBytes = budgetBytes;
+        this.listener = listener;
+        this.progress = progress;
+    }
+
+    /**
+     * Measures changes of the partition count.
+     *
+     * @param wanted the strategy to advise on, or null for the one that suits the topic
+     */
+    public Findings resize(List<Integer> counts, Scheme.@Nullable Kind wanted) {
+        int from = source.partitions();
+        if (from > Ring.MAX_PARTITIONS) {
+            throw new Failure("The topic has " + from + " partitions, and a ring takes at most " + Ring.MAX_PARTITIONS);
+        }
+        Tally tally = new Tally(new KeyTable(Hashing.PARTITIONS, budgetBytes));
+        Source.Summary summary = read(tally, true);
+        Diagnosis diagnosis = Diagnosis.of(tally.keys(), from);
+        Scheme.Kind writer = diagnosis.likeliest().kind();
+        Scheme.Kind chosen = wanted != null ? wanted : writer == Scheme.Kind.MODULO ? Scheme.Kind.ADOPTED : writer;
+        List<Target> targets = counts.stream()
+                .map(to -> measure(
+                        tally,
+                        Change.ofPartitions(diagnosis, from, to),
+                        chosen,
+                        Ring.ofPartitions(chosen.layout(), from),
+                        Ring.ofPartitions(chosen.layout(), to)))
+                .toList();
+        return findings(summary, tally, from, diagnosis, targets);
+    }
+
+    /** Measures a change of the router's workers. */
+    public Findings changeWorkers(Ring before, Ring after, boolean tags) {
+        Tally tally = new Tally(new KeyTable(hashing(before, tags), budgetBytes));
+        Source.Summary summary = read(tally, false);
+        int from = before.members().size();
+        Diagnosis diagnosis = Diagnosis.assumed(before.layout() == Layout.VNODES ? Scheme.VNODES : Scheme.RING, from);
+        return findings(
+                summary,
+                tally,
+                from,
+                diagnosis,
+                List.of(measure(tally, Change.ofWorkers(before, after), Scheme.Kind.RING, before, after)));
+    }
+
+    private static Hashing hashing(Ring workers, boolean tags) {
+        return new Hashing(key -> workers.position(key, 0, tags));
+    }
+
+    private Source.Summary read(Tally tally, boolean keepPartitions) {
+        return source.read(
+                (key, partition, bytes, timestamp) -> {
+                    int place = keepPartitions ? partition : Source.NO_PARTITION;
+                    tally.accept(key, place, bytes, timestamp);
+                    listener.accept(key, place, bytes, timestamp);
+                },
+                progress);
+    }
+
+    private static Target measure(Tally tally, Change change, Scheme.Kind chosen, Ring before, Ring after) {
+        // The router sends a record with no key to no worker.
+        long keyless = change.schemes().isEmpty() ? 0 : tally.nullKeys();
+        Map<String, Outcome> outcomes = new LinkedHashMap<>();
+        change.strategies().forEach((name, strategy) -> outcomes.put(name, strategy.measure(tally.keys(), keyless)));
+        return new Target(
+                change, change.unchanged().measure(tally.keys(), keyless), outcomes, chosen.toString(), before, after);
+    }
+
+    private static Findings findings(
+            Source.Summary summary, Tally tally, int from, Diagnosis diagnosis, List<Target> targets) {
+        long[] keysAndSplit = new long[2];
+        tally.keys().forEach((key, keyWeight, loadWeight) -> {
+            keysAndSplit[0] += keyWeight;
+            keysAndSplit[1] += key.split() ? keyWeight : 0;
+        });
+        return new Findings(summary, tally, keysAndSplit[0], keysAndSplit[1], from, diagnosis, targets);
+    }
+}

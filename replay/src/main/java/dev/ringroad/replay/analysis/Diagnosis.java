@@ -1,0 +1,114 @@
+package dev.ringroad.replay.analysis;
+
+import dev.ringroad.replay.count.Key;
+import dev.ringroad.replay.count.KeyTable;
+import dev.ringroad.ring.ModuloHash;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * Which partitioner wrote a topic, judged from where its keys lie.
+ *
+ * @param writtenBy a partitioner's name, {@code mixed} or {@code unknown}
+ * @param likeliest the scheme that explains the most keys, or murmur2 if there is no evidence for any
+ * @param counts the partition counts that it wrote at
+ * @param shares the fraction of keys that each partitioner explains, chance hits included, highest first
+ * @param observed false if the records did not say where they lie, and the answer is an assumption
+ */
+public record Diagnosis(
+        String writtenBy, Scheme likeliest, List<Integer> counts, Map<String, Double> shares, boolean observed) {
+    public static final String MIXED = "mixed";
+    public static final String UNKNOWN = "unknown";
+
+    private static final double ENOUGH = 0.99;
+    private static final int SAMPLE = 20_000;
+    private static final Scheme MURMUR2 = Scheme.modulo(ModuloHash.MURMUR2);
+
+    /** Returns the diagnosis of records that do not say where they lie. */
+    public static Diagnosis assumed(Scheme scheme, int partitions) {
+        return new Diagnosis(scheme.writer(), scheme, List.of(partitions), Map.of(), false);
+    }
+
+    /** Diagnoses a topic from up to 20,000 of its keys. */
+    public static Diagnosis of(KeyTable table, int partitions) {
+        List<Key> keys = sample(table);
+        if (keys.stream().anyMatch(key -> key.partition() < 0)) {
+            return assumed(MURMUR2, partitions);
+        }
+        List<Fit> fits = fits(keys, candidates(partitions));
+        fits.sort(Comparator.comparingDouble(Fit::share).reversed());
+        Map<String, Double> shares = new LinkedHashMap<>();
+        fits.forEach(fit -> shares.putIfAbsent(fit.scheme().writer(), fit.share()));
+
+        Optional<Fit> best = fits.stream().filter(Fit::hasEvidence).findFirst();
+        if (best.isPresent()) {
+            Fit fit = best.get();
+            return new Diagnosis(
+                    fit.share() >= ENOUGH ? fit.scheme().writer() : MIXED, fit.scheme(), fit.counts(), shares, true);
+        }
+        boolean tooFew = keys.size() * Math.log(partitions) < Fit.FIRST_EVIDENCE;
+        Fit top = fits.get(0);
+        return new Diagnosis(
+                tooFew ? UNKNOWN : MIXED, tooFew && top.share() == 1 ? top.scheme() : MURMUR2, List.of(), shares, true);
+    }
+
+    /** Returns whether one partitioner explains the topic. */
+    public boolean named() {
+        return !writtenBy.equals(MIXED) && !writtenBy.equals(UNKNOWN);
+    }
+
+    /** Returns the fits, simplest scheme first, which is the one that wins a tie. */
+    private static List<Fit> fits(List<Key> keys, List<Integer> candidates) {
+        List<Fit> fits = new ArrayList<>();
+        Stream.concat(
+                        Arrays.stream(ModuloHash.values()).map(Scheme::modulo),
+                        Stream.of(Scheme.RING, Scheme.VNODES, Scheme.REDIS))
+                .forEach(scheme -> {
+                    boolean settled = fits.stream().anyMatch(fit -> fit.share() == 1);
+                    fits.add(Fit.of(
+                            scheme,
+                            keys,
+                            settled ? candidates.subList(candidates.size() - 1, candidates.size()) : candidates));
+                });
+        // An adopted ring looks like its old partitioner in the old partitions, which gives away the hash and the
+        // count.
+        for (Fit old : List.copyOf(fits)) {
+            for (int adoptedAt : old.scheme().kind() == Scheme.Kind.MODULO ? old.counts() : List.<Integer>of()) {
+                Fit adopted = Fit.of(Scheme.adopted(old.scheme().hash(), adoptedAt), keys, candidates);
+                if (adopted.counts().stream().anyMatch(count -> count > adoptedAt)) {
+                    fits.add(adopted);
+                }
+            }
+        }
+        return fits;
+    }
+
+    /** Each count costs a ring, so above 128 only round ones and those just below today's are tried. */
+    private static List<Integer> candidates(int today) {
+        return IntStream.rangeClosed(1, today)
+                .filter(count -> count <= 128
+                        || count > today - 16
+                        || (count <= 1024 && (count % 10 == 0 || count % 12 == 0 || count % 16 == 0))
+                        || count % 1000 == 0
+                        || count % 1024 == 0)
+                .boxed()
+                .toList();
+    }
+
+    private static List<Key> sample(KeyTable table) {
+        List<Key> keys = new ArrayList<>();
+        table.forEach((key, keyWeight, loadWeight) -> {
+            if (keyWeight > 0 && keys.size() < SAMPLE) {
+                keys.add(key.copy());
+            }
+        });
+        return keys;
+    }
+}

@@ -1,0 +1,46 @@
+package dev.ringroad.replay.analysis;
+
+import dev.ringroad.replay.count.Tally;
+import dev.ringroad.replay.source.Source;
+import java.util.List;
+
+/**
+ * Everything that a replay found.
+ *
+ * @param keys the number of distinct keys
+ * @param splitKeys how many of them lie in more than one partition
+ * @param from the number of partitions or workers today
+ */
+public record Findings(
+        Source.Summary source,
+        Tally tally,
+        long keys,
+        long splitKeys,
+        int from,
+        Diagnosis diagnosis,
+        List<Target> targets) {
+    public boolean exact() {
+        return tally.keys().oneIn() == 1;
+    }
+
+    /** Returns the relative error of an estimated count of keys, at 95% confidence. */
+    public double error(long count) {
+        return count == 0 ? 0 : 1.96 * Math.sqrt((tally.keys().oneIn() - 1.0) / count);
+    }
+
+    /** Returns the fewest keys that any even placement would move. */
+    public long leastMoved(Target target) {
+        return Math.round(keys * target.change().leastShare());
+    }
+
+    /** Returns the largest fraction of keys that a chosen strategy moves. */
+    public double mostMoved() {
+        return keys == 0
+                ? 0
+                : (double) targets.stream()
+                                .mapToLong(target -> target.outcome().movedKeys())
+                                .max()
+                                .orElseThrow()
+                        / keys;
+    }
+}

@@ -1,0 +1,94 @@
+package dev.ringroad.replay.analysis;
+
+import dev.ringroad.RingPartitioner;
+import dev.ringroad.replay.count.Key;
+import dev.ringroad.ring.Layout;
+import dev.ringroad.ring.ModuloHash;
+import dev.ringroad.ring.Ring;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.ToIntFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A way to place keys, at any partition count.
+ *
+ * @param hash the modulo hash, for the kinds that have one
+ * @param adoptedAt the count at adoption, for {@link Kind#ADOPTED}
+ */
+public record Scheme(Kind kind, ModuloHash hash, int adoptedAt) {
+    public static final Scheme RING = new Scheme(Kind.RING, ModuloHash.MURMUR2, 0);
+    public static final Scheme VNODES = new Scheme(Kind.VNODES, ModuloHash.MURMUR2, 0);
+    public static final Scheme REDIS = new Scheme(Kind.REDIS, ModuloHash.MURMUR2, 0);
+
+    /** The kinds, by the names that the report gives to strategies. */
+    public enum Kind {
+        MODULO("modulo", Layout.SLOTS),
+        RING("ring", Layout.SLOTS),
+        ADOPTED("ring-adopted", Layout.SLOTS),
+        VNODES("vnodes", Layout.VNODES),
+        REDIS("redis", Layout.REDIS);
+
+        private final String label;
+        private final Layout layout;
+
+        Kind(String label, Layout layout) {
+            this.label = label;
+            this.layout = layout;
+        }
+
+        public Layout layout() {
+            return layout;
+        }
+
+        @Override
+        public String toString() {
+            return label;
+        }
+    }
+
+    public static Scheme modulo(ModuloHash hash) {
+        return new Scheme(Kind.MODULO, hash, 0);
+    }
+
+    public static Scheme adopted(ModuloHash hash, int adoptedAt) {
+        return new Scheme(Kind.ADOPTED, hash, adoptedAt);
+    }
+
+    /** Returns the name of the partitioner, as a diagnosis gives it. */
+    public String writer() {
+        return kind == Kind.MODULO ? hash.toString() : kind.toString();
+    }
+
+    /** Returns the partition of each key at a count. Below its adoption, an adopted ring is the old partitioner. */
+    public ToIntFunction<Key> at(int partitions) {
+        if (kind == Kind.MODULO || partitions <= adoptedAt) {
+            return key -> hash.partition(key.hash(hash), partitions);
+        }
+        Ring ring = Ring.ofPartitions(kind.layout, partitions);
+        return switch (kind) {
+            case ADOPTED -> key -> hash.adopted(key.hash(hash), adoptedAt, ring.indexAt(key.position()));
+            case REDIS -> key -> ring.indexAt(key.redisPosition());
+            default -> key -> ring.indexAt(key.position());
+        };
+    }
+
+    /** Returns the producer settings that place a topic's keys in this way, or every topic's if none is named. */
+    public Map<String, String> producerSettings(@Nullable String topic) {
+        String prefix = topic == null ? "ringroad." : "ringroad.topic." + topic + ".";
+        Map<String, String> settings = new LinkedHashMap<>();
+        if (kind != Kind.MODULO) {
+            settings.put("partitioner.class", RingPartitioner.class.getName());
+        }
+        if (kind.layout != Layout.SLOTS) {
+            settings.put(prefix + "layout", kind.layout.toString());
+        }
+        if (kind == Kind.ADOPTED) {
+            settings.put(prefix + "adopt.partitions", Integer.toString(adoptedAt));
+        }
+        if (kind == Kind.ADOPTED && hash != ModuloHash.MURMUR2) {
+            settings.put(prefix + "adopt.hash", hash.toString());
+        }
+        return settings;
+    }
+}

@@ -1,0 +1,5 @@
+/** Works out from the counts who wrote a topic, and what each strategy would move. Not public API. */
+@NullMarked
+package dev.ringroad.replay.analysis;
+
+import org.jspecify.annotations.NullMarked;

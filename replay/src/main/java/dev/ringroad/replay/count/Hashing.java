@@ -1,0 +1,29 @@
+package dev.ringroad.replay.count;
+
+import dev.ringroad.ring.Layout;
+import dev.ringroad.ring.ModuloHash;
+import dev.ringroad.ring.Ring;
+import java.util.function.ToLongFunction;
+
+/** Works out a key's hashes. The position comes from the given function, since workers and partitions hash apart. */
+public record Hashing(ToLongFunction<byte[]> position) {
+    private static final Ring REDIS = Ring.ofPartitions(Layout.REDIS, 1);
+
+    /** The hashing of a topic's partitions. */
+    public static final Hashing PARTITIONS = new Hashing(key -> Integer.toUnsignedLong(ModuloHash.MURMUR2.hash(key)));
+
+    /** Returns a key with no records, outside any table. */
+    public Key of(byte[] bytes, int partition) {
+        Key key = new Key();
+        key.init(murmurAndCrc(bytes), ModuloHash.FNV1A.hash(bytes), redisPosition(bytes), partition);
+        return key;
+    }
+
+    long murmurAndCrc(byte[] key) {
+        return position.applyAsLong(key) << 32 | Integer.toUnsignedLong(ModuloHash.CRC32.hash(key));
+    }
+
+    static long redisPosition(byte[] key) {
+        return REDIS.position(key);
+    }
+}

@@ -1,0 +1,107 @@
+package dev.ringroad.replay.count;
+
+import dev.ringroad.ring.ModuloHash;
+import dev.ringroad.router.text.Failure;
+import dev.ringroad.router.text.Figures;
+import java.util.Arrays;
+import java.util.zip.CRC32;
+
+/**
+ * One key's hashes and counts: a view of four longs in a {@link KeyTable}. The key's bytes are not kept. Its three
+ * modulo hashes stand for it, and at 96 bits two keys in a billion do not share them by chance.
+ *
+ * <pre>
+ * 0: murmur2 (32)   crc32 (32)
+ * 1: fnv1a (32)     records (32)
+ * 2: bytes (50)     Redis slot (14)
+ * 3: timestamp (44) partition + 1 (19)   split (1)     of its newest record
+ * </pre>
+ */
+public final class Key {
+    static final int LONGS = 4;
+
+    private static final long LOW = 0xffffffffL;
+    private static final int SLOT_BITS = 14;
+    private static final int PLACE_BITS = 20;
+    private static final long MAX_TIMESTAMP = (1L << 43) - 1;
+
+    private long[] cells = new long[LONGS];
+    private int at;
+
+    /** Returns the key's position on the rings that hash with murmur2. */
+    public long position() {
+        return cells[at] >>> 32;
+    }
+
+    public long redisPosition() {
+        return (cells[at + 2] & ((1L << SLOT_BITS) - 1)) << (32 - SLOT_BITS);
+    }
+
+    public int hash(ModuloHash hash) {
+        return switch (hash) {
+            case MURMUR2 -> (int) position();
+            case CRC32 -> (int) cells[at];
+            case FNV1A -> fnv();
+        };
+    }
+
+    public long records() {
+        return cells[at + 1] & LOW;
+    }
+
+    public long bytes() {
+        return cells[at + 2] >>> SLOT_BITS;
+    }
+
+    /** Returns the partition of the key's newest record, or a negative number if the source did not say. */
+    public int partition() {
+        return (int) ((cells[at + 3] & ((1L << PLACE_BITS) - 1)) >>> 1) - 1;
+    }
+
+    /** Returns whether the key was seen in more than one partition. */
+    public boolean split() {
+        return (cells[at + 3] & 1) != 0;
+    }
+
+    /** Returns a key that does not change when this view moves on. */
+    public Key copy() {
+        return new Key().moveTo(Arrays.copyOfRange(cells, at, at + LONGS), 0);
+    }
+
+    Key moveTo(long[] table, int index) {
+        cells = table;
+        at = index;
+        return this;
+    }
+
+    long murmurAndCrc() {
+        return cells[at];
+    }
+
+    int fnv() {
+        return (int) (cells[at + 1] >>> 32);
+    }
+
+    void init(long murmurAndCrc, int fnv, long redisPosition, int partition) {
+        cells[at] = murmurAndCrc;
+        cells[at + 1] = (long) fnv << 32;
+        cells[at + 2] = redisPosition >>> (32 - SLOT_BITS);
+        cells[at + 3] = place(partition, 0);
+    }
+
+    /** Counts a record. Of two with one timestamp, that in the higher partition is taken as the newer. */
+    void add(int partition, long bytes, long timestamp) {
+        if (records() == LOW) {
+            throw new Failure("One key has more than " + Figures.count(LOW, "record")
+                    + "; read fewer with --since or --max-records");
+        }
+        long split = split() || partition != partition() ? 1 : 0;
+        cells[at + 1]++;
+        cells[at + 2] += bytes << SLOT_BITS;
+        cells[at + 3] = Math.max(cells[at + 3], place(partition, timestamp)) | split;
+    }
+
+    private static long place(int partition, long timestamp) {
+        return Math.max(0, Math.min(MAX_TIMESTAMP, timestamp)) << PLACE_BITS | (partition + 1L) << 1;
+    }
+}

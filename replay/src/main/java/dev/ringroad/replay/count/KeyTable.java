@@ -1,0 +1,127 @@
+package dev.ringroad.replay.count;
+
+import dev.ringroad.ring.ModuloHash;
+import java.util.Arrays;
+import java.util.SplittableRandom;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Counts by key at 32 bytes each, exactly until the memory budget is spent.
+ *
+ * <p>From then on it keeps the keys whose hash ends in enough zeros, halving that sample whenever it is full, so a key
+ * in the sample has had all its records counted. Hot keys would make such a sample useless for records and bytes. So a
+ * record outside it also has a small chance to bring its key in, and keys with many records count for themselves alone.
+ *
+ * <p>The table is in many segments, so that growing or thinning it never needs much more than the budget.
+ */
+public final class KeyTable {
+    private static final int SEGMENT_BITS = 11;
+    private static final int ADMIT_ONE_IN = 256;
+    private static final long MIN_HEAVY_RECORDS = 32L * ADMIT_ONE_IN;
+
+    /** Takes a key, and how many keys and how many times its records it stands for. */
+    public interface Visitor {
+        void visit(Key key, long keyWeight, long loadWeight);
+    }
+
+    private final Segment[] segments = new Segment[1 << SEGMENT_BITS];
+    private final SplittableRandom chance = new SplittableRandom(0);
+    private final Key view = new Key();
+    private final Hashing hashing;
+    private final int maxCapacity;
+    private long records;
+    private long admitted;
+    private long floor;
+    private int level;
+
+    public KeyTable(Hashing hashing, long budgetBytes) {
+        this.hashing = hashing;
+        this.maxCapacity = (int) Math.max(64, budgetBytes / segments.length / (Key.LONGS * Long.BYTES));
+        Arrays.setAll(segments, unused -> new Segment());
+    }
+
+    /** Returns the budget that this JVM's heap allows: 10 million keys at 512 MB, and at most 60 million. */
+    public static long defaultBudget() {
+        long heap = Runtime.getRuntime().maxMemory();
+        return Math.min(2L << 30, Math.min(heap - (112L << 20), heap / 4 * 3));
+    }
+
+    /** Counts a record. Returns a view of its key that holds until the next call, or null if the key is not kept. */
+    @Nullable
+    Key add(byte[] bytes, int partition, long size, long timestamp) {
+        long murmurAndCrc = hashing.murmurAndCrc(bytes);
+        int fnv = ModuloHash.FNV1A.hash(bytes);
+        long mixed = mix(murmurAndCrc, fnv);
+        Segment segment = segments[(int) (mixed >>> (64 - SEGMENT_BITS))];
+        records++;
+        while (segment.crowded(maxCapacity)) {
+            if (segment.capacity() < maxCapacity) {
+                segment.rebuild(Math.min(maxCapacity, segment.capacity() * 2), key -> true);
+            } else {
+                thin();
+            }
+        }
+        Key key = segment.find(view, mixed, murmurAndCrc, fnv);
+        if (key.records() == 0) {
+            if (!sampled(mixed)) {
+                if (chance.nextInt(ADMIT_ONE_IN) != 0) {
+                    return null;
+                }
+                admitted++;
+            }
+            key.init(murmurAndCrc, fnv, Hashing.redisPosition(bytes), partition);
+            segment.added();
+        }
+        key.add(partition, size, timestamp);
+        return key;
+    }
+
+    /** Returns one over the fraction of keys that is kept: 1 while the counts are exact. */
+    public long oneIn() {
+        return 1L << level;
+    }
+
+    /** Returns how many keys are kept. */
+    public long size() {
+        return Arrays.stream(segments).mapToLong(Segment::size).sum();
+    }
+
+    /** Visits the kept keys, in an order that has nothing to do with any one of their hashes. */
+    public void forEach(Visitor visitor) {
+        long heavy = Math.max(MIN_HEAVY_RECORDS, 16 * floor);
+        for (Segment segment : segments) {
+            segment.forEach(key -> {
+                long weight = level == 0 || sampled(mix(key)) ? oneIn() : 0;
+                visitor.visit(key, weight, key.records() >= heavy ? 1 : weight);
+            });
+        }
+    }
+
+    private void thin() {
+        long capacity = (long) maxCapacity * segments.length;
+        if (admitted < capacity / 4) {
+            level++;
+        }
+        admitted = 0;
+        // At most an eighth of the table can have this many records each.
+        floor = Math.max(4, records / (capacity / 8));
+        for (Segment segment : segments) {
+            segment.rebuild(segment.capacity(), key -> key.records() >= floor || sampled(mix(key)));
+        }
+    }
+
+    private boolean sampled(long mixed) {
+        return (mixed & (oneIn() - 1)) == 0;
+    }
+
+    static long mix(Key key) {
+        return mix(key.murmurAndCrc(), key.fnv());
+    }
+
+    /** The top bits pick the segment, the middle ones the cell, and the low ones the sample. */
+    private static long mix(long murmurAndCrc, int fnv) {
+        long h = (murmurAndCrc ^ (murmurAndCrc >>> 31)) * 0x9e3779b97f4a7c15L + fnv;
+        h = (h ^ (h >>> 32)) * 0xbf58476d1ce4e5b9L;
+        return h ^ (h >>> 29);
+    }
+}

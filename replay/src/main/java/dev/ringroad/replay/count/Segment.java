@@ -1,0 +1,70 @@
+package dev.ringroad.replay.count;
+
+import java.util.function.Consumer;
+import java.util.function.ObjIntConsumer;
+import java.util.function.Predicate;
+
+/** One open-addressed part of a {@link KeyTable}. A cell with no records is free. */
+final class Segment {
+    private static final double MAX_LOAD = 0.92;
+
+    private long[] cells = new long[8 * Key.LONGS];
+    private int size;
+
+    int size() {
+        return size;
+    }
+
+    int capacity() {
+        return cells.length / Key.LONGS;
+    }
+
+    /** Returns whether it should grow, or shed keys if it has reached the given capacity. */
+    boolean crowded(int maxCapacity) {
+        return size + 1 > capacity() * (capacity() < maxCapacity ? 0.7 : MAX_LOAD);
+    }
+
+    /** Points the view at the key's cell, or at the free cell where it belongs. */
+    Key find(Key view, long mixed, long murmurAndCrc, int fnv) {
+        return view.moveTo(cells, probe(view, mixed, murmurAndCrc, fnv));
+    }
+
+    /** Notes that a free cell was filled. */
+    void added() {
+        size++;
+    }
+
+    void forEach(Consumer<Key> action) {
+        forEach(cells, new Key(), (key, at) -> action.accept(key));
+    }
+
+    void rebuild(int capacity, Predicate<Key> keep) {
+        long[] old = cells;
+        Key target = new Key();
+        cells = new long[capacity * Key.LONGS];
+        size = 0;
+        forEach(old, new Key(), (key, at) -> {
+            if (keep.test(key)) {
+                System.arraycopy(
+                        old, at, cells, probe(target, KeyTable.mix(key), key.murmurAndCrc(), key.fnv()), Key.LONGS);
+                size++;
+            }
+        });
+    }
+
+    private int probe(Key view, long mixed, long murmurAndCrc, int fnv) {
+        int at = (int) (((mixed >>> 29 & 0xffffff) * capacity()) >>> 24) * Key.LONGS;
+        while (view.moveTo(cells, at).records() != 0 && (view.murmurAndCrc() != murmurAndCrc || view.fnv() != fnv)) {
+            at = at + Key.LONGS == cells.length ? 0 : at + Key.LONGS;
+        }
+        return at;
+    }
+
+    private static void forEach(long[] cells, Key view, ObjIntConsumer<Key> action) {
+        for (int at = 0; at < cells.length; at += Key.LONGS) {
+            if (view.moveTo(cells, at).records() != 0) {
+                action.accept(view, at);
+            }
+        }
+    }
+}

@@ -1,0 +1,5 @@
+/** Counts records by key, in bounded memory. Not public API. */
+@NullMarked
+package dev.ringroad.replay.count;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,79 @@
+package dev.ringroad.replay.report;
+
+import dev.ringroad.replay.analysis.Findings;
+import dev.ringroad.replay.analysis.Scheme;
+import dev.ringroad.replay.analysis.Target;
+import dev.ringroad.ring.ModuloHash;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * What to do about one target.
+ *
+ * @param settings the producer settings to paste, if any are needed
+ */
+record Advice(Map<String, String> settings, List<String> steps) {
+    static Advice of(Findings findings, Target target) {
+        Optional<Scheme> scheme = target.scheme();
+        if (scheme.isEmpty()) {
+            return new Advice(
+                    Map.of(),
+                    List.of(
+                            "Create any new worker's topic, and start that worker.",
+                            "Run ringroad workers apply with the same --config and --workers, and with --execute --wait.",
+                            "Stop any removed worker once that has finished."));
+        }
+        int from = findings.from();
+        int to = target.change().to();
+        String topic = findings.source().topic();
+        Map<String, String> settings = scheme.get().producerSettings(topic);
+        if (to < from && !settings.isEmpty()) {
+            settings.put(
+                    "ringroad." + (topic == null ? "" : "topic." + topic + ".") + "active.partitions",
+                    Integer.toString(to));
+        }
+
+        List<String> steps = new ArrayList<>();
+        if (!findings.diagnosis().named()) {
+            steps.add("Find out which partitioner each producer uses today: these steps assume "
+                    + findings.diagnosis().likeliest().writer()
+                    + ". A replay with --since judges recent records alone.");
+        }
+        steps.add(rollout(findings, target, scheme.get()));
+        if (to > from) {
+            steps.add("Once all producers have restarted, replay with --since the last restart and --to-partitions "
+                    + from + ". It should show 0 keys moved.");
+            steps.add(
+                    "Grow the topic: kafka-topics.sh --bootstrap-server HOST:PORT --alter --topic "
+                            + (topic == null ? "TOPIC" : topic) + " --partitions " + to
+                            + ". A moved key's new records can overtake its old ones, so first let consumers catch up if order matters.");
+        } else if (to < from) {
+            steps.add("Kafka cannot remove partitions. Those from " + to
+                    + " up stay, get no more records, and empty as retention runs.");
+        }
+        return new Advice(settings, steps);
+    }
+
+    private static String rollout(Findings findings, Target target, Scheme scheme) {
+        Scheme writer = findings.diagnosis().likeliest();
+        if (scheme.kind() == Scheme.Kind.MODULO) {
+            return "Keep the producers on their " + scheme.hash() + " partitioner.";
+        }
+        if (target.change().to() < findings.from()) {
+            return "Give every producer the partitioner jar and the settings below. Keys move as each one restarts.";
+        }
+        if (scheme.equals(writer)) {
+            return "The topic is on this ring already. Check that every producer has the settings below.";
+        }
+        boolean adopts = scheme.kind() == Scheme.Kind.ADOPTED && writer.kind() == Scheme.Kind.MODULO;
+        return "Give every producer the partitioner jar and the settings below. "
+                + (adopts
+                        ? "That moves no key, so restart them at any pace."
+                        : "That itself moves keys, as each one restarts.")
+                + (adopts && scheme.hash() != ModuloHash.MURMUR2
+                        ? " The jar is for the JVM; other producers need a port of the mapping (docs/mapping.md)."
+                        : "");
+    }
+}

@@ -1,0 +1,64 @@
+package dev.ringroad.replay.report;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.ringroad.replay.analysis.Findings;
+import dev.ringroad.replay.analysis.Target;
+import dev.ringroad.replay.count.Tally;
+import dev.ringroad.router.text.Printable;
+import java.util.List;
+
+/** The report as one JSON object. The first target's fields stand at the top level, and all targets under "targets". */
+public final class JsonReport {
+    private static final ObjectMapper JSON = new ObjectMapper();
+
+    private JsonReport() {}
+
+    public static ObjectNode of(Findings findings) {
+        Tally tally = findings.tally();
+        ObjectNode report = JSON.createObjectNode()
+                .put("records", tally.records())
+                .put("bytes", tally.bytes())
+                .put("keys", findings.keys())
+                .put("nullKeys", tally.nullKeys())
+                .put("emptyKeys", tally.emptyKeys())
+                .put("splitKeys", findings.splitKeys())
+                .put("exact", findings.exact())
+                .put("sampledOneIn", tally.keys().oneIn())
+                .put("keysError", findings.error(findings.keys()))
+                .put("from", findings.from())
+                .put("writtenBy", findings.diagnosis().writtenBy());
+        report.set("writtenAt", JSON.valueToTree(findings.diagnosis().counts()));
+        report.set("writerShares", JSON.valueToTree(findings.diagnosis().shares()));
+        report.set("load", JSON.valueToTree(findings.targets().get(0).today().load()));
+        List<ObjectNode> targets = findings.targets().stream()
+                .map(target -> target(findings, target))
+                .toList();
+        report.setAll(targets.get(0));
+        ArrayNode hotKeys = report.putArray("hotKeys");
+        tally.hotKeys()
+                .forEach(hot -> hotKeys.addObject()
+                        .put("key", Printable.key(hot.key()))
+                        .put("binary", Printable.text(hot.key()).isEmpty())
+                        .put("records", hot.records()));
+        report.set("warnings", JSON.valueToTree(Wording.warnings(findings)));
+        report.putArray("targets").addAll(targets);
+        return report;
+    }
+
+    private static ObjectNode target(Findings findings, Target target) {
+        Advice advice = Advice.of(findings, target);
+        ObjectNode node = JSON.createObjectNode()
+                .put("to", target.change().to())
+                .put("leastMovedKeys", findings.leastMoved(target))
+                .put("strategy", target.chosen());
+        if (target.ofWorkers()) {
+            node.set("workers", JSON.valueToTree(target.change().names()));
+        }
+        node.set("strategies", JSON.valueToTree(target.outcomes()));
+        node.set("settings", JSON.valueToTree(advice.settings()));
+        node.set("steps", JSON.valueToTree(advice.steps()));
+        return node;
+    }
+}

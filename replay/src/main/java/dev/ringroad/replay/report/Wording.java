@@ -1,0 +1,108 @@
+package dev.ringroad.replay.report;
+
+import static dev.ringroad.router.text.Figures.count;
+import static dev.ringroad.router.text.Figures.percent;
+import static java.util.stream.Collectors.joining;
+
+import dev.ringroad.replay.analysis.Diagnosis;
+import dev.ringroad.replay.analysis.Findings;
+import dev.ringroad.replay.analysis.Scheme;
+import dev.ringroad.replay.analysis.Target;
+import dev.ringroad.replay.count.Tally;
+import dev.ringroad.router.text.Figures;
+import dev.ringroad.router.text.Printable;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+
+/** The sentences that all reports share. They may hold users' text, which each report escapes in its own way. */
+final class Wording {
+    private Wording() {}
+
+    static String totals(Findings findings) {
+        Tally tally = findings.tally();
+        return count(tally.records(), "record") + ", " + (findings.exact() ? "" : "about ")
+                + count(findings.keys(), "key") + ", " + Figures.bytes(tally.bytes())
+                + (tally.nullKeys() > 0 ? "; " + count(tally.nullKeys()) + " with no key" : "")
+                + (tally.emptyKeys() > 0 ? "; " + count(tally.emptyKeys()) + " with an empty key" : "");
+    }
+
+    static String writer(Findings findings) {
+        Diagnosis diagnosis = findings.diagnosis();
+        Scheme scheme = diagnosis.likeliest();
+        if (findings.targets().get(0).ofWorkers()) {
+            return "Routed by a " + scheme.kind().layout() + " ring of " + count(findings.from(), "worker") + ".";
+        }
+        if (!diagnosis.observed()) {
+            return "Taken as written by " + diagnosis.writtenBy() + ", Kafka's default.";
+        }
+        if (diagnosis.writtenBy().equals(Diagnosis.UNKNOWN)) {
+            return "Writer unknown: too few keys or partitions to tell. The figures assume " + scheme.writer() + ".";
+        }
+        if (!diagnosis.named()) {
+            return "Writer mixed: no one partitioner explains 99% of the keys. With chance hits, each explains: "
+                    + diagnosis.shares().entrySet().stream()
+                            .limit(4)
+                            .map(share -> share.getKey() + " " + percent(share.getValue()))
+                            .collect(joining(", "))
+                    + ".";
+        }
+        return "Written by " + diagnosis.writtenBy()
+                + (scheme.kind() == Scheme.Kind.ADOPTED
+                        ? " (from " + scheme.hash() + " at " + scheme.adoptedAt() + ")"
+                        : "")
+                + ", which explains " + percent(diagnosis.shares().getOrDefault(diagnosis.writtenBy(), 0.0))
+                + " of the keys."
+                + (diagnosis.counts().equals(List.of(findings.from()))
+                        ? ""
+                        : " The topic was grown: its keys were placed at "
+                                + diagnosis.counts().stream()
+                                        .map(String::valueOf)
+                                        .collect(joining(" and ")) + " partitions.");
+    }
+
+    static String heading(Findings findings, Target target) {
+        int to = target.change().to();
+        return to == findings.from() && !target.ofWorkers()
+                ? "At " + count(to, "partition") + ", as today"
+                : "From " + findings.from() + " to " + count(to, target.unit());
+    }
+
+    static List<String> warnings(Findings findings) {
+        List<String> warnings = new ArrayList<>(findings.source().notes());
+        if (!findings.exact()) {
+            long moved = findings.targets().get(0).outcome().movedKeys();
+            warnings.add(String.format(
+                    Locale.ROOT,
+                    "Estimates: memory held 1 key in %d. At 95%% confidence the count of keys is within %.2f%%, and that of moved keys within %.2f%%. A larger heap (JAVA_OPTS=-Xmx3g) counts more keys exactly.",
+                    findings.tally().keys().oneIn(),
+                    100 * findings.error(findings.keys()),
+                    100 * findings.error(moved)));
+        }
+        if (findings.tally().records() > 0 && findings.keys() == 0) {
+            warnings.add("No record has a key. If you expected some, check where the key was read from.");
+        }
+        if (findings.splitKeys() > 0) {
+            warnings.add(count(findings.splitKeys(), "key")
+                    + " found in more than one partition. Each counts as lying with its newest record.");
+        }
+        Target widest = Collections.max(
+                findings.targets(),
+                Comparator.comparingInt(target -> target.change().to()));
+        long fairShare = findings.tally().records() / widest.change().to();
+        findings.tally().hotKeys().stream()
+                .filter(hot -> hot.records() > Math.max(1, fairShare))
+                .limit(3)
+                .forEach(hot -> warnings.add("Hot key " + key(hot.key()) + " has "
+                        + percent(hot.records(), findings.tally().records()) + " of all records, more than a "
+                        + widest.unit() + "'s fair share at " + widest.change().to()
+                        + ". No ring can mend that: split the key."));
+        return warnings;
+    }
+
+    static String key(byte[] key) {
+        return key.length == 0 ? "(empty)" : Printable.shorten(Printable.escape(Printable.key(key)), 48);
+    }
+}

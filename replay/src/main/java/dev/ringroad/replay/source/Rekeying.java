@@ -1,0 +1,55 @@
+package dev.ringroad.replay.source;
+
+import dev.ringroad.router.key.BadRecord;
+import dev.ringroad.router.key.KeyReader;
+import dev.ringroad.router.key.KeySpec;
+import dev.ringroad.router.text.Figures;
+import java.util.List;
+import org.apache.kafka.common.header.Headers;
+import org.jspecify.annotations.Nullable;
+
+/** Reads keys as the router would, and counts the records that it would send to the dead-letter topic. */
+public final class Rekeying {
+    private final KeyReader reader;
+    private final boolean fallBackToRecordKey;
+    private long unreadable;
+    private String firstProblem = "";
+
+    public Rekeying(KeyReader reader, boolean fallBackToRecordKey) {
+        this.reader = reader;
+        this.fallBackToRecordKey = fallBackToRecordKey;
+    }
+
+    /** Returns the reading that leaves each key as it is. */
+    public static Rekeying none() {
+        return new Rekeying(new KeyReader(KeySpec.RECORD_KEY), false);
+    }
+
+    boolean changesKeys() {
+        return !reader.spec().isRecordKey();
+    }
+
+    byte @Nullable [] key(String topic, byte @Nullable [] key, byte @Nullable [] value, Headers headers) {
+        try {
+            byte[] found = reader.read(topic, key, value, headers);
+            return found == null && fallBackToRecordKey ? key : found;
+        } catch (BadRecord e) {
+            if (unreadable++ == 0) {
+                firstProblem = String.valueOf(e.getMessage());
+            }
+            return null;
+        }
+    }
+
+    /** Returns a source's name, with the key that it was read by. */
+    String describe(String name) {
+        return changesKeys() ? name + ", keyed by " + reader.spec() : name;
+    }
+
+    List<String> notes() {
+        return unreadable == 0
+                ? List.of()
+                : List.of(Figures.count(unreadable, "record")
+                        + " could not be read, and count as having no key. The first: " + firstProblem);
+    }
+}

@@ -1,0 +1,72 @@
+package dev.ringroad.router;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.ringroad.ring.Member;
+import dev.ringroad.router.cluster.Brokers;
+import dev.ringroad.router.config.Problems;
+import dev.ringroad.router.config.RouterConfig;
+import dev.ringroad.router.config.RouterSetting;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.common.config.TopicConfig;
+
+/** Checks the topics before a router starts. Kafka Streams would create a missing one badly, or wait for ever. */
+final class Preflight {
+    private static final int MIN_DEAD_LETTER_BYTES = 4_096;
+
+    private Preflight() {}
+
+    /**
+     * Throws with all the problems, its own and those found before.
+     *
+     * @param create whether to create missing output topics, which happens only if nothing else is wrong
+     */
+    static void check(RouterConfig config, List<Member> workers, Brokers brokers, boolean create, Problems problems) {
+        List<NewTopic> outputs = new ArrayList<>();
+        workers.forEach(worker -> outputs.add(new NewTopic(worker.name(), Optional.empty(), Optional.empty())));
+        outputs.add(new NewTopic(config.deadLetterTopic(), Optional.empty(), Optional.empty())
+                .configs(Map.of(
+                        TopicConfig.MAX_MESSAGE_BYTES_CONFIG,
+                        Integer.toString(config.kafka().maxRequestSize()))));
+        Set<String> existing = brokers.topics(
+                        Stream.concat(config.inputs().stream(), outputs.stream().map(NewTopic::name))
+                                .toList())
+                .keySet();
+
+        config.inputs().stream()
+                .filter(input -> !existing.contains(input))
+                .forEach(input -> problems.cluster(
+                        "Input topic " + input + " does not exist; create it, or check " + RouterSetting.INPUT_TOPICS));
+        outputs.removeIf(output -> existing.contains(output.name()));
+        if (!create && !outputs.isEmpty()) {
+            String names = outputs.stream().map(NewTopic::name).collect(joining(", "));
+            problems.cluster(
+                    outputs.size() == 1
+                            ? "Output topic " + names + " does not exist; create it, or start with --create-topics"
+                            : "Output topics " + names + " do not exist; create them, or start with --create-topics");
+        }
+        if (existing.contains(config.deadLetterTopic())) {
+            checkDeadLetterTopic(config.deadLetterTopic(), brokers.topicSettings(config.deadLetterTopic()), problems);
+        }
+        problems.throwIfAny();
+        outputs.forEach(brokers::create);
+    }
+
+    private static void checkDeadLetterTopic(String name, Map<String, String> settings, Problems problems) {
+        if (settings.getOrDefault(TopicConfig.CLEANUP_POLICY_CONFIG, "").contains(TopicConfig.CLEANUP_POLICY_COMPACT)) {
+            problems.cluster("Dead-letter topic " + name
+                    + " is compacted, so it would lose records; set its cleanup.policy to delete");
+        }
+        String bytes = settings.get(TopicConfig.MAX_MESSAGE_BYTES_CONFIG);
+        if (bytes != null && Long.parseLong(bytes) < MIN_DEAD_LETTER_BYTES) {
+            problems.cluster("Dead-letter topic " + name + " takes records of only " + bytes
+                    + " bytes; raise its max.message.bytes to " + MIN_DEAD_LETTER_BYTES + " or more");
+        }
+    }
+}

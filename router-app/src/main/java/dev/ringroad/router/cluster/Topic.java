@@ -1,0 +1,15 @@
+package dev.ringroad.router.cluster;
+
+import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.Uuid;
+
+/** A topic as the cluster described it. One that is deleted and made again has another id. */
+public record Topic(String name, Uuid id, int partitionCount) {
+    public List<TopicPartition> partitions() {
+        return IntStream.range(0, partitionCount)
+                .mapToObj(partition -> new TopicPartition(name, partition))
+                .toList();
+    }
+}

@@ -1,0 +1,5 @@
+/** Asking a Kafka cluster about its topics, with errors that a user can act on. Not public API. */
+@NullMarked
+package dev.ringroad.router.cluster;
+
+import org.jspecify.annotations.NullMarked;

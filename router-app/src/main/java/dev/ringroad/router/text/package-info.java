@@ -1,0 +1,5 @@
+/** Reading users' files and showing users' bytes. Not public API. */
+@NullMarked
+package dev.ringroad.router.text;
+
+import org.jspecify.annotations.NullMarked;
