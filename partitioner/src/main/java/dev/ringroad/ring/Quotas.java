@@ -5,6 +5,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.PriorityQueue;
 import java.util.Set;
+import java.util.function.ToLongBiFunction;
 import java.util.stream.IntStream;
 
 /**
@@ -42,6 +43,14 @@ final class Quotas {
             roundedUp[i] = clamp((scaled + total - 1) / total, least[i], most[i]);
         }
         quotas.settle(slots, +1, roundedUp);
+        if (growth == 0) {
+            // The others' shares are as before, but their roundings may not leave the changed members theirs.
+            quotas.settle(
+                    slots,
+                    +1,
+                    quotas.bounds((i, scaled) -> Math.max(quotas.quota[i], (scaled + total - 1) / total), slots));
+            quotas.settle(slots, -1, quotas.bounds((i, scaled) -> Math.min(quotas.quota[i], scaled / total), slots));
+        }
         quotas.settle(slots, +1, most);
         quotas.settle(slots, -1, least);
         return quotas.quota;
@@ -74,6 +83,14 @@ final class Quotas {
                 queue.add(i);
             }
         }
+    }
+
+    /** Works out a bound for each member from its index, and its weight times the slots. */
+    private int[] bounds(ToLongBiFunction<Integer, Long> bound, int slots) {
+        return IntStream.range(0, quota.length)
+                .map(i ->
+                        (int) bound.applyAsLong(i, (long) slots * members.get(i).weight()))
+                .toArray();
     }
 
     private static int clamp(long value, int least, int most) {

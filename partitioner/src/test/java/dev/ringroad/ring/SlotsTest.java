@@ -5,8 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
+import dev.ringroad.testkit.Seeds;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -65,5 +68,22 @@ class SlotsTest extends RingContract {
         }
         assertThat(Arrays.stream(load).max().orElseThrow()).isLessThan(10_500);
         assertThatThrownBy(() -> workers.diff(partitions)).hasMessageContaining("hash keys differently");
+    }
+
+    @Test
+    void tradingWeightBetweenMembersKeepsEveryShareExact() {
+        Random random = Seeds.random("traded weights");
+        for (int round = 0; round < 300; round++) {
+            List<Member> members = new ArrayList<>(IntStream.range(0, 12)
+                    .mapToObj(i -> Member.of("w" + i, 2 + random.nextInt(4)))
+                    .toList());
+            Ring before = Ring.ofWorkers(Layout.SLOTS, members);
+            members.set(0, Member.of("w0", members.get(0).weight() - 1));
+            members.set(1, Member.of("w1", members.get(1).weight() + 1));
+            Ring after = before.withMembers(members);
+            assertBalanced(after);
+            assertThat(before.diff(after))
+                    .allMatch(move -> move.from().matches("w[01]") || move.to().matches("w[01]"));
+        }
     }
 }

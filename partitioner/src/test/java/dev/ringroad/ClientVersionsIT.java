@@ -1,0 +1,96 @@
+package dev.ringroad;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.counting;
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.joining;
+import static java.util.stream.Collectors.mapping;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.Kafka;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import java.util.zip.ZipFile;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The packaged jar, with nothing beside it but one version of kafka-clients and its logging. */
+class ClientVersionsIT {
+    private static final Path TARGET = Child.projectRoot().resolve("partitioner/target");
+    private static final Path JAR =
+            TARGET.resolve("ringroad-partitioner-" + System.getProperty("project.version") + ".jar");
+
+    private final Kafka kafka = Kafka.shared();
+
+    @ParameterizedTest
+    @ValueSource(strings = {"2.8.2", "3.9.1", "4.4.0"})
+    void manyThreadsShareAProducerWhileItsTopicGrows(String version) {
+        String keyed = kafka.createTopic(Kafka.unique("keyed"), 12);
+        String keyless = kafka.createTopic(Kafka.unique("keyless"), 12);
+        String classPath = Stream.of(
+                        JAR.toString(),
+                        "test-classes",
+                        "clients/kafka-clients-" + version + ".jar",
+                        "clients/slf4j-api-1.7.36.jar",
+                        "clients/slf4j-simple-1.7.36.jar")
+                .map(entry -> TARGET.resolve(entry).toString())
+                .collect(joining(File.pathSeparator));
+
+        Child.Result probe = Child.run(Child.java(
+                "-cp", classPath, ProducerProbe.class.getName(), kafka.broker().bootstrapServers(), keyed, keyless));
+
+        assertThat(probe.status()).as(probe.err()).isZero();
+        assertThat(probe.err()).contains("Kafka version: " + version);
+        assertThat(probe.err().lines().filter(line -> line.contains("ringroad.topic.")))
+                .as("complaints of unused settings")
+                .isEmpty();
+        assertThat(probe.err().lines().filter(line -> line.contains("Topic " + keyed + " uses")))
+                .hasSize(2);
+
+        Placement grown = Placement.of(Map.of("ringroad.adopt.partitions", 12), keyed, 13);
+        Map<String, List<Integer>> journeys = kafka.read(keyed).stream()
+                .sorted(Comparator.comparingInt(record -> Integer.parseInt(new String(record.value(), UTF_8))))
+                .collect(groupingBy(
+                        record -> new String(record.key(), UTF_8),
+                        mapping(ConsumerRecord::partition, Collectors.toList())));
+        assertThat(journeys).hasSize(ProducerProbe.KEYS).allSatisfy((key, partitions) -> {
+            byte[] bytes = key.getBytes(UTF_8);
+            int old = org.apache.kafka.common.utils.Utils.toPositive(org.apache.kafka.common.utils.Utils.murmur2(bytes))
+                    % 12;
+            assertThat(partitions)
+                    .isSorted()
+                    .startsWith(old)
+                    .endsWith(grown.partition(bytes))
+                    .isSubsetOf(old, 12);
+        });
+        assertThat(kafka.read(keyless).stream()
+                        .collect(groupingBy(ConsumerRecord::partition, counting()))
+                        .values())
+                .hasSize(12)
+                .allSatisfy(records -> assertThat(records).isCloseTo(ProducerProbe.KEYLESS / 12, withinPercentage(10)));
+    }
+
+    @Test
+    void theJarIsSmallAndRunsOnJava11() throws IOException {
+        assertThat(Files.size(JAR)).isLessThan(100_000);
+        try (ZipFile jar = new ZipFile(JAR.toFile())) {
+            assertThat(jar.stream().filter(entry -> entry.getName().endsWith(".class")))
+                    .isNotEmpty()
+                    .allSatisfy(entry -> {
+                        assertThat(entry.getName()).startsWith("dev/ringroad/");
+                        assertThat(jar.getInputStream(entry).readNBytes(8)[7]).isEqualTo((byte) 55);
+                    });
+        }
+    }
+}
