@@ -6,6 +6,7 @@ import dev.ringroad.ring.Ring;
 import java.util.HashMap;
 import java.util.Map;
 import org.apache.kafka.common.config.ConfigException;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where {@link RingPartitioner} puts the keys of one topic at one partition count. Use it to find a key's partition
@@ -16,15 +17,16 @@ public final class Placement {
     private final Ring ring;
     private final int partitions;
 
-    /** True when a key's position is the murmur2 of all its bytes and the ring alone decides. */
-    private final boolean plain;
+    /** Present when the slot of a key's murmur2 alone decides. */
+    private final char @Nullable [] slots;
 
-    Placement(TopicSettings settings, String topic, int partitions, Map<String, Ring> rings) {
+    Placement(TopicSettings settings, String topic, int partitions, Map<String, SharedRing> rings) {
         int active = settings.activeOf(topic, partitions);
+        SharedRing shared;
         try {
-            this.ring = rings.computeIfAbsent(
+            shared = rings.computeIfAbsent(
                     settings.layout + " " + active + " " + settings.vnodes,
-                    unused -> Ring.ofPartitions(settings.layout, active, settings.vnodes));
+                    unused -> new SharedRing(settings.layout, active, settings.vnodes));
         } catch (IllegalArgumentException e) {
             throw new ConfigException("Topic " + topic + " does not fit a ring. " + e.getMessage() + ". Lower "
                     + Setting.ACTIVE_PARTITIONS.general()
@@ -32,7 +34,8 @@ public final class Placement {
         }
         this.settings = settings;
         this.partitions = partitions;
-        this.plain = !settings.adopts() && !settings.tags && !settings.skipSchemaId;
+        this.ring = shared.ring;
+        this.slots = settings.adopts() || settings.tags || settings.skipSchemaId ? null : shared.slots;
     }
 
     /**
@@ -48,9 +51,11 @@ public final class Placement {
 
     /** Returns the partition of a serialized key. */
     public int partition(byte[] key) {
-        if (plain) {
-            return ring.indexAt(ring.position(key));
-        }
+        char[] table = slots;
+        return table != null ? table[ModuloHash.MURMUR2.hash(key) >>> 16] : partitionByRing(key);
+    }
+
+    private int partitionByRing(byte[] key) {
         long position = ring.position(key, settings.skipSchemaId ? schemaIdLength(key) : 0, settings.tags);
         int owner = ring.indexAt(position);
         if (!settings.adopts()) {

@@ -1,6 +1,5 @@
 package dev.ringroad;
 
-import dev.ringroad.ring.Ring;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Objects;
@@ -25,7 +24,7 @@ final class Placements {
     private final Settings settings;
     private final LongSupplier nanoClock;
     private final Map<String, Known> topics = new ConcurrentHashMap<>();
-    private final Map<String, Ring> rings = new ConcurrentHashMap<>();
+    private final Map<String, SharedRing> rings = new ConcurrentHashMap<>();
 
     Placements(Map<String, ?> configs, LongSupplier nanoClock) {
         this.settings = new Settings(configs);

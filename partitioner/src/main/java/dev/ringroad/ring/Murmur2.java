@@ -14,19 +14,39 @@ final class Murmur2 {
     private Murmur2() {}
 
     static int hash(byte[] data, int from, int to, int seed) {
-        int h = seed ^ (to - from);
-        int i = from;
-        for (; i <= to - 4; i += 4) {
-            int k = (int) INTS.get(data, i) * M;
-            h = (h * M) ^ ((k ^ (k >>> 24)) * M);
-        }
-        if (i < to) {
-            for (int shift = 0; i < to; i++, shift += 8) {
-                h ^= (data[i] & 0xff) << shift;
+        int length = to - from;
+        int h = seed ^ length;
+        // Most keys are short, and entering a counted loop costs as much as hashing them.
+        if (length < 16) {
+            h = length >= 4 ? mix(h, data, from) : h;
+            h = length >= 8 ? mix(h, data, from + 4) : h;
+            h = length >= 12 ? mix(h, data, from + 8) : h;
+        } else {
+            for (int i = from; i <= to - 4; i += 4) {
+                h = mix(h, data, i);
             }
-            h *= M;
+        }
+        if ((length & 3) != 0) {
+            h = (h ^ tail(data, to, length)) * M;
         }
         h = (h ^ (h >>> 13)) * M;
         return h ^ (h >>> 15);
+    }
+
+    private static int mix(int h, byte[] data, int at) {
+        int k = (int) INTS.get(data, at) * M;
+        return (h * M) ^ ((k ^ (k >>> 24)) * M);
+    }
+
+    /** Returns the last {@code length % 4} bytes as a little-endian number, in one read where there is room for it. */
+    private static int tail(byte[] data, int to, int length) {
+        if (length >= 4) {
+            return (int) INTS.get(data, to - 4) >>> (32 - 8 * (length & 3));
+        }
+        int tail = 0;
+        for (int i = 1; i <= length; i++) {
+            tail = tail << 8 | (data[to - i] & 0xff);
+        }
+        return tail;
     }
 }
