@@ -1,6 +1,5 @@
 package dev.ringroad.cli;
 
-import dev.ringroad.router.config.Problems;
 import dev.ringroad.router.config.SettingsFile;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -31,13 +30,6 @@ final class ClusterOptions {
         if (bootstrapServer != null) {
             settings.put("bootstrap.servers", bootstrapServer);
         }
-        return settings;
-    }
-
-    Map<String, String> resolved() {
-        Problems problems = new Problems();
-        Map<String, String> settings = SettingsFile.resolve(given(), problems);
-        problems.throwIfAny();
         return settings;
     }
 

@@ -32,7 +32,13 @@ import picocli.CommandLine.ParameterException;
             "  ringroad route --config router.properties --create-topics",
             "  source <(ringroad completion)"
         },
-        subcommands = {LocateCommand.class, ReplayCommand.class, RouteCommand.class, CompletionCommand.class})
+        subcommands = {
+            LocateCommand.class,
+            ReplayCommand.class,
+            RouteCommand.class,
+            WorkersCommand.class,
+            CompletionCommand.class
+        })
 public final class Ringroad {
     static final int FAILED = 1;
     static final int BAD_USAGE = 2;

@@ -2,7 +2,6 @@ package dev.ringroad.cli;
 
 import dev.ringroad.router.Router;
 import dev.ringroad.router.config.Problems;
-import java.util.concurrent.atomic.AtomicBoolean;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -26,22 +25,10 @@ final class RouteCommand extends Subcommand {
     @Override
     public Integer call() {
         Problems problems = new Problems();
-        Router router = Router.start(options.load(problems), problems, createTopics);
-        AtomicBoolean ended = new AtomicBoolean();
-        Runtime.getRuntime().addShutdownHook(new Thread(() -> {
-            if (ended.compareAndSet(false, true)) {
-                router.close();
-                // Asked to stop and did: without this, the JVM would report the signal as a failure.
-                Runtime.getRuntime().halt(0);
-            }
-        }));
-        try {
+        try (Router router = Router.start(options.load(problems), problems, createTopics)) {
+            Signals.onStop(router::requestStop);
             router.awaitEnd();
-            return 0;
-        } finally {
-            if (ended.compareAndSet(false, true)) {
-                router.close();
-            }
         }
+        return 0;
     }
 }

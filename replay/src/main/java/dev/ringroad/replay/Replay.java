@@ -23,11 +23,11 @@ import org.jspecify.annotations.Nullable;
 public final class Replay {
     private final Source source;
     private final long budgetBytes;
-    private final Source.Sink listener;
+    private final Source.@Nullable Sink listener;
     private final DoubleConsumer progress;
 
     public Replay(Source source) {
-        this(source, KeyTable.defaultBudget(), (key, partition, bytes, timestamp) -> {}, done -> {});
+        this(source, KeyTable.defaultBudget(), null, done -> {});
     }
 
     /**
@@ -36,7 +36,7 @@ public final class Replay {
      * @param budgetBytes the memory for exact counts
      * @param listener also gets every record
      */
-    public Replay(Source source, long budgetBytes, Source.Sink listener, DoubleConsumer progress) {
+    public Replay(Source source, long budgetBytes, Source.@Nullable Sink listener, DoubleConsumer progress) {
         this.source = source;
         this.budgetBytes = budgetBytes;
         this.listener = listener;
@@ -92,7 +92,9 @@ public final class Replay {
                 (key, partition, bytes, timestamp) -> {
                     int place = keepPartitions ? partition : Source.NO_PARTITION;
                     tally.accept(key, place, bytes, timestamp);
-                    listener.accept(key, place, bytes, timestamp);
+                    if (listener != null) {
+                        listener.accept(key, place, bytes, timestamp);
+                    }
                 },
                 progress);
     }

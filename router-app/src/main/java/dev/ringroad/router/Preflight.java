@@ -7,6 +7,9 @@ import dev.ringroad.router.cluster.Brokers;
 import dev.ringroad.router.config.Problems;
 import dev.ringroad.router.config.RouterConfig;
 import dev.ringroad.router.config.RouterSetting;
+import dev.ringroad.router.handoff.RingState;
+import dev.ringroad.router.ringlog.RingTopic;
+import dev.ringroad.router.text.Failure;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -23,14 +26,69 @@ final class Preflight {
     private Preflight() {}
 
     /**
-     * Throws with all the problems, its own and those found before.
+     * Connects, or throws with all the problems: its own and those found before.
      *
      * @param create whether to create missing output topics, which happens only if nothing else is wrong
      */
-    static void check(RouterConfig config, List<Member> workers, Brokers brokers, boolean create, Problems problems) {
+    static Brokers connect(RouterConfig config, Problems problems, boolean create) {
+        if (!config.kafka().usable()) {
+            problems.throwIfAny();
+        }
+        Brokers brokers = config.kafka().connect();
+        try {
+            List<NewTopic> missing = check(config, brokers, create, problems);
+            problems.throwIfAny();
+            missing.forEach(brokers::create);
+            return brokers;
+        } catch (RuntimeException e) {
+            brokers.close();
+            throw e;
+        }
+    }
+
+    /** Returns the output topics that are missing. */
+    private static List<NewTopic> check(RouterConfig config, Brokers brokers, boolean create, Problems problems) {
+        try {
+            Optional<RingState> stored = RingTopic.stored(config, brokers);
+            RingTopic.check(config, brokers, problems);
+            stored.ifPresent(state -> checkStored(config, state, brokers, problems));
+            List<Member> routed =
+                    stored.map(state -> state.roster().ring().members()).orElse(config.workers());
+            return checkTopics(
+                    config,
+                    Stream.concat(routed.stream(), create ? config.workers().stream() : Stream.empty())
+                            .map(Member::name)
+                            .distinct()
+                            .toList(),
+                    brokers,
+                    create,
+                    problems);
+        } catch (Failure e) {
+            problems.cluster(Failure.reason(e));
+            return List.of();
+        }
+    }
+
+    private static void checkStored(RouterConfig config, RingState state, Brokers brokers, Problems problems) {
+        config.checkRoles(state.roster().intended().members(), problems);
+        if (!state.moving().isEmpty()
+                && !state.roll().acked().isEmpty()
+                && brokers.find(config.changelogTopic()).isEmpty()) {
+            problems.cluster("Topic " + config.changelogTopic()
+                    + " is missing, and with it the records held for the open handoff. To go on without them, run "
+                    + config.command("release"));
+        }
+    }
+
+    private static List<NewTopic> checkTopics(
+            RouterConfig config, List<String> workers, Brokers brokers, boolean create, Problems problems) {
         List<NewTopic> outputs = new ArrayList<>();
-        workers.forEach(worker -> outputs.add(new NewTopic(worker.name(), Optional.empty(), Optional.empty())));
-        outputs.add(new NewTopic(config.deadLetterTopic(), Optional.empty(), Optional.empty())
+        workers.forEach(worker -> outputs.add(
+                new NewTopic(worker, Optional.empty(), config.kafka().replicationFactor())));
+        outputs.add(new NewTopic(
+                        config.deadLetterTopic(),
+                        Optional.empty(),
+                        config.kafka().replicationFactor())
                 .configs(Map.of(
                         TopicConfig.MAX_MESSAGE_BYTES_CONFIG,
                         Integer.toString(config.kafka().maxRequestSize()))));
@@ -54,8 +112,7 @@ final class Preflight {
         if (existing.contains(config.deadLetterTopic())) {
             checkDeadLetterTopic(config.deadLetterTopic(), brokers.topicSettings(config.deadLetterTopic()), problems);
         }
-        problems.throwIfAny();
-        outputs.forEach(brokers::create);
+        return outputs;
     }
 
     private static void checkDeadLetterTopic(String name, Map<String, String> settings, Problems problems) {

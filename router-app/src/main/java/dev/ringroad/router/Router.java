@@ -1,61 +1,196 @@
 package dev.ringroad.router;
 
-import dev.ringroad.ring.Ring;
 import dev.ringroad.router.cluster.Brokers;
 import dev.ringroad.router.config.Problems;
 import dev.ringroad.router.config.RouterConfig;
 import dev.ringroad.router.delivery.Dispatcher;
 import dev.ringroad.router.delivery.TopicLimits;
+import dev.ringroad.router.handoff.Roster;
 import dev.ringroad.router.key.KeyReader;
+import dev.ringroad.router.monitor.Endpoints;
+import dev.ringroad.router.monitor.RouterMetrics;
+import dev.ringroad.router.registry.BackgroundRegistry;
+import dev.ringroad.router.registry.Registry;
+import dev.ringroad.router.ringlog.RingLog;
+import dev.ringroad.router.ringlog.RingTopic;
+import dev.ringroad.router.stream.LocalTasks;
 import dev.ringroad.router.stream.RouteTopology;
+import dev.ringroad.router.stream.TaskContext;
+import dev.ringroad.router.text.Failure;
+import dev.ringroad.router.workers.Coordinator;
+import dev.ringroad.router.workers.WorkerWatch;
+import dev.ringroad.router.workers.Workers;
 import java.time.Clock;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.producer.ProducerConfig;
+import org.apache.kafka.common.errors.TimeoutException;
+import org.apache.kafka.streams.CloseOptions;
 import org.apache.kafka.streams.KafkaStreams;
 import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** One running instance of the router. */
+/** One running instance of the router: the Streams application, and the chores around it. */
 public final class Router implements AutoCloseable {
-    private final Brokers brokers;
-    private final KafkaStreams streams;
-    private final CompletableFuture<Boolean> end = new CompletableFuture<>();
+    private static final Logger LOG = LoggerFactory.getLogger(Router.class);
+    private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(20);
 
-    private Router(RouterConfig config, Brokers brokers) {
-        this.brokers = brokers;
-        Clock clock = Clock.systemUTC();
+    private final Deque<Runnable> closers = new ArrayDeque<>();
+
+    /** Completes with the error that stopped the router, or with nothing when it is asked to stop. */
+    private final CompletableFuture<Optional<Failure>> end = new CompletableFuture<>();
+
+    private Router() {}
+
+    /**
+     * Checks the settings and the cluster, and starts routing.
+     *
+     * @param problems what was found wrong while reading the settings, to be reported with the rest
+     */
+    public static Router start(RouterConfig config, Problems problems, boolean createTopics) {
+        Router router = new Router();
+        try {
+            Brokers brokers = router.own(Preflight.connect(config, problems, createTopics), Brokers::close);
+            router.run(config, brokers, router.own(RingTopic.openOrSeed(config, brokers), RingLog::close));
+            return router;
+        } catch (RuntimeException e) {
+            router.close();
+            throw e;
+        }
+    }
+
+    /** Waits until the router is asked to stop, or throws the error that stopped it. Either way, close it next. */
+    public void awaitEnd() {
+        end.join().ifPresent(failure -> {
+            throw failure;
+        });
+    }
+
+    /** Makes {@link #awaitEnd} return. */
+    public void requestStop() {
+        end.complete(Optional.empty());
+    }
+
+    /** Commits, leaves the group and frees everything. */
+    @Override
+    public synchronized void close() {
+        requestStop();
+        while (!closers.isEmpty()) {
+            closers.pop().run();
+        }
+    }
+
+    private void run(RouterConfig config, Brokers brokers, RingLog log) {
+        Workers.difference(config, log.state().roster()).ifPresent(LOG::warn);
+        log.failure().thenAccept(this::fail);
+        Optional<BackgroundRegistry> registry = config.registry()
+                .connect()
+                .map(remote -> own(new BackgroundRegistry(remote), BackgroundRegistry::close));
+        Supplier<Optional<String>> registryOutage = () -> registry.flatMap(BackgroundRegistry::outage);
+        TopicLimits limits = new TopicLimits(brokers::topicSettings, config.kafka(), Clock.systemUTC());
         Dispatcher dispatcher = new Dispatcher(
                 config,
-                new KeyReader(config.key()),
-                new TopicLimits(brokers::topicSettings, config.kafka(), clock),
-                clock);
-        streams = new KafkaStreams(
-                RouteTopology.of(config, Ring.ofWorkers(config.layout(), config.workers()), dispatcher),
-                config.kafka().streams());
-        streams.setUncaughtExceptionHandler(error -> {
-            end.completeExceptionally(error);
-            return StreamThreadExceptionResponse.SHUTDOWN_CLIENT;
+                new KeyReader(
+                        config.key(),
+                        registry.map(Registry.class::cast),
+                        config.registry().cacheSize()),
+                limits,
+                Clock.systemUTC());
+        Optional<RouterMetrics> metrics = config.httpListen()
+                .map(address -> own(new RouterMetrics(config.deadLetterTopic()), RouterMetrics::close));
+        TaskContext shared = new TaskContext(
+                config, log, dispatcher, new LocalTasks(), metrics.isPresent() ? metrics.get()::count : record -> {});
+
+        InputGrowth growth = new InputGrowth(config, brokers);
+        growth.mend();
+        KafkaStreams streams = own(
+                RouteTopology.streams(shared, smallBatches(config, log, limits)),
+                running -> running.close(CloseOptions.timeout(CLOSE_TIMEOUT)
+                        .withGroupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP)));
+        streams.setUncaughtExceptionHandler(error -> afterDeath(error, growth));
+        streams.setStateListener((now, before) -> {
+            if (now == KafkaStreams.State.RUNNING) {
+                LOG.info("Routing {} by {}", String.join(", ", config.inputs()), config.key());
+            } else if (now == KafkaStreams.State.ERROR) {
+                fail(new Failure("Kafka Streams stopped; the log above says why"));
+            }
+        });
+
+        TopicWatch topics = new TopicWatch(shared, brokers, limits, growth, this::fail);
+        Throttle throttle = new Throttle(shared, streams, registryOutage);
+        WorkerWatch workers = new WorkerWatch(shared, brokers);
+        Chore topicChore = every("topics", 2_000, topics);
+        every("throttle", 20, throttle);
+        every("handoff", 50, own(new Coordinator(shared, brokers), Coordinator::close));
+        if (metrics.isPresent() || config.failoverAfter().isPresent()) {
+            every("workers", 500, workers);
+        }
+        metrics.ifPresent(meters -> {
+            every("metrics", 2_000, new Gauges(meters, shared, workers, brokers, streams, growth));
+            Endpoints.Checks live =
+                    () -> Map.of("router", end.getNow(Optional.empty()).map(Failure::reason));
+            Endpoints.Checks ready = () -> Map.of(
+                    "streams",
+                            Optional.of(streams.state())
+                                    .filter(state -> state != KafkaStreams.State.RUNNING)
+                                    .map(state -> "Kafka Streams is " + state),
+                    "kafka", topicChore.problem(),
+                    "topics", topics.missing(),
+                    "registry", registryOutage.get(),
+                    "held", throttle.full());
+            own(new Endpoints(config.httpListen().orElseThrow(), live, ready, meters::scrape), Endpoints::close);
         });
         streams.start();
     }
 
-    /** Checks the cluster and starts routing. */
-    public static Router start(RouterConfig config, Problems problems, boolean createTopics) {
-        if (!config.kafka().usable()) {
-            problems.throwIfAny();
+    /** A topic's size limit applies to a whole batch. */
+    private static Map<String, Integer> smallBatches(RouterConfig config, RingLog log, TopicLimits limits) {
+        long smallest = Stream.concat(
+                        Roster.names(log.state().roster().ring()).stream(), Stream.of(config.deadLetterTopic()))
+                .mapToLong(limits::bytes)
+                .min()
+                .orElseThrow();
+        return smallest < 16_384 ? Map.of(ProducerConfig.BATCH_SIZE_CONFIG, (int) smallest) : Map.of();
+    }
+
+    /** A new thread is the cure for a broker that was away, and for an input that grew. Anything else is fatal. */
+    private StreamThreadExceptionResponse afterDeath(Throwable error, InputGrowth growth) {
+        List<Throwable> causes = Failure.chain(error);
+        Optional<Failure> ours = causes.stream()
+                .filter(Failure.class::isInstance)
+                .map(Failure.class::cast)
+                .findFirst();
+        try {
+            if (causes.stream().anyMatch(TimeoutException.class::isInstance)
+                    || (ours.isEmpty() && growth.explainsDeath())) {
+                return StreamThreadExceptionResponse.REPLACE_THREAD;
+            }
+        } catch (Failure e) {
+            LOG.warn("Cannot tell whether the input grew: {}", e.getMessage());
         }
-        Brokers brokers = config.kafka().connect();
-        Preflight.check(config, config.workers(), brokers, createTopics, problems);
-        return new Router(config, brokers);
+        fail(ours.orElseGet(() -> new Failure("The router stopped: " + Failure.reason(error), error)));
+        return StreamThreadExceptionResponse.SHUTDOWN_CLIENT;
     }
 
-    /** Waits until the router is closed, or throws the error that stopped it. */
-    public void awaitEnd() {
-        brokers.await(end, "route");
+    private void fail(Failure failure) {
+        end.complete(Optional.of(failure));
     }
 
-    @Override
-    public void close() {
-        streams.close();
-        brokers.close();
-        end.complete(true);
+    private Chore every(String name, long pauseMs, Runnable work) {
+        return own(new Chore(name, Duration.ofMillis(pauseMs), work), Chore::close);
+    }
+
+    private <T> T own(T resource, Consumer<T> close) {
+        closers.push(() -> close.accept(resource));
+        return resource;
     }
 }

@@ -76,6 +76,10 @@ public final class KeyTable {
         return key;
     }
 
+    public Hashing hashing() {
+        return hashing;
+    }
+
     /** Returns one over the fraction of keys that is kept: 1 while the counts are exact. */
     public long oneIn() {
         return 1L << level;

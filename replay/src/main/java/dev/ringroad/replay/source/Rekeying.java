@@ -3,6 +3,8 @@ package dev.ringroad.replay.source;
 import dev.ringroad.router.key.BadRecord;
 import dev.ringroad.router.key.KeyReader;
 import dev.ringroad.router.key.KeySpec;
+import dev.ringroad.router.registry.Registry;
+import dev.ringroad.router.text.Failure;
 import dev.ringroad.router.text.Figures;
 import java.util.List;
 import org.apache.kafka.common.header.Headers;
@@ -25,6 +27,10 @@ public final class Rekeying {
         return new Rekeying(new KeyReader(KeySpec.RECORD_KEY), false);
     }
 
+    KeyReader reader() {
+        return reader;
+    }
+
     boolean changesKeys() {
         return !reader.spec().isRecordKey();
     }
@@ -33,6 +39,8 @@ public final class Rekeying {
         try {
             byte[] found = reader.read(topic, key, value, headers);
             return found == null && fallBackToRecordKey ? key : found;
+        } catch (Registry.Unavailable e) {
+            throw new Failure(Failure.reason(e), e);
         } catch (BadRecord e) {
             if (unreadable++ == 0) {
                 firstProblem = String.valueOf(e.getMessage());

@@ -1,5 +1,6 @@
 package dev.ringroad.router.cluster;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
 
 import dev.ringroad.router.text.Failure;
@@ -8,6 +9,7 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
@@ -15,6 +17,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.AdminClientConfig;
 import org.apache.kafka.clients.admin.ConfigEntry;
@@ -23,6 +26,7 @@ import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
@@ -30,6 +34,7 @@ import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.errors.AuthenticationException;
 import org.apache.kafka.common.errors.AuthorizationException;
+import org.apache.kafka.common.errors.GroupIdNotFoundException;
 import org.apache.kafka.common.errors.InterruptException;
 import org.apache.kafka.common.errors.TimeoutException;
 import org.apache.kafka.common.errors.TopicExistsException;
@@ -89,6 +94,57 @@ public final class Brokers implements AutoCloseable {
     public Topic topic(String name) {
         return find(name)
                 .orElseThrow(() -> new Failure("Topic " + name + " does not exist at " + address + "; check its name"));
+    }
+
+    /** Returns the largest partition count among topics that must exist. */
+    public int mostPartitions(Collection<String> names) {
+        return names.stream()
+                .mapToInt(name -> topic(name).partitionCount())
+                .max()
+                .orElseThrow();
+    }
+
+    /** Returns a group's last committed offsets, whether or not newer ones are pending in a transaction. */
+    public Map<TopicPartition, OffsetAndMetadata> committed(String group) {
+        Map<TopicPartition, OffsetAndMetadata> offsets = new HashMap<>();
+        awaitUnless(
+                        GroupIdNotFoundException.class,
+                        admin.listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata(),
+                        "read the offsets of group " + group)
+                .ifPresent(offsets::putAll);
+        offsets.values().removeIf(Objects::isNull);
+        return offsets;
+    }
+
+    /** Returns, by partition, the first offset of a topic that a group may not have processed. */
+    public List<Long> unprocessedFrom(String group, Topic topic) {
+        Map<TopicPartition, OffsetAndMetadata> committed = committed(group);
+        Map<TopicPartition, Long> starts =
+                offsets(topic.partitions(), OffsetSpec.earliest(), IsolationLevel.READ_UNCOMMITTED);
+        return topic.partitions().stream()
+                .map(partition -> Math.max(
+                        starts.getOrDefault(partition, 0L),
+                        committed.containsKey(partition)
+                                ? committed.get(partition).offset()
+                                : 0))
+                .toList();
+    }
+
+    /** Returns a topic's end offsets, by partition. */
+    public List<Long> ends(Topic topic, IsolationLevel isolation) {
+        Map<TopicPartition, Long> ends = offsets(topic.partitions(), OffsetSpec.latest(), isolation);
+        return topic.partitions().stream()
+                .map(partition -> requireNonNull(ends.get(partition)))
+                .toList();
+    }
+
+    /** Returns how many offsets a group is behind. Markers count, so one that has caught up may show a few. */
+    public long lag(String group, Topic topic) {
+        List<Long> from = unprocessedFrom(group, topic);
+        List<Long> ends = ends(topic, IsolationLevel.READ_COMMITTED);
+        return IntStream.range(0, ends.size())
+                .mapToLong(i -> Math.max(0, ends.get(i) - from.get(i)))
+                .sum();
     }
 
     /** Returns a topic's settings, or none if this client may not see them. */

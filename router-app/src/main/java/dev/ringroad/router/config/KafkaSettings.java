@@ -1,6 +1,7 @@
 package dev.ringroad.router.config;
 
 import dev.ringroad.router.cluster.Brokers;
+import dev.ringroad.router.registry.RegistrySettings;
 import dev.ringroad.router.text.Failure;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -11,10 +12,13 @@ import java.util.Optional;
 import java.util.Properties;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.config.ConfigDef;
 import org.apache.kafka.common.config.ConfigException;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.apache.kafka.streams.StreamsConfig;
 
 /** The settings that go to Kafka Streams, and through its rules for prefixes to the router's other clients. */
@@ -22,6 +26,12 @@ public final class KafkaSettings {
     /** Defaults that differ from Kafka Streams' own. */
     private static final Map<String, String> DEFAULTS = Map.of(
             StreamsConfig.PROCESSING_GUARANTEE_CONFIG, StreamsConfig.EXACTLY_ONCE_V2,
+            // Under either guarantee: an aborted input record never happened.
+            ConsumerConfig.ISOLATION_LEVEL_CONFIG, "read_committed",
+            // Under at_least_once, Streams would commit only every 30 s.
+            StreamsConfig.COMMIT_INTERVAL_MS_CONFIG, "100",
+            // A paused router buffers this many, whatever their size.
+            StreamsConfig.BUFFERED_RECORDS_PER_PARTITION_CONFIG, "10",
             // New input partitions are noticed this often.
             StreamsConfig.METADATA_MAX_AGE_CONFIG, "10000",
             // The topics' own limits decide what is too large. This is below the cap of the common hosted services.
@@ -32,7 +42,7 @@ public final class KafkaSettings {
 
     KafkaSettings(Map<String, String> given, Problems problems) {
         given.forEach((name, value) -> {
-            if (!name.startsWith(RouterSetting.PREFIX)) {
+            if (!name.startsWith(RouterSetting.PREFIX) && !RegistrySettings.owns(name)) {
                 settings.put(name, value);
             }
         });
@@ -95,6 +105,30 @@ public final class KafkaSettings {
     /** Returns the settings of the producer that Kafka Streams uses. */
     public Map<String, Object> producer() {
         return new StreamsConfig(settings).getProducerConfigs(applicationId());
+    }
+
+    /** Returns a producer with those settings that gives up within seconds, where Streams' own never does. */
+    public Producer<byte[], byte[]> newProducer(Map<String, ?> more) {
+        Map<String, Object> all = producer();
+        all.keySet().removeAll(List.of(ProducerConfig.TRANSACTIONAL_ID_CONFIG, ProducerConfig.CLIENT_ID_CONFIG));
+        all.putAll(Map.of(
+                ProducerConfig.ACKS_CONFIG, "all",
+                ProducerConfig.LINGER_MS_CONFIG, 0,
+                ProducerConfig.MAX_BLOCK_MS_CONFIG, 10_000,
+                ProducerConfig.REQUEST_TIMEOUT_MS_CONFIG, 5_000,
+                ProducerConfig.DELIVERY_TIMEOUT_MS_CONFIG, 10_000,
+                ProducerConfig.ENABLE_METRICS_PUSH_CONFIG, false));
+        all.putIfAbsent(ProducerConfig.TRANSACTION_TIMEOUT_CONFIG, 10_000);
+        all.putAll(more);
+        return new KafkaProducer<>(all, new ByteArraySerializer(), new ByteArraySerializer());
+    }
+
+    /** Returns the replication factor of Streams' own topics, unless it is left to the brokers. */
+    public Optional<Short> replicationFactor() {
+        return Optional.of(new StreamsConfig(settings)
+                        .getInt(StreamsConfig.REPLICATION_FACTOR_CONFIG)
+                        .shortValue())
+                .filter(factor -> factor > 0);
     }
 
     /** Returns the largest request that the producer sends. */

@@ -3,6 +3,7 @@ package dev.ringroad.router.config;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.Member;
 import dev.ringroad.router.key.KeySpec;
+import dev.ringroad.router.registry.RegistrySettings;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -34,6 +35,7 @@ public final class RouterConfig {
 
     private final String source;
     private final KafkaSettings kafka;
+    private final RegistrySettings registry;
     private final List<String> inputs;
     private final List<Member> workers;
     private final Layout layout;
@@ -57,6 +59,7 @@ public final class RouterConfig {
         Values values = new Values(settings, problems);
         this.source = source;
         kafka = new KafkaSettings(settings, problems);
+        registry = new RegistrySettings(settings, problems::setting);
         inputs = values.list(RouterSetting.INPUT_TOPICS)
                 .map(topics -> inputs(topics, problems))
                 .orElse(List.of());
@@ -132,6 +135,10 @@ public final class RouterConfig {
 
     public KafkaSettings kafka() {
         return kafka;
+    }
+
+    public RegistrySettings registry() {
+        return registry;
     }
 
     public List<String> inputs() {

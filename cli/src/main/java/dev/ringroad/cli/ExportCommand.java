@@ -1,0 +1,25 @@
+package dev.ringroad.cli;
+
+import dev.ringroad.router.cluster.Brokers;
+import dev.ringroad.router.config.RouterConfig;
+import dev.ringroad.router.ringlog.RingBackup;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+@Command(
+        name = "export",
+        description = "Print the stored ring and its history, as a backup.",
+        footer = "  ringroad workers export --config router.properties > ring.jsonl")
+final class ExportCommand extends Subcommand {
+    @Mixin
+    private RouterOptions options = new RouterOptions();
+
+    @Override
+    public Integer call() {
+        RouterConfig config = options.load();
+        try (Brokers brokers = config.kafka().connect()) {
+            RingBackup.export(config, brokers, out()::println);
+        }
+        return 0;
+    }
+}

@@ -1,0 +1,53 @@
+package dev.ringroad.cli;
+
+import dev.ringroad.router.handoff.RingState;
+import dev.ringroad.router.workers.Workers;
+import java.util.Set;
+import java.util.TreeSet;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "release",
+        description =
+                "Release held records without waiting for their old owners. This gives up order. It only previews without --execute.",
+        footer = "  ringroad workers release --config router.properties --worker orders-b --execute")
+final class ReleaseCommand extends Subcommand {
+    @Mixin
+    private RouterOptions options = new RouterOptions();
+
+    @Option(names = "--worker", paramLabel = "TOPIC", description = "An old owner to stop waiting for (default: all).")
+    private Set<String> chosen = new TreeSet<>();
+
+    @Option(names = "--execute", description = "Release them.")
+    private boolean execute;
+
+    @Override
+    public Integer call() {
+        try (Workers workers = new Workers(options.load())) {
+            RingState state = workers.state();
+            Set<String> awaited = state.drain().holders().workers();
+            if (!awaited.containsAll(chosen)) {
+                throw usage("No handoff waits for all of " + chosen + "; it waits for " + awaited);
+            }
+            if (awaited.isEmpty()) {
+                out().println("Nothing to release: no handoff waits for a worker.");
+                return 0;
+            }
+            Set<String> abandoned = chosen.isEmpty() ? awaited : chosen;
+            if (execute) {
+                workers.force(state, abandoned);
+            }
+            String names = String.join(", ", abandoned);
+            out().println(
+                            "This gives up order: new owners get the moved keys while older records of them still wait with "
+                                    + names + ".");
+            out().println(
+                            execute
+                                    ? "Released. The handoff no longer waits for " + names + "."
+                                    : "This is a preview. Add --execute to release. For a dead worker, workers apply --evacuate keeps order.");
+        }
+        return 0;
+    }
+}

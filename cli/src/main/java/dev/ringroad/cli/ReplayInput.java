@@ -1,0 +1,98 @@
+package dev.ringroad.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.ringroad.replay.source.FileSource;
+import dev.ringroad.replay.source.Rekeying;
+import dev.ringroad.replay.source.Source;
+import dev.ringroad.replay.source.TopicSource;
+import dev.ringroad.replay.source.Window;
+import dev.ringroad.router.cluster.Brokers;
+import dev.ringroad.router.key.KeySpec;
+import java.nio.charset.Charset;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import org.apache.kafka.common.config.ConfigException;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The options that say which records replay reads. */
+final class ReplayInput {
+    @Option(names = "--topic", paramLabel = "TOPIC", description = "The topic to read.")
+    @Nullable
+    String topic;
+
+    @Option(
+            names = "--since",
+            paramLabel = "TIME",
+            converter = Converters.Time.class,
+            description = "Count records from this time on: 6h, 7d, 2026-03-01 or 2026-03-01T09:00Z.")
+    private @Nullable Instant since;
+
+    @Option(
+            names = "--until",
+            paramLabel = "TIME",
+            converter = Converters.Time.class,
+            description = "Count records before this time.")
+    private @Nullable Instant until;
+
+    @Option(names = "--max-records", paramLabel = "N", description = "Stop after this many.")
+    private long maxRecords = Long.MAX_VALUE;
+
+    @Option(names = "--file", paramLabel = "FILE", description = "A file to read instead, or - for standard input.")
+    @Nullable
+    Path file;
+
+    @Option(
+            names = "--column",
+            paramLabel = "NAME",
+            description = "The column of a CSV or TSV file that holds the key.")
+    @Nullable
+    String column;
+
+    @Option(
+            names = "--key",
+            paramLabel = "PLACE",
+            converter = Converters.Key.class,
+            description = "Take the key from elsewhere, as router.key does: value:/customer/id.")
+    @Nullable
+    KeySpec key;
+
+    @Option(
+            names = "--format",
+            paramLabel = "FORMAT",
+            description = "lines, csv, jsonl or kcat, if the file is not recognized.")
+    private FileSource.@Nullable Format format;
+
+    @Option(
+            names = "--encoding",
+            paramLabel = "NAME",
+            description = "The encoding of a file that is neither UTF-8 nor UTF-16.")
+    private Charset encoding = UTF_8;
+
+    Source topics(Brokers brokers, List<String> topics, Rekeying rekeying) {
+        if (since != null && until != null && !since.isBefore(until)) {
+            throw new ConfigException("--since must be earlier than --until");
+        }
+        return new TopicSource(brokers, topics, new Window(since, until, maxRecords()), rekeying);
+    }
+
+    Source file(Path path, int partitions, Rekeying rekeying) {
+        if (format != null && (format == FileSource.Format.CSV) != (column != null)) {
+            throw new ConfigException("--column goes with --format csv, and with no other format");
+        }
+        if (key != null && (column != null || format == FileSource.Format.LINES)) {
+            throw new ConfigException("--key is for JSON Lines and kcat's output; leave it out");
+        }
+        return new FileSource(
+                path, partitions, new FileSource.Options(format, column, rekeying, encoding, maxRecords()));
+    }
+
+    private long maxRecords() {
+        if (maxRecords < 1) {
+            throw new ConfigException("--max-records takes 1 or more");
+        }
+        return maxRecords;
+    }
+}

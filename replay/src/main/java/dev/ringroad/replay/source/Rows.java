@@ -1,0 +1,15 @@
+package dev.ringroad.replay.source;
+
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/** The records of a file, one at a time. */
+interface Rows {
+    /** Passes on the next record, or returns false if there is none. */
+    boolean next(Source.Sink sink) throws IOException;
+
+    /** Returns the topic that the records were taken from, if the file says. */
+    default @Nullable String topic() {
+        return null;
+    }
+}

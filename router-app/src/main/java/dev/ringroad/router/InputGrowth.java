@@ -1,0 +1,64 @@
+package dev.ringroad.router;
+
+import dev.ringroad.router.cluster.Brokers;
+import dev.ringroad.router.config.RouterConfig;
+import java.time.Duration;
+import java.util.Map;
+import org.apache.kafka.clients.admin.NewPartitions;
+import org.apache.kafka.common.errors.InvalidPartitionsException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps the changelog as wide as the input. Streams needs the two counts equal, and a thread that finds them apart dies,
+ * whichever was grown first.
+ */
+final class InputGrowth {
+    private static final Logger LOG = LoggerFactory.getLogger(InputGrowth.class);
+    private static final Duration AFTERMATH = Duration.ofMinutes(3);
+
+    private final RouterConfig config;
+    private final Brokers brokers;
+    private volatile int partitions;
+    private volatile @Nullable Long grewAt;
+
+    InputGrowth(RouterConfig config, Brokers brokers) {
+        this.config = config;
+        this.brokers = brokers;
+        this.partitions = brokers.mostPartitions(config.inputs());
+    }
+
+    /** Returns the input's partition count, which is the number of tasks. */
+    int partitions() {
+        return partitions;
+    }
+
+    synchronized void mend() {
+        int now = brokers.mostPartitions(config.inputs());
+        if (now > partitions) {
+            partitions = now;
+            grewAt = System.nanoTime();
+        }
+        if (brokers.find(config.changelogTopic())
+                .filter(changelog -> changelog.partitionCount() < now)
+                .isPresent()) {
+            grewAt = System.nanoTime();
+            LOG.info("The input now has {} partitions; growing {} to match", now, config.changelogTopic());
+            // Another instance may have been quicker.
+            brokers.awaitUnless(
+                    InvalidPartitionsException.class,
+                    brokers.admin()
+                            .createPartitions(Map.of(config.changelogTopic(), NewPartitions.increaseTo(now)))
+                            .all(),
+                    "grow topic " + config.changelogTopic());
+        }
+    }
+
+    /** Mends, and returns whether the input grew so lately that a thread may have died of it. */
+    boolean explainsDeath() {
+        mend();
+        Long at = grewAt;
+        return at != null && System.nanoTime() - at < AFTERMATH.toNanos();
+    }
+}

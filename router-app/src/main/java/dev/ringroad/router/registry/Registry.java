@@ -1,0 +1,20 @@
+package dev.ringroad.router.registry;
+
+import java.util.Optional;
+
+/** Where schemas come from. Implementations are thread-safe. */
+public interface Registry {
+    /**
+     * Returns a schema, or nothing if the registry says that it has none of that id.
+     *
+     * @throws Unavailable if the registry gave no such answer, which says nothing about the record
+     */
+    Optional<RegisteredSchema> find(SchemaId id);
+
+    /** The registry is down, or refuses us. The message holds no secret. */
+    final class Unavailable extends RuntimeException {
+        public Unavailable(String message) {
+            super(message, null, false, false);
+        }
+    }
+}

@@ -1,0 +1,139 @@
+package dev.ringroad.router.ringlog;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.ringroad.ring.Layout;
+import dev.ringroad.ring.Member;
+import dev.ringroad.router.cluster.Brokers;
+import dev.ringroad.router.cluster.RangeReader;
+import dev.ringroad.router.config.RouterConfig;
+import dev.ringroad.router.handoff.Event;
+import dev.ringroad.router.handoff.RingState;
+import dev.ringroad.router.text.Failure;
+import dev.ringroad.router.text.Lines;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerConfig;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.IsolationLevel;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.TopicPartition;
+
+/** Exports and restores the ring topic. An export is its committed records, one a line. */
+public final class RingBackup {
+    private static final long MAX_CHARACTERS = 100_000_000;
+
+    private RingBackup() {}
+
+    /**
+     * Passes on the records in order.
+     *
+     * @throws Failure at the first damaged one, after all those before it
+     */
+    public static void export(RouterConfig config, Brokers brokers, Consumer<String> lines) {
+        TopicPartition partition =
+                brokers.topic(config.ringTopic()).partitions().get(0);
+        long end =
+                requireNonNull(brokers.offsets(List.of(partition), OffsetSpec.latest(), IsolationLevel.READ_COMMITTED)
+                        .get(partition));
+        Fold fold = new Fold();
+        try (RangeReader reader = new RangeReader(brokers)) {
+            long reached = reader.read(partition, 0, end, Duration.ofMinutes(1), record -> {
+                try {
+                    fold.add(record.value());
+                } catch (IllegalArgumentException e) {
+                    throw new Failure(
+                            "The export stops at offset " + record.offset() + ", which is damaged: "
+                                    + Failure.reason(e),
+                            e);
+                }
+                lines.accept(new String(record.value(), UTF_8));
+                return true;
+            });
+            if (reached < end || fold.state().isEmpty()) {
+                throw new Failure("The export is not whole: "
+                        + (reached < end
+                                ? "the broker stopped answering"
+                                : "topic " + partition.topic() + " is empty"));
+            }
+        }
+    }
+
+    /** A checked export, ready to be written. */
+    public record Restore(List<byte[]> records, RingState state) {}
+
+    public static Restore read(Path export) {
+        List<String> lines = Lines.readAll(export, MAX_CHARACTERS);
+        List<byte[]> records = new ArrayList<>();
+        Fold fold = new Fold();
+        for (int i = 0; i < lines.size(); i++) {
+            try {
+                if (!lines.get(i).isBlank()) {
+                    records.add(lines.get(i).strip().getBytes(UTF_8));
+                    fold.add(records.get(records.size() - 1));
+                }
+            } catch (IllegalArgumentException e) {
+                throw new Failure(
+                        Lines.nameOf(export) + ", line " + (i + 1) + " is not as workers export wrote it: "
+                                + Failure.reason(e),
+                        e);
+            }
+        }
+        return new Restore(
+                records,
+                fold.state()
+                        .orElseThrow(() ->
+                                new Failure(Lines.nameOf(export) + " is empty; give the output of workers export")));
+    }
+
+    /** Returns a ring with no history, for when there is no export. */
+    public static Restore anew(Layout layout, List<Member> workers) {
+        Event.Change seed = RingTopic.seed(layout, workers);
+        return new Restore(List.of(EventFormat.write(seed)), RingState.first(seed));
+    }
+
+    /** Refuses to go on if a ring topic with records is in the way. Ringroad never deletes one. */
+    public static void checkAbsent(RouterConfig config, Brokers brokers) {
+        brokers.find(config.ringTopic()).ifPresent(topic -> {
+            if (brokers
+                    .offsets(topic.partitions(), OffsetSpec.latest(), IsolationLevel.READ_UNCOMMITTED)
+                    .values()
+                    .stream()
+                    .anyMatch(end -> end > 0)) {
+                throw new Failure(
+                        "Ring topic " + topic.name()
+                                + " is in the way. If it is damaged, stop the routers, save what is sound with workers export, delete the topic and try again");
+            }
+        });
+    }
+
+    /** Writes the records in one transaction. */
+    public static void restore(RouterConfig config, Brokers brokers, Restore restore) {
+        checkAbsent(config, brokers);
+        RingTopic.create(config, brokers);
+        try (Producer<byte[], byte[]> producer = config.kafka()
+                .newProducer(Map.of(
+                        ProducerConfig.TRANSACTIONAL_ID_CONFIG, config.kafka().applicationId() + "-restore"))) {
+            producer.initTransactions();
+            checkAbsent(config, brokers);
+            producer.beginTransaction();
+            Stream.concat(
+                            restore.records().stream(),
+                            Stream.of(EventFormat.write(new Event.Restored(System.currentTimeMillis()))))
+                    .forEach(record -> {
+                        var unused = producer.send(new ProducerRecord<>(config.ringTopic(), 0, null, record));
+                    });
+            producer.commitTransaction();
+        } catch (KafkaException e) {
+            throw brokers.explain("write to topic " + config.ringTopic(), e);
+        }
+    }
+}

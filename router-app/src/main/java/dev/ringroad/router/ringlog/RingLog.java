@@ -1,0 +1,198 @@
+package dev.ringroad.router.ringlog;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.ringroad.router.cluster.Brokers;
+import dev.ringroad.router.config.RouterConfig;
+import dev.ringroad.router.handoff.Event;
+import dev.ringroad.router.handoff.RingState;
+import dev.ringroad.router.text.Failure;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Optional;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.IsolationLevel;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.InterruptException;
+import org.apache.kafka.common.errors.TimeoutException;
+import org.apache.kafka.common.errors.WakeupException;
+import org.jspecify.annotations.Nullable;
+
+/** A live view of the ring topic, which a thread of its own keeps up to date. Thread-safe. */
+public final class RingLog implements AutoCloseable {
+    /** Longer than a crashed router's open transaction can hide the end of the topic. */
+    private static final Duration PATIENCE = Duration.ofSeconds(45);
+
+    private static final int KEPT_REJECTIONS = 10_000;
+
+    private final RouterConfig config;
+    private final Brokers brokers;
+    private final TopicPartition partition;
+    private final KafkaConsumer<byte[], byte[]> consumer;
+    private final Thread reader = new Thread(this::follow, "ringroad-ring");
+    private final CompletableFuture<Failure> failure = new CompletableFuture<>();
+    private final Fold fold = new Fold();
+    private final NavigableSet<Long> rejected = new TreeSet<>();
+    private volatile Optional<RingState> latest = Optional.empty();
+    private long position;
+    private @Nullable Producer<byte[], byte[]> producer;
+
+    RingLog(RouterConfig config, Brokers brokers) {
+        this.config = config;
+        this.brokers = brokers;
+        this.partition = new TopicPartition(config.ringTopic(), 0);
+        this.consumer = brokers.reader(Map.of(
+                ConsumerConfig.AUTO_OFFSET_RESET_CONFIG,
+                "none",
+                ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG,
+                250,
+                ConsumerConfig.FETCH_MIN_BYTES_CONFIG,
+                1));
+        reader.setDaemon(true);
+        reader.start();
+    }
+
+    /** Returns the state as far as it has been read. It never blocks. */
+    public RingState state() {
+        return latest.orElseThrow(() -> RingTopic.lost(config, "is empty"));
+    }
+
+    /** Returns a state no older than any that another reader had seen before this call. */
+    public RingState sync() {
+        readTo(end(IsolationLevel.READ_COMMITTED));
+        return state();
+    }
+
+    /** Returns a state with all that was committed before this call, even behind another's open transaction. */
+    public RingState syncAll() {
+        readTo(end(IsolationLevel.READ_UNCOMMITTED));
+        return state();
+    }
+
+    /** Returns the state just before a record of a transaction that is still open, and so holds readers back. */
+    public RingState stateBefore(long offset) {
+        readTo(offset);
+        return state();
+    }
+
+    /** Appends an event, and returns whether it counted. */
+    public boolean append(Event event) {
+        long offset = brokers.await(producer().send(record(event)), "write to topic " + partition.topic())
+                .offset();
+        readTo(offset + 1);
+        synchronized (this) {
+            return !rejected.contains(offset);
+        }
+    }
+
+    /** Returns the record that appends an event. */
+    public ProducerRecord<byte[], byte[]> record(Event event) {
+        return new ProducerRecord<>(partition.topic(), 0, null, EventFormat.write(event));
+    }
+
+    /** Completes when the topic turns out to be damaged or lost. */
+    public CompletionStage<Failure> failure() {
+        return failure;
+    }
+
+    Optional<RingState> syncIfAny() {
+        readTo(end(IsolationLevel.READ_COMMITTED));
+        return latest;
+    }
+
+    @Override
+    public void close() {
+        consumer.wakeup();
+        synchronized (this) {
+            if (producer != null) {
+                producer.close(Duration.ZERO);
+            }
+        }
+    }
+
+    private long end(IsolationLevel isolation) {
+        return requireNonNull(brokers.offsets(List.of(partition), OffsetSpec.latest(), isolation)
+                .get(partition));
+    }
+
+    private synchronized void readTo(long offset) {
+        long deadline = System.nanoTime() + PATIENCE.toNanos();
+        while (position < offset && !failure.isDone()) {
+            if (System.nanoTime() - deadline > 0) {
+                throw new Failure(
+                        "Cannot read topic " + partition.topic()
+                                + " to its end; check the brokers, and look for a hanging transaction with kafka-transactions.sh",
+                        new TimeoutException());
+            }
+            try {
+                wait(100);
+            } catch (InterruptedException e) {
+                throw new InterruptException(e);
+            }
+        }
+        if (failure.isDone()) {
+            throw failure.join();
+        }
+    }
+
+    private void follow() {
+        try {
+            consumer.assign(List.of(partition));
+            consumer.seek(partition, 0);
+            while (true) {
+                pollOnce();
+            }
+        } catch (WakeupException closed) {
+            consumer.close(org.apache.kafka.clients.consumer.CloseOptions.timeout(Duration.ZERO));
+        } catch (RuntimeException e) {
+            failure.complete(
+                    e instanceof Failure known
+                            ? known
+                            : e instanceof org.apache.kafka.clients.consumer.InvalidOffsetException
+                                    ? RingTopic.lost(config, "has lost records")
+                                    : brokers.explain("read topic " + partition.topic(), e));
+            consumer.close(org.apache.kafka.clients.consumer.CloseOptions.timeout(Duration.ZERO));
+        }
+    }
+
+    private void pollOnce() {
+        ConsumerRecords<byte[], byte[]> records = consumer.poll(Duration.ofMillis(100));
+        OffsetAndMetadata next = records.nextOffsets().get(partition);
+        synchronized (this) {
+            for (ConsumerRecord<byte[], byte[]> record : records) {
+                try {
+                    if (!fold.add(record.value())
+                            && rejected.add(record.offset())
+                            && rejected.size() > KEPT_REJECTIONS) {
+                        rejected.pollFirst();
+                    }
+                } catch (IllegalArgumentException e) {
+                    throw RingTopic.lost(
+                            config, "is damaged at offset " + record.offset() + " (" + Failure.reason(e) + ")");
+                }
+            }
+            latest = fold.state();
+            position = next == null ? position : next.offset();
+            notifyAll();
+        }
+    }
+
+    private synchronized Producer<byte[], byte[]> producer() {
+        if (producer == null) {
+            producer = config.kafka().newProducer(Map.of());
+        }
+        return producer;
+    }
+}

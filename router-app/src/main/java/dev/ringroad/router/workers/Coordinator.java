@@ -1,0 +1,96 @@
+package dev.ringroad.router.workers;
+
+import dev.ringroad.router.cluster.Brokers;
+import dev.ringroad.router.cluster.Topic;
+import dev.ringroad.router.handoff.Drain;
+import dev.ringroad.router.handoff.Event;
+import dev.ringroad.router.handoff.RingState;
+import dev.ringroad.router.stream.TaskContext;
+import dev.ringroad.router.text.Failure;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.common.IsolationLevel;
+import org.apache.kafka.common.KafkaException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The chores of a handoff: taking the cut, and seeing each old owner drained or evacuated. One instance does them, but
+ * only to save work. If two do, the log decides.
+ */
+public final class Coordinator implements Runnable, AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Coordinator.class);
+
+    private final TaskContext shared;
+    private final Brokers brokers;
+    private final Groups groups;
+    private final Backlog backlog;
+    private final Evacuator evacuator;
+
+    public Coordinator(TaskContext shared, Brokers brokers) {
+        this.shared = shared;
+        this.brokers = brokers;
+        this.groups = new Groups(shared.config(), brokers);
+        this.backlog = new Backlog(groups, brokers);
+        this.evacuator = new Evacuator(shared, brokers, groups, backlog);
+    }
+
+    @Override
+    public synchronized void run() {
+        RingState state = shared.log().state();
+        if (state.moving().isEmpty() || !shared.tasks().coordinates()) {
+            return;
+        }
+        if (state.drain().cut().isEmpty()) {
+            cut(state);
+            state = shared.log().state();
+        }
+        // One worker's trouble must not keep the others' keys waiting.
+        RuntimeException trouble = null;
+        for (String worker : state.drain().holders().workers()) {
+            try {
+                if (state.drain().awaits(worker)) {
+                    drain(state, brokers.topic(worker));
+                }
+            } catch (Failure | KafkaException e) {
+                trouble = e;
+            }
+        }
+        if (trouble != null) {
+            throw trouble;
+        }
+    }
+
+    private void cut(RingState state) {
+        int tasks = brokers.mostPartitions(shared.config().inputs());
+        if (state.roll().missingAcks(tasks).isEmpty()) {
+            Map<String, List<Long>> ends = new HashMap<>();
+            // A deleted topic gets no cut, and so waits for an operator.
+            brokers.topics(state.drain().holders().workers())
+                    .forEach((name, topic) -> ends.put(name, brokers.ends(topic, IsolationLevel.READ_UNCOMMITTED)));
+            if (!ends.isEmpty()) {
+                shared.log().append(new Event.Cut(state.epoch(), tasks, ends));
+            }
+        }
+    }
+
+    private void drain(RingState state, Topic worker) {
+        String name = worker.name();
+        Drain drain = state.drain();
+        if (drain.evacuated().containsKey(name)) {
+            evacuator.evacuate(worker);
+        } else if (backlog.isDrained(worker, drain.cutOf(name))) {
+            if (shared.log().append(new Event.Drained(state.epoch(), name))) {
+                LOG.info("Epoch {}: {} has finished with the keys that it gives up", state.epoch(), name);
+            }
+        } else if (drain.evacuate().contains(name) && !groups.mayBeConsuming(name)) {
+            evacuator.evacuate(worker);
+        }
+    }
+
+    @Override
+    public synchronized void close() {
+        backlog.close();
+    }
+}

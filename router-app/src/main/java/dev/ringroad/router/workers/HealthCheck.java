@@ -1,0 +1,70 @@
+package dev.ringroad.router.workers;
+
+import dev.ringroad.router.config.RouterConfig;
+import dev.ringroad.router.handoff.Health;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** Looks at the workers: their groups, and their health URLs if they have any. Not thread-safe. */
+final class HealthCheck {
+    private static final Duration TIMEOUT = Duration.ofSeconds(2);
+
+    /** One failure may be a dropped connection. */
+    static final int FAILURES_FOR_DOWN = 2;
+
+    private final RouterConfig config;
+    private final Groups groups;
+    private final Map<String, Integer> failures = new HashMap<>();
+    private @Nullable HttpClient http;
+
+    HealthCheck(RouterConfig config, Groups groups) {
+        this.config = config;
+        this.groups = groups;
+    }
+
+    Map<String, Health> look(Set<String> workers) {
+        Map<String, Health> health = groups.health(workers);
+        Map<String, CompletableFuture<Boolean>> probes = new HashMap<>();
+        health.forEach((worker, found) -> config.healthUrlOf(worker)
+                .filter(url -> found == Health.UP)
+                .ifPresent(url -> probes.put(worker, probe(url))));
+        failures.keySet().retainAll(workers);
+        probes.forEach((worker, answered) -> {
+            if (answered.join()) {
+                failures.remove(worker);
+            } else if (failures.merge(worker, 1, Integer::sum) >= FAILURES_FOR_DOWN) {
+                health.put(worker, Health.UNHEALTHY);
+            }
+        });
+        return health;
+    }
+
+    private CompletableFuture<Boolean> probe(String url) {
+        if (http == null) {
+            http = HttpClient.newBuilder()
+                    .version(HttpClient.Version.HTTP_1_1)
+                    .connectTimeout(TIMEOUT)
+                    .build();
+        }
+        try {
+            return http.sendAsync(
+                            HttpRequest.newBuilder(URI.create(url))
+                                    .timeout(TIMEOUT)
+                                    .build(),
+                            HttpResponse.BodyHandlers.discarding())
+                    .orTimeout(TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)
+                    .handle((response, error) -> error == null && response.statusCode() == 200);
+        } catch (IllegalArgumentException topicIsNoHostName) {
+            return CompletableFuture.completedFuture(false);
+        }
+    }
+}
