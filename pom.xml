@@ -35,6 +35,9 @@
     <kafka.version>4.4.0</kafka.version>
     <slf4j.version>2.0.20</slf4j.version>
     <test.log.level>off</test.log.level>
+    <test.timeout>5m</test.timeout>
+    <kafka.image/>
+    <faults.long>false</faults.long>
   </properties>
 
   <dependencyManagement>
@@ -250,11 +253,15 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
+          <!-- These JVMs are short-lived, and share few cores with the processes that they start. -->
+          <argLine>-XX:TieredStopAtLevel=1</argLine>
           <systemPropertyVariables>
             <org.slf4j.simpleLogger.defaultLogLevel>${test.log.level}</org.slf4j.simpleLogger.defaultLogLevel>
             <project.root>${project.basedir}/..</project.root>
             <project.version>${project.version}</project.version>
-            <junit.jupiter.execution.timeout.default>5m</junit.jupiter.execution.timeout.default>
+            <kafka.image>${kafka.image}</kafka.image>
+            <faults.long>${faults.long}</faults.long>
+            <junit.jupiter.execution.timeout.default>${test.timeout}</junit.jupiter.execution.timeout.default>
           </systemPropertyVariables>
         </configuration>
         <executions>
@@ -311,4 +318,22 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- The same integration tests, on a broker in Docker. -->
+    <profile>
+      <id>docker</id>
+      <properties>
+        <kafka.image>apache/kafka:${kafka.version}</kafka.image>
+      </properties>
+    </profile>
+    <!-- The fault suite at full length. -->
+    <profile>
+      <id>faults</id>
+      <properties>
+        <faults.long>true</faults.long>
+        <test.timeout>30m</test.timeout>
+      </properties>
+    </profile>
+  </profiles>
 </project>

@@ -28,7 +28,29 @@ public final class InProcessBroker implements Broker {
         this("PLAINTEXT", Map.of(), Map.of());
     }
 
-    InProcessBroker(String protocol, Map<String, String> brokerSettings, Map<String, String> security) {
+    /** Starts a broker that requires SASL/PLAIN over TLS, and knows one user with the given password. */
+    public static InProcessBroker secured(Certificate certificate, String password) {
+        String login = "org.apache.kafka.common.security.plain.PlainLoginModule required username=\"app\" password=\""
+                + password + "\"";
+        Map<String, String> broker = new HashMap<>(certificate.trust(""));
+        broker.putAll(Map.of(
+                "ssl.keystore.location",
+                certificate.store().toString(),
+                "ssl.keystore.password",
+                certificate.password(),
+                "sasl.enabled.mechanisms",
+                "PLAIN",
+                "sasl.mechanism.inter.broker.protocol",
+                "PLAIN",
+                "listener.name.client.plain.sasl.jaas.config",
+                login + " user_app=\"" + password + "\";"));
+        Map<String, String> client = new HashMap<>(certificate.trust(""));
+        client.putAll(
+                Map.of("security.protocol", "SASL_SSL", "sasl.mechanism", "PLAIN", "sasl.jaas.config", login + ";"));
+        return new InProcessBroker("SASL_SSL", broker, client);
+    }
+
+    private InProcessBroker(String protocol, Map<String, String> brokerSettings, Map<String, String> security) {
         String controller = "127.0.0.1:" + Scratch.freePort();
         Map<String, String> settings = new HashMap<>(SINGLE_NODE);
         settings.put("process.roles", "broker,controller");

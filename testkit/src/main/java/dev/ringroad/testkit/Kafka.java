@@ -31,7 +31,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A broker with the chores of a test at hand: making topics, writing to them and reading them back. */
 public final class Kafka implements AutoCloseable {
-    private static final Duration PATIENCE = Duration.ofMinutes(2);
+    /** How long a test waits for something that should happen. */
+    public static final Duration PATIENCE = Duration.ofMinutes(2);
+
     private static final AtomicInteger NAMES = new AtomicInteger();
     private static @Nullable Kafka shared;
 
@@ -47,7 +49,8 @@ public final class Kafka implements AutoCloseable {
     /** Returns the broker that all tests of this JVM share. It stops when the JVM does. */
     public static synchronized Kafka shared() {
         if (shared == null) {
-            Kafka kafka = new Kafka(new InProcessBroker());
+            String image = System.getProperty("kafka.image", "");
+            Kafka kafka = new Kafka(image.isEmpty() ? new InProcessBroker() : new ContainerBroker(image));
             Runtime.getRuntime().addShutdownHook(new Thread(kafka::close));
             shared = kafka;
         }

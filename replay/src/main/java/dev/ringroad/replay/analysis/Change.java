@@ -30,7 +30,8 @@ public record Change(
     /** Returns the change of a topic's partition count. */
     public static Change ofPartitions(Diagnosis diagnosis, int from, int to) {
         Scheme writer = diagnosis.likeliest();
-        int adoptedAt = Math.min(to, writer.kind() == Scheme.Kind.ADOPTED ? writer.adoptedAt() : from);
+        int adoptedToday = writer.kind() == Scheme.Kind.ADOPTED ? writer.adoptedAt() : from;
+        int adoptedAt = Math.min(to, adoptedToday);
         List<Scheme> compared = new ArrayList<>(List.of(
                 Scheme.modulo(writer.hash()), Scheme.RING, Scheme.adopted(writer.hash(), adoptedAt), Scheme.VNODES));
         if (writer.kind() == Scheme.Kind.REDIS) {
@@ -42,9 +43,7 @@ public record Change(
         Map<String, Scheme> schemes = new LinkedHashMap<>();
         for (Scheme scheme : compared) {
             // Shrinking below the adoption means adopting again, at the new count.
-            Scheme until = scheme.kind() == Scheme.Kind.ADOPTED && to == adoptedAt
-                    ? Scheme.adopted(writer.hash(), writer.adoptedAt() > 0 ? writer.adoptedAt() : from)
-                    : scheme;
+            Scheme until = scheme.kind() == Scheme.Kind.ADOPTED ? Scheme.adopted(writer.hash(), adoptedToday) : scheme;
             strategies.put(
                     scheme.kind().toString(), new Strategy(today, until.at(from), scheme.at(to), places, first(to)));
             schemes.put(scheme.kind().toString(), scheme);

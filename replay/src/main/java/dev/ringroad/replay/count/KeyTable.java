@@ -16,6 +16,11 @@ import org.jspecify.annotations.Nullable;
  */
 public final class KeyTable {
     private static final int SEGMENT_BITS = 11;
+    private static final double LOAD = 0.6;
+
+    /** Probing is slow this full. That is worth it only to keep the counts exact. */
+    private static final double LAST_EXACT_LOAD = 0.92;
+
     private static final int ADMIT_ONE_IN = 256;
     private static final long MIN_HEAVY_RECORDS = 32L * ADMIT_ONE_IN;
 
@@ -54,7 +59,7 @@ public final class KeyTable {
         long mixed = mix(murmurAndCrc, fnv);
         Segment segment = segments[(int) (mixed >>> (64 - SEGMENT_BITS))];
         records++;
-        while (segment.crowded(maxCapacity)) {
+        while (segment.fullerThan(level == 0 && segment.capacity() == maxCapacity ? LAST_EXACT_LOAD : LOAD)) {
             if (segment.capacity() < maxCapacity) {
                 segment.rebuild(Math.min(maxCapacity, segment.capacity() * 2), key -> true);
             } else {
@@ -103,7 +108,7 @@ public final class KeyTable {
 
     private void thin() {
         long capacity = (long) maxCapacity * segments.length;
-        if (admitted < capacity / 4) {
+        if (admitted < capacity / 8) {
             level++;
         }
         admitted = 0;

@@ -6,7 +6,7 @@ import java.util.function.Predicate;
 
 /** One open-addressed part of a {@link KeyTable}. A cell with no records is free. */
 final class Segment {
-    private static final double MAX_LOAD = 0.92;
+    
 
     private long[] cells = new long[8 * Key.LONGS];
     private int size;
@@ -19,9 +19,8 @@ final class Segment {
         return cells.length / Key.LONGS;
     }
 
-    /** Returns whether it should grow, or shed keys if it has reached the given capacity. */
-    boolean crowded(int maxCapacity) {
-        return size + 1 > capacity() * (capacity() < maxCapacity ? 0.7 : MAX_LOAD);
+    boolean fullerThan(double load) {
+        return size + 1 > capacity() * load;
     }
 
     /** Points the view at the key's cell, or at the free cell where it belongs. */

@@ -81,7 +81,9 @@ final class Wording {
                     100 * findings.error(findings.keys()),
                     100 * findings.error(moved)));
         }
-        if (findings.tally().records() > 0 && findings.keys() == 0) {
+        if (findings.tally().records() == 0) {
+            warnings.add("There were no records to read.");
+        } else if (findings.keys() == 0) {
             warnings.add("No record has a key. If you expected some, check where the key was read from.");
         }
         if (findings.splitKeys() > 0) {

@@ -32,8 +32,9 @@ public final class BadRecord extends Exception {
         return reason;
     }
 
+    /** Leaves out a parser's advice to its programmer. */
     static BadRecord malformed(String format, Exception cause) {
-        return new BadRecord(Reason.MALFORMED, "Not valid " + format + ": " + Failure.reason(cause));
+        return new BadRecord(Reason.MALFORMED, "Not valid " + format + ": " + Failure.reason(cause).replaceFirst("(: enable `| \\(not recognized| \\(start marker).*", ""));
     }
 
     static BadRecord tooDeep() {

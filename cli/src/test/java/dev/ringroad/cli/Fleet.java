@@ -1,0 +1,81 @@
+package dev.ringroad.cli;
+
+/** Routers as processes of their own, to be killed, paused, added and removed. */
+final class Fleet {
+    /** Whether {@code -Pfaults} asks for the suite at full length. */
+    static final boolean LONG = Boolean.getBoolean("faults.long");
+
+    private final Rig rig;
+    private final Random random;
+    private final Map<Path, Child> routers = new LinkedHashMap<>();
+
+    Fleet(Rig rig, Random random, int size) {
+        this.rig = rig;
+        this.random = random;
+        IntStream.range(0, size).forEach(i -> add());
+        routers.values().forEach(router -> router.awaitOutput("Routing"));
+    }
+
+    Child add() {
+        Path settings = rig.pipeline.settingsFile(Map.of("transaction.timeout.ms", "5000"));
+        routers.put(settings, rig.pipeline.routerProcess(settings));
+        return routers.get(settings);
+    }
+
+    /** Kills a router with SIGKILL, and starts it again on the state folder that it left. */
+    void killOne() {
+        kill(pick());
+    }
+
+    void killAll() {
+        List.copyOf(routers.keySet()).forEach(this::kill);
+    }
+
+    void stopOne() {
+        Child router = routers.remove(pick());
+        router.awaitOutput("Routing");
+        router.signal("TERM");
+        assertThat(router.finish().status()).as(router.err()).isZero();
+    }
+
+    /** Freezes a router until the group has dropped it and the others have gone on. */
+    void pauseOnePastItsSession() {
+        awaitAllInGroup();
+        Child router = routers.get(pick());
+        router.signal("STOP");
+        awaitMembers(routers.size() - 1);
+        awaitProgress();
+        router.signal("CONT");
+    }
+
+    /** Waits until all that has been sent so far could have been processed. */
+    void awaitProgress() {
+        long sent = rig.checker.sent();
+        Rig.patiently().until(() -> assertAlive() && rig.checker.processed() >= sent);
+    }
+
+    void awaitAllInGroup() {
+        routers.values().forEach(router -> router.awaitOutput("Routing"));
+        awaitMembers(routers.size());
+    }
+
+    boolean assertAlive() {
+        routers.values().forEach(router -> assertThat(router.process().isAlive()).as(router::err).isTrue());
+        return true;
+    }
+
+    private void awaitMembers(int count) {
+        Rig.patiently().until(() -> Kafka.join(rig.kafka.admin().describeConsumerGroups(List.of(rig.pipeline.name())).all()).values().stream()
+                .allMatch(group -> group.groupState() == GroupState.STABLE && group.members().size() == count));
+    }
+
+    private void kill(Path settings) {
+        assertAlive();
+        routers.get(settings).close();
+        routers.put(settings, rig.pipeline.routerProcess(settings));
+    }
+
+    private Path pick() {
+        return List.copyOf(routers.keySet()).get(random.nextInt(routers.size()));
+    }
+}

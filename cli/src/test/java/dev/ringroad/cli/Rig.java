@@ -1,0 +1,94 @@
+package dev.ringroad.cli;
+
+/** A {@link Pipeline}, with routers in this JVM and the {@code workers} commands at hand. */
+final class Rig implements AutoCloseable {
+    final Kafka kafka = Kafka.shared();
+    final Pipeline pipeline;
+    final Traffic traffic;
+    final DeliveryChecker checker;
+    final Path settings;
+    private String http;
+
+    Rig(String workers, String... settings) {
+        this.pipeline = new Pipeline(kafka, workers, Arrays.stream(settings).map(setting -> setting.split("=", 2)).collect(toMap(pair -> pair[0], pair -> pair[1])));
+        this.traffic = pipeline.traffic();
+        this.checker = pipeline.checker();
+        this.settings = pipeline.settingsFile(Map.of());
+    }
+
+    static org.awaitility.core.ConditionFactory patiently() {
+        return await().atMost(Kafka.PATIENCE).pollInterval(Duration.ofMillis(20));
+    }
+
+    /** Starts a router, and waits until it is ready. */
+    Router router(String... more) {
+        Router router = startRouter(more);
+        patiently().until(() -> get("/health/ready").status() == 200);
+        return router;
+    }
+
+    Router startRouter(String... more) {
+        Map<String, String> overrides = Arrays.stream(more).map(setting -> setting.split("=", 2)).collect(toMap(pair -> pair[0], pair -> pair[1]));
+        http = "127.0.0.1:" + Scratch.freePort();
+        overrides.put("router.http.listen", http);
+        Problems problems = new Problems();
+        Router router = Router.start(RouterConfig.load(pipeline.settingsFile(overrides), Map.of(), problems), problems, true);
+        synchronized (this) {
+            return pipeline.own(router);
+        }
+    }
+
+    /** Asks the router that started last. */
+    StubServer.Reply get(String path) throws IOException {
+        return StubServer.get("http://" + http + path);
+    }
+
+    double metric(String name) throws IOException {
+        return get("/metrics").body().lines().filter(line -> line.startsWith(name + " ")).mapToDouble(line -> Double.parseDouble(line.substring(name.length()))).findFirst().orElse(Double.NaN);
+    }
+
+    Child.Result workers(String subcommand, Object... args) {
+        return Cli.run(Stream.concat(Stream.of("workers", subcommand, "--config", settings), Arrays.stream(args)).toArray());
+    }
+
+    Child.Result tryApply(String workers, Object... args) {
+        return workers("apply", Stream.concat(Stream.of("--workers", pipeline.list(workers), "--execute"), Arrays.stream(args)).toArray());
+    }
+
+    void apply(String workers, Object... args) {
+        Child.Result result = tryApply(workers, args);
+        assertThat(result.status()).as(result.err()).isZero();
+    }
+
+    JsonNode status() {
+        return Cli.json("workers", "status", "--config", settings);
+    }
+
+    /** Returns a view of the ring topic, which is quicker to ask than the command. */
+    Workers view() {
+        return pipeline.own(new Workers(RouterConfig.load(settings, Map.of(), new Problems())));
+    }
+
+    void awaitPhase(String phase) {
+        patiently().until(() -> status().at("/handoff/phase").asText("settled"), phase::equals);
+    }
+
+    /** Waits until the routers have committed all that the input holds now. */
+    void awaitRouted() {
+        traffic.send(0);
+        try (Brokers brokers = new Brokers(kafka.settings(Map.of()))) {
+            Topic input = brokers.topic(pipeline.input());
+            List<Long> ends = brokers.ends(input, IsolationLevel.READ_UNCOMMITTED);
+            patiently().until(() -> brokers.unprocessedFrom(pipeline.name(), input), routed -> IntStream.range(0, ends.size()).allMatch(i -> routed.get(i) >= ends.get(i)));
+        }
+    }
+
+    void assertDelivered() {
+        assertThat(pipeline.awaitDelivered()).isEqualTo(DeliveryChecker.Verdict.CLEAN);
+    }
+
+    @Override
+    public void close() {
+        pipeline.close();
+    }
+}

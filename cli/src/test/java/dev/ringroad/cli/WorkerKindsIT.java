@@ -1,0 +1,43 @@
+package dev.ringroad.cli;
+
+/** Handoffs between workers that commit and group themselves in different ways. */
+class WorkerKindsIT {
+    @Test
+    void oneGroupForAllAndATailOfAbortedRecords() {
+        String group = Kafka.unique("everyone");
+        try (Rig rig = new Rig("a,b", "router.worker.group=" + group)) {
+            List<Worker> workers = Stream.of("a", "b", "c").map(worker -> rig.pipeline.worker(worker, Map.of("group.id", group))).toList();
+            workers.forEach(worker -> worker.awaitAssigned().slow(Duration.ofMillis(50)));
+            rig.router();
+            rig.traffic.send(10_000);
+            rig.awaitRouted();
+            try (Producer<byte[], byte[]> producer = rig.kafka.producer(Map.of("transactional.id", group))) {
+                producer.initTransactions();
+                producer.beginTransaction();
+                IntStream.range(0, 100).forEach(i -> producer.send(Kafka.record(rig.pipeline.topic("a"), "aborted-" + i, "never read")));
+                producer.flush();
+                producer.abortTransaction();
+            }
+            rig.apply("b,c");
+            rig.traffic.send(10_000);
+            rig.awaitPhase("settled");
+            rig.assertDelivered();
+        }
+    }
+
+    @Test
+    void streamsApplicationsOfBothProtocols() {
+        try (Rig rig = new Rig("a")) {
+            StreamsWorker.start(rig, "a", "classic");
+            StreamsWorker.start(rig, "b", "streams");
+            rig.router();
+            rig.traffic.flow(1_000, 100_000);
+            for (String next : List.of("b", "a,b")) {
+                rig.traffic.send(5_000);
+                rig.apply(next, "--wait");
+            }
+            rig.traffic.stop();
+            rig.assertDelivered();
+        }
+    }
+}

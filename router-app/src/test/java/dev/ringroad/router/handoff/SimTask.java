@@ -1,0 +1,111 @@
+package dev.ringroad.router.handoff;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.ringroad.router.handoff.SimWorld.Item;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.ObjLongConsumer;
+import java.util.function.UnaryOperator;
+
+/** A real {@link TaskRouter} in a simulated Streams task, on an instance that reads the ring topic late. */
+final class SimTask implements Shelf<Item>, TaskRouter.Outputs<Item> {
+    private final int id;
+    private final SimWorld world;
+    private final UnaryOperator<RingState> lens;
+    private final List<Item> input = new ArrayList<>();
+    private List<Item> shelf = new ArrayList<>();
+    private List<Item> committedShelf = List.of();
+    private int offset;
+    private int committedOffset;
+    private long released = 1;
+    private long committedReleased = 1;
+    private int view;
+    private SimLog.Txn txn = new SimLog.Txn();
+    private TaskRouter<Item> router;
+
+    SimTask(int id, SimWorld world, UnaryOperator<RingState> lens) {
+        this.id = id;
+        this.world = world;
+        this.lens = lens;
+        crash();
+    }
+
+    void produce(int key) {
+        input.add(new Item(key, world.checker.send("key-" + key)));
+    }
+
+    void process() {
+        if (offset < input.size()) {
+            Item item = input.get(offset++);
+            router.route(item.position(), item);
+        }
+    }
+
+    void read(int records) {
+        view = Math.min(view + records, world.states.size() - 1);
+    }
+
+    void tick(int budget) {
+        router.advance(lens.apply(world.states.get(view)), new Budget(budget, Long.MAX_VALUE));
+    }
+
+    void commit() {
+        txn.committed = true;
+        txn = new SimLog.Txn();
+        committedShelf = List.copyOf(shelf);
+        committedOffset = offset;
+        committedReleased = released;
+    }
+
+    /** Aborts, and starts again from what was committed. A task that moves commits first, and then does the same. */
+    void crash() {
+        txn.committed = false;
+        txn = new SimLog.Txn();
+        shelf = new ArrayList<>(committedShelf);
+        offset = committedOffset;
+        released = committedReleased;
+        view = world.states.size() - 1;
+        Positions shelved = shelf.stream()
+                .map(item -> Positions.range(item.position(), item.position() + 1))
+                .reduce(Positions.NONE, Positions::union);
+        router = new TaskRouter<>(id, lens.apply(world.states.get(view)), this, shelved, this);
+    }
+
+    @Override
+    public void add(long position, Item item) {
+        assertThat(world.lastMoved[item.key()])
+                .as("a key that did not move was made to wait")
+                .isGreaterThan(released);
+        world.count("held");
+        shelf.add(item);
+        shelf.sort(Comparator.comparingLong(Item::position));
+    }
+
+    @Override
+    public long take(long start, long end, Budget budget, ObjLongConsumer<Item> out) {
+        for (Item item : shelf.stream()
+                .filter(held -> held.position() >= start && held.position() < end)
+                .toList()) {
+            if (budget.isSpent()) {
+                return item.position();
+            }
+            budget.spend(1);
+            shelf.remove(item);
+            out.accept(item, item.position());
+        }
+        return end;
+    }
+
+    @Override
+    public void send(String worker, Item item) {
+        world.workers.get(worker).topic.append(item, txn);
+    }
+
+    @Override
+    public void log(Event event) {
+        released = event instanceof Event.Released done ? done.epoch() : released;
+        world.ringTopic.append(event, txn);
+    }
+}

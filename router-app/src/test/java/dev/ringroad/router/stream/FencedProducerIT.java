@@ -1,0 +1,34 @@
+package dev.ringroad.router.stream;
+
+class FencedProducerIT {
+    private final Kafka kafka = Kafka.shared();
+
+    @Test
+    void anOustedThreadThatHasReadNothingCannotCommit() {
+        String ring = kafka.createTopic(Kafka.unique("ring"), 1);
+        String output = kafka.createTopic(Kafka.unique("output"), 1);
+        ConsumerGroupMetadata ousted;
+        try (Producer<byte[], byte[]> fenced = new FencedProducer(kafka.settings(Map.of("transactional.id", ring)), ring);
+                Producer<byte[], byte[]> plain = kafka.producer(Map.of("transactional.id", output))) {
+            fenced.initTransactions();
+            plain.initTransactions();
+            try (KafkaConsumer<byte[], byte[]> member = kafka.consumer(Map.of("group.id", ring))) {
+                member.subscribe(List.of(output));
+                await().until(() -> member.poll(Duration.ofMillis(20)).isEmpty() && !member.assignment().isEmpty());
+                ousted = member.groupMetadata();
+                commit(fenced, output, "while a member", ousted);
+            }
+            commit(plain, output, "the hole", ousted);
+            assertThatThrownBy(() -> commit(fenced, output, "after being ousted", ousted)).isInstanceOf(CommitFailedException.class);
+            fenced.abortTransaction();
+        }
+        assertThat(kafka.awaitRecords(2, output)).map(record -> new String(record.value(), UTF_8)).containsExactly("while a member", "the hole");
+    }
+
+    private static void commit(Producer<byte[], byte[]> producer, String topic, String value, ConsumerGroupMetadata group) {
+        producer.beginTransaction();
+        producer.send(Kafka.record(topic, null, value));
+        producer.sendOffsetsToTransaction(Map.of(), group);
+        producer.commitTransaction();
+    }
+}

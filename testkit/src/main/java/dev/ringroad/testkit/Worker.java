@@ -1,0 +1,147 @@
+package dev.ringroad.testkit;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.awaitility.Awaitility.await;
+
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import org.apache.kafka.clients.consumer.CommitFailedException;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.RebalanceInProgressException;
+import org.apache.kafka.common.errors.RetriableException;
+
+/** A plain consumer that reports to a checker, commits "last record + 1" after each batch, and can be made to fail. */
+public final class Worker implements AutoCloseable {
+    private final String topic;
+    private final DeliveryChecker checker;
+    private final KafkaConsumer<byte[], byte[]> consumer;
+    private final Map<TopicPartition, OffsetAndMetadata> done = new HashMap<>();
+    private final Thread thread = new Thread(this::run);
+    private volatile Consumer<Message> listener = message -> {};
+    private volatile Duration batchTime = Duration.ZERO;
+    private volatile boolean stalling;
+    private volatile boolean stalled;
+    private volatile boolean dying;
+    private volatile boolean closed;
+    private volatile boolean assigned;
+    private boolean uncommitted;
+
+    Worker(Kafka kafka, String topic, Map<String, ?> settings, DeliveryChecker checker) {
+        Map<String, Object> all = new HashMap<>(Map.of("group.id", topic, "fetch.max.wait.ms", 20));
+        all.putAll(settings);
+        if (!all.containsKey("group.protocol")) {
+            all.put("heartbeat.interval.ms", 200);
+        }
+        this.topic = topic;
+        this.checker = checker;
+        this.consumer = kafka.consumer(all);
+        thread.setDaemon(true);
+        thread.start();
+    }
+
+    public Worker awaitAssigned() {
+        await().atMost(Kafka.PATIENCE).pollInterval(Duration.ofMillis(10)).until(() -> assigned);
+        return this;
+    }
+
+    /** Makes each batch of up to 500 records take this long. */
+    public void slow(Duration perBatch) {
+        batchTime = perBatch;
+    }
+
+    public void listen(Consumer<Message> each) {
+        listener = each;
+    }
+
+    /** Stops processing, with all so far committed, but stays in its group. */
+    public void stall() {
+        stalling = true;
+        await().atMost(Kafka.PATIENCE).pollInterval(Duration.ofMillis(10)).until(() -> stalled);
+    }
+
+    public void resume() {
+        stalling = false;
+        await().atMost(Kafka.PATIENCE).pollInterval(Duration.ofMillis(10)).until(() -> !stalled);
+    }
+
+    /** Processes one more batch, if there is one and it is not stalled, and then leaves without committing it. */
+    public void die() {
+        dying = true;
+        join();
+    }
+
+    @Override
+    public void close() {
+        closed = true;
+        join();
+    }
+
+    private void join() {
+        await().atMost(Kafka.PATIENCE).pollInterval(Duration.ofMillis(10)).until(() -> !thread.isAlive());
+    }
+
+    private void run() {
+        try (consumer) {
+            consumer.subscribe(List.of(topic));
+            while (!closed) {
+                boolean last = dying && !uncommitted;
+                boolean stall = stalling;
+                consumer.resume(stall ? Set.of() : consumer.paused());
+                consumer.pause(stall ? consumer.assignment() : Set.of());
+                ConsumerRecords<byte[], byte[]> batch = consumer.poll(Duration.ofMillis(20));
+                assigned = !consumer.assignment().isEmpty();
+                if (stall) {
+                    // A rebalance ends the pause.
+                    batch.partitions()
+                            .forEach(partition -> consumer.seek(
+                                    partition, batch.records(partition).get(0).offset()));
+                } else {
+                    process(batch);
+                }
+                if (last) {
+                    checker.dies(topic);
+                    return;
+                }
+                commit();
+                stalled = stall && !uncommitted;
+            }
+        }
+    }
+
+    private void process(ConsumerRecords<byte[], byte[]> batch) {
+        for (ConsumerRecord<byte[], byte[]> record : batch) {
+            TopicPartition partition = new TopicPartition(topic, record.partition());
+            // After a failed commit Kafka repeats offsets. That is the worker's own affair, and not the router's.
+            if (!done.containsKey(partition)
+                    || record.offset() >= done.get(partition).offset()) {
+                Message message = Message.parse(record.value());
+                checker.processes(topic, new String(record.key(), UTF_8), message.number());
+                listener.accept(message);
+                done.put(partition, new OffsetAndMetadata(record.offset() + 1));
+                uncommitted = true;
+            }
+        }
+        LockSupport.parkNanos(batch.isEmpty() ? 0 : batchTime.toNanos());
+    }
+
+    private void commit() {
+        if (uncommitted) {
+            checker.finishes(topic);
+            try {
+                consumer.commitSync(Map.copyOf(done), Duration.ofSeconds(5));
+                uncommitted = false;
+            } catch (CommitFailedException | RebalanceInProgressException | RetriableException triedAgainAfterThePoll) {
+                uncommitted = true;
+            }
+        }
+    }
+}
