@@ -1,5 +1,21 @@
 package dev.ringroad.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.ringroad.testkit.StubServer;
+import dev.ringroad.testkit.Worker;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.apache.kafka.streams.CloseOptions;
+import org.apache.kafka.streams.KafkaStreams;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
 class FailoverIT {
     @Test
     void evacuationSendsADeadWorkersBacklogAheadOfTheHeldRecords() {
@@ -21,7 +37,8 @@ class FailoverIT {
             rig.assertDelivered();
 
             rig.pipeline.workers("c");
-            assertThat(rig.checker.workersByKey().values()).noneMatch(had -> had.containsAll(Set.of(rig.pipeline.topic("a"), rig.pipeline.topic("b"))));
+            assertThat(rig.checker.workersByKey().values())
+                    .noneMatch(had -> had.containsAll(Set.of(rig.pipeline.topic("a"), rig.pipeline.topic("b"))));
             rig.apply("a,b,c", "--wait");
             rig.traffic.send(3_000);
             rig.assertDelivered();
@@ -36,9 +53,12 @@ class FailoverIT {
             Supplier<AutoCloseable> start = () -> {
                 if (protocol.equals("streams")) {
                     KafkaStreams streams = StreamsWorker.start(rig, "c", protocol);
-                    return () -> streams.close(CloseOptions.groupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP));
+                    return () -> streams.close(
+                            CloseOptions.groupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP));
                 }
-                return rig.pipeline.worker("c", protocol.equals("classic") ? Map.of() : Map.of("group.protocol", protocol)).awaitAssigned()::die;
+                return rig.pipeline
+                        .worker("c", protocol.equals("classic") ? Map.of() : Map.of("group.protocol", protocol))
+                        .awaitAssigned()::die;
             };
             AutoCloseable c = start.get();
             rig.router();
@@ -58,20 +78,28 @@ class FailoverIT {
             rig.traffic.stop();
             rig.assertDelivered();
             assertThat(rig.status().get("epoch").intValue()).isEqualTo(3);
-            assertThat(rig.checker.workersByKey().values()).noneMatch(had -> had.containsAll(Set.of(rig.pipeline.topic("a"), rig.pipeline.topic("b"))));
+            assertThat(rig.checker.workersByKey().values())
+                    .noneMatch(had -> had.containsAll(Set.of(rig.pipeline.topic("a"), rig.pipeline.topic("b"))));
         }
     }
 
     @Test
     void itSaysWhenTooManyAreDownAndLeavesASickWorkerItsKeys() throws IOException {
-        try (StubServer health = new StubServer(request -> new StubServer.Reply(request.path().endsWith("-a") ? 500 : 200, "-"));
-                Rig rig = new Rig("a,b,c", "router.failover.after.ms=500", "router.worker.health.url=" + health.url() + "/{topic}")) {
+        try (StubServer health = new StubServer(
+                        request -> new StubServer.Reply(request.path().endsWith("-a") ? 500 : 200, "-"));
+                Rig rig = new Rig(
+                        "a,b,c",
+                        "router.failover.after.ms=500",
+                        "router.worker.health.url=" + health.url() + "/{topic}")) {
             rig.pipeline.workers("a,b,c").get("b").close();
             rig.router();
             Rig.patiently().until(() -> rig.metric("ringroad_failover_refused") == 1);
             JsonNode status = rig.status();
             assertThat(status.get("epoch").intValue()).isEqualTo(1);
-            assertThat(status.get("workers").valueStream().map(worker -> worker.get("health").asText())).containsExactly("unhealthy", "down", "up");
+            assertThat(status.get("workers")
+                            .valueStream()
+                            .map(worker -> worker.get("health").asText()))
+                    .containsExactly("unhealthy", "down", "up");
             assertThat(status.get("warnings").toString()).contains("2 of 3 workers are down");
         }
     }

@@ -1,5 +1,31 @@
 package dev.ringroad.cli;
 
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.ringroad.router.config.WorkerList;
+import dev.ringroad.router.handoff.RingState;
+import dev.ringroad.router.text.Figures;
+import dev.ringroad.router.workers.Plan;
+import dev.ringroad.router.workers.Workers;
+import dev.ringroad.testkit.Kafka;
+import dev.ringroad.testkit.Pipeline;
+import dev.ringroad.testkit.Seeds;
+import dev.ringroad.testkit.StubServer;
+import dev.ringroad.testkit.Worker;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
 /** Routers as processes, under faults and steady traffic. {@code -Pfaults} runs each with over a million records. */
 class FaultsIT {
     private static final int RECORDS = Fleet.LONG ? 1_000_000 : 30_000;
@@ -8,7 +34,11 @@ class FaultsIT {
     void routersSurviveKillsPausesAndOutages() {
         Random random = Seeds.random("router faults");
         try (StubServer registry = new StubServer(request -> StubServer.Reply.JSON_SCHEMA);
-                Rig rig = new Rig("a,b,c", "schema.registry.url=" + registry.url(), "max.retries=0", "router.failover.after.ms=8000")) {
+                Rig rig = new Rig(
+                        "a,b,c",
+                        "schema.registry.url=" + registry.url(),
+                        "max.retries=0",
+                        "router.failover.after.ms=8000")) {
             rig.pipeline.workers("a,b,c");
             Fleet fleet = new Fleet(rig, random, 2);
             AtomicInteger schema = new AtomicInteger(1);
@@ -38,7 +68,9 @@ class FaultsIT {
                 }
             }
             finish(rig, fleet, "router faults");
-            assertThat(rig.status().get("epoch").intValue()).as("no worker was failed over for the broker's restart").isEqualTo(1);
+            assertThat(rig.status().get("epoch").intValue())
+                    .as("no worker was failed over for the broker's restart")
+                    .isEqualTo(1);
         }
     }
 
@@ -80,7 +112,8 @@ class FaultsIT {
             }
             awaitPast(view, RingState.Phase.RELEASING);
             finish(rig, fleet, "handoff faults, with kills in " + kills);
-            assertThat(kills).containsKeys(RingState.Phase.HOLDING, RingState.Phase.DRAINING, RingState.Phase.RELEASING);
+            assertThat(kills)
+                    .containsKeys(RingState.Phase.HOLDING, RingState.Phase.DRAINING, RingState.Phase.RELEASING);
         }
     }
 
@@ -98,30 +131,42 @@ class FaultsIT {
             awaitPast(view, RingState.Phase.HOLDING);
             workers.get("a").die();
 
-            await().atMost(Kafka.PATIENCE).pollInterval(Duration.ofMillis(1)).until(() -> !view.state().drain().evacuated().isEmpty());
+            await().atMost(Kafka.PATIENCE)
+                    .pollInterval(Duration.ofMillis(1))
+                    .until(() -> !view.state().drain().evacuated().isEmpty());
             fleet.killAll();
             rig.pipeline.workers("a");
-            assertThat(view.state().drain().evacuated()).as("the worker is back before the evacuation has ended").isNotEmpty();
+            assertThat(view.state().drain().evacuated())
+                    .as("the worker is back before the evacuation has ended")
+                    .isNotEmpty();
 
-            Rig.patiently().until(() -> fleet.assertAlive() && view.state().roster().failed().isEmpty());
+            Rig.patiently()
+                    .until(() -> fleet.assertAlive()
+                            && view.state().roster().failed().isEmpty());
             awaitPast(view, RingState.Phase.RELEASING);
             finish(rig, fleet, "worker faults");
             assertThat(rig.checker.forgiven()).isPositive();
-            assertThat(rig.checker.workersByKey().values()).noneMatch(had -> had.containsAll(Set.of(rig.pipeline.topic("b"), rig.pipeline.topic("c"))));
+            assertThat(rig.checker.workersByKey().values())
+                    .noneMatch(had -> had.containsAll(Set.of(rig.pipeline.topic("b"), rig.pipeline.topic("c"))));
         }
     }
 
     private static void changeAtRandom(Workers view, Rig rig, Random random) {
         Plan plan;
         do {
-            String list = Stream.of("a", "b", "c", "d", "e").filter(worker -> random.nextInt(3) > 0).map(worker -> worker + ":" + (1 + random.nextInt(3))).collect(joining(","));
+            String list = Stream.of("a", "b", "c", "d", "e")
+                    .filter(worker -> random.nextInt(3) > 0)
+                    .map(worker -> worker + ":" + (1 + random.nextInt(3)))
+                    .collect(joining(","));
             plan = view.plan(WorkerList.parse("", rig.pipeline.list(list.isEmpty() ? "a" : list)), false);
         } while (plan.flows().stream().mapToDouble(Plan.Flow::share).sum() < 0.3);
         view.execute(plan);
     }
 
     private static void awaitPast(Workers view, RingState.Phase phase) {
-        await().atMost(Kafka.PATIENCE).pollInterval(Duration.ofMillis(1)).until(() -> view.state().phase(Pipeline.INPUT_PARTITIONS).compareTo(phase) > 0);
+        await().atMost(Kafka.PATIENCE)
+                .pollInterval(Duration.ofMillis(1))
+                .until(() -> view.state().phase(Pipeline.INPUT_PARTITIONS).compareTo(phase) > 0);
     }
 
     private static void finish(Rig rig, Fleet fleet, String what) {
@@ -130,8 +175,13 @@ class FaultsIT {
         fleet.awaitProgress();
         rig.awaitRouted();
         // A doubled record would come after the last one that was due.
-        Rig.patiently().until(() -> rig.status().get("workers").valueStream().allMatch(worker -> worker.get("lag").longValue() == 0));
-        System.out.println(what + ": " + Figures.count(rig.checker.sent(), "record") + ", " + rig.checker.verdict() + ", " + rig.checker.forgiven() + " repeated after a worker's death");
+        Rig.patiently()
+                .until(() -> rig.status()
+                        .get("workers")
+                        .valueStream()
+                        .allMatch(worker -> worker.get("lag").longValue() == 0));
+        System.out.println(what + ": " + Figures.count(rig.checker.sent(), "record") + ", " + rig.checker.verdict()
+                + ", " + rig.checker.forgiven() + " repeated after a worker's death");
         rig.assertDelivered();
     }
 }

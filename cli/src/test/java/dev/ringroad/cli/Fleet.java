@@ -1,5 +1,17 @@
 package dev.ringroad.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.Kafka;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.apache.kafka.common.GroupState;
+
 /** Routers as processes of their own, to be killed, paused, added and removed. */
 final class Fleet {
     /** Whether {@code -Pfaults} asks for the suite at full length. */
@@ -60,13 +72,23 @@ final class Fleet {
     }
 
     boolean assertAlive() {
-        routers.values().forEach(router -> assertThat(router.process().isAlive()).as(router::err).isTrue());
+        routers.values()
+                .forEach(router ->
+                        assertThat(router.process().isAlive()).as(router::err).isTrue());
         return true;
     }
 
     private void awaitMembers(int count) {
-        Rig.patiently().until(() -> Kafka.join(rig.kafka.admin().describeConsumerGroups(List.of(rig.pipeline.name())).all()).values().stream()
-                .allMatch(group -> group.groupState() == GroupState.STABLE && group.members().size() == count));
+        Rig.patiently()
+                .until(() ->
+                        Kafka.join(rig.kafka
+                                        .admin()
+                                        .describeConsumerGroups(List.of(rig.pipeline.name()))
+                                        .all())
+                                .values()
+                                .stream()
+                                .allMatch(group -> group.groupState() == GroupState.STABLE
+                                        && group.members().size() == count));
     }
 
     private void kill(Path settings) {

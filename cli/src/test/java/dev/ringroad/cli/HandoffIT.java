@@ -1,5 +1,30 @@
 package dev.ringroad.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.tuple;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.ringroad.ring.Member;
+import dev.ringroad.router.Router;
+import dev.ringroad.router.config.WorkerList;
+import dev.ringroad.router.text.Figures;
+import dev.ringroad.router.workers.Plan;
+import dev.ringroad.router.workers.Workers;
+import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.Worker;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
 class HandoffIT {
     @Test
     void movedKeysWaitForAStalledOwnerWhileAllOthersFlow() throws IOException {
@@ -14,17 +39,27 @@ class HandoffIT {
             Set<String> predictedOver = rig.checker.workersByKey().keySet();
 
             rig.apply("a,b,c");
-            Rig.patiently().untilAsserted(() -> assertThat(rig.status().at("/handoff/waitingForWorkers").valueStream())
-                    .extracting(wait -> wait.get("worker").asText(), wait -> wait.get("records").intValue())
-                    .containsExactly(tuple(rig.pipeline.topic("a"), backlog)));
+            Rig.patiently()
+                    .untilAsserted(() -> assertThat(rig.status()
+                                    .at("/handoff/waitingForWorkers")
+                                    .valueStream())
+                            .extracting(
+                                    wait -> wait.get("worker").asText(),
+                                    wait -> wait.get("records").intValue())
+                            .containsExactly(tuple(rig.pipeline.topic("a"), backlog)));
             long time = System.currentTimeMillis() - 1_000;
             rig.traffic.send(30_000);
 
             // Everything gets through but a's own records, and those of the keys that it gives up.
-            Rig.patiently().until(() -> rig.checker.verdict().lost() == rig.kafka.read(rig.pipeline.topic("a")).size() + rig.metric("ringroad_held_records"));
+            Rig.patiently()
+                    .until(() -> rig.checker.verdict().lost()
+                            == rig.kafka.read(rig.pipeline.topic("a")).size() + rig.metric("ringroad_held_records"));
             assertThat(rig.metric("ringroad_held_records")).isCloseTo(30_000 / 6.0, withinPercentage(25));
             assertThat(rig.metric("ringroad_handoff_age_seconds")).isPositive();
-            assertThat(rig.workers("status").out()).contains("is draining", rig.pipeline.topic("a") + "): " + Figures.count(backlog) + " records to process");
+            assertThat(rig.workers("status").out())
+                    .contains(
+                            "is draining",
+                            rig.pipeline.topic("a") + "): " + Figures.count(backlog) + " records to process");
 
             // Another instance restores them from Kafka.
             first.close();
@@ -34,8 +69,11 @@ class HandoffIT {
             rig.apply("c,a,b", "--wait");
             rig.assertDelivered();
             assertThat(rig.status().get("epoch").intValue()).isEqualTo(2);
-            assertThat(rig.kafka.read(rig.pipeline.topic("c"))).allMatch(record -> record.timestamp() > time && record.timestamp() < released);
-            assertThat(rig.checker.workersByKey().entrySet().stream().filter(key -> predictedOver.contains(key.getKey()) && key.getValue().size() > 1))
+            assertThat(rig.kafka.read(rig.pipeline.topic("c")))
+                    .allMatch(record -> record.timestamp() > time && record.timestamp() < released);
+            assertThat(rig.checker.workersByKey().entrySet().stream()
+                            .filter(key -> predictedOver.contains(key.getKey())
+                                    && key.getValue().size() > 1))
                     .hasSize(predicted.at("/strategies/ring/movedKeys").intValue());
         }
     }
@@ -85,7 +123,8 @@ class HandoffIT {
             assertThat(rig.workers("release", "--execute").out()).contains("gives up order", "Released");
             Rig.patiently().until(() -> rig.checker.processed() == 2_000);
             workers.get("a").resume();
-            assertThat(rig.pipeline.awaitDelivered()).matches(verdict -> verdict.lost() == 0 && verdict.doubled() == 0 && verdict.outOfOrder() > 0);
+            assertThat(rig.pipeline.awaitDelivered())
+                    .matches(verdict -> verdict.lost() == 0 && verdict.doubled() == 0 && verdict.outOfOrder() > 0);
         }
     }
 
@@ -96,10 +135,20 @@ class HandoffIT {
             rig.router();
             Cli.assertOneLine(rig.tryApply("a,z"), 1, rig.pipeline.topic("z") + " does not exist");
             Cli.assertOneLine(rig.workers("apply", "--workers", " ", "--execute"), 2, "lists no workers");
-            Cli.assertOneLine(rig.workers("apply", "--workers-file", Files.writeString(folder.resolve("none"), "\n# nobody\n"), "--execute"), 2, "lists no workers");
+            Cli.assertOneLine(
+                    rig.workers(
+                            "apply",
+                            "--workers-file",
+                            Files.writeString(folder.resolve("none"), "\n# nobody\n"),
+                            "--execute"),
+                    2,
+                    "lists no workers");
             Cli.assertOneLine(rig.tryApply("a"), 1, "group " + rig.pipeline.topic("b") + ", which does not exist");
-            Path list = Files.writeString(folder.resolve("list"), "\ufeff" + rig.pipeline.list("a,b,c:2").replace(",", " \r\n"));
-            assertThat(rig.workers("apply", "--workers-file", list).out()).contains("50.0% of the keys move", "This is a preview");
+            Path list = Files.writeString(
+                    folder.resolve("list"),
+                    "\ufeff" + rig.pipeline.list("a,b,c:2").replace(",", " \r\n"));
+            assertThat(rig.workers("apply", "--workers-file", list).out())
+                    .contains("50.0% of the keys move", "This is a preview");
             assertThat(rig.status().get("epoch").intValue()).isEqualTo(1);
 
             rig.pipeline.workers("a,b");
@@ -108,7 +157,9 @@ class HandoffIT {
             Plan loser = other.plan(WorkerList.parse("", rig.pipeline.list("a")), false);
             one.execute(one.plan(WorkerList.parse("", rig.pipeline.list("b")), false));
             assertThatThrownBy(() -> other.execute(loser)).hasMessageContaining("Another change came first");
-            assertThat(other.state().roster().ring().members()).map(Member::name).containsExactly(rig.pipeline.topic("b"));
+            assertThat(other.state().roster().ring().members())
+                    .map(Member::name)
+                    .containsExactly(rig.pipeline.topic("b"));
         }
     }
 

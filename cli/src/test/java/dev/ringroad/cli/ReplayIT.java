@@ -83,8 +83,8 @@ class ReplayIT {
                 producer.flush();
                 end.run();
             }
-            await().untilAsserted(
-                            () -> assertThat(replay(topic).get("warnings").toString()).isEqualTo("[]"));
+            await().untilAsserted(() ->
+                    assertThat(replay(topic).get("warnings").toString()).isEqualTo("[]"));
             assertThat(replay(topic).get("records").intValue()).isEqualTo(100);
 
             producer.beginTransaction();

@@ -1,5 +1,33 @@
 package dev.ringroad.cli;
 
+import static java.util.stream.Collectors.toMap;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.ringroad.router.Router;
+import dev.ringroad.router.cluster.Brokers;
+import dev.ringroad.router.cluster.Topic;
+import dev.ringroad.router.config.Problems;
+import dev.ringroad.router.config.RouterConfig;
+import dev.ringroad.router.workers.Workers;
+import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.DeliveryChecker;
+import dev.ringroad.testkit.Kafka;
+import dev.ringroad.testkit.Pipeline;
+import dev.ringroad.testkit.Scratch;
+import dev.ringroad.testkit.StubServer;
+import dev.ringroad.testkit.Traffic;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.kafka.common.IsolationLevel;
+
 /** A {@link Pipeline}, with routers in this JVM and the {@code workers} commands at hand. */
 final class Rig implements AutoCloseable {
     final Kafka kafka = Kafka.shared();
@@ -10,7 +38,12 @@ final class Rig implements AutoCloseable {
     private String http;
 
     Rig(String workers, String... settings) {
-        this.pipeline = new Pipeline(kafka, workers, Arrays.stream(settings).map(setting -> setting.split("=", 2)).collect(toMap(pair -> pair[0], pair -> pair[1])));
+        this.pipeline = new Pipeline(
+                kafka,
+                workers,
+                Arrays.stream(settings)
+                        .map(setting -> setting.split("=", 2))
+                        .collect(toMap(pair -> pair[0], pair -> pair[1])));
         this.traffic = pipeline.traffic();
         this.checker = pipeline.checker();
         this.settings = pipeline.settingsFile(Map.of());
@@ -28,11 +61,14 @@ final class Rig implements AutoCloseable {
     }
 
     Router startRouter(String... more) {
-        Map<String, String> overrides = Arrays.stream(more).map(setting -> setting.split("=", 2)).collect(toMap(pair -> pair[0], pair -> pair[1]));
+        Map<String, String> overrides = Arrays.stream(more)
+                .map(setting -> setting.split("=", 2))
+                .collect(toMap(pair -> pair[0], pair -> pair[1]));
         http = "127.0.0.1:" + Scratch.freePort();
         overrides.put("router.http.listen", http);
         Problems problems = new Problems();
-        Router router = Router.start(RouterConfig.load(pipeline.settingsFile(overrides), Map.of(), problems), problems, true);
+        Router router =
+                Router.start(RouterConfig.load(pipeline.settingsFile(overrides), Map.of(), problems), problems, true);
         synchronized (this) {
             return pipeline.own(router);
         }
@@ -44,15 +80,25 @@ final class Rig implements AutoCloseable {
     }
 
     double metric(String name) throws IOException {
-        return get("/metrics").body().lines().filter(line -> line.startsWith(name + " ")).mapToDouble(line -> Double.parseDouble(line.substring(name.length()))).findFirst().orElse(Double.NaN);
+        return get("/metrics")
+                .body()
+                .lines()
+                .filter(line -> line.startsWith(name + " "))
+                .mapToDouble(line -> Double.parseDouble(line.substring(name.length())))
+                .findFirst()
+                .orElse(Double.NaN);
     }
 
     Child.Result workers(String subcommand, Object... args) {
-        return Cli.run(Stream.concat(Stream.of("workers", subcommand, "--config", settings), Arrays.stream(args)).toArray());
+        return Cli.run(Stream.concat(Stream.of("workers", subcommand, "--config", settings), Arrays.stream(args))
+                .toArray());
     }
 
     Child.Result tryApply(String workers, Object... args) {
-        return workers("apply", Stream.concat(Stream.of("--workers", pipeline.list(workers), "--execute"), Arrays.stream(args)).toArray());
+        return workers(
+                "apply",
+                Stream.concat(Stream.of("--workers", pipeline.list(workers), "--execute"), Arrays.stream(args))
+                        .toArray());
     }
 
     void apply(String workers, Object... args) {
@@ -79,7 +125,10 @@ final class Rig implements AutoCloseable {
         try (Brokers brokers = new Brokers(kafka.settings(Map.of()))) {
             Topic input = brokers.topic(pipeline.input());
             List<Long> ends = brokers.ends(input, IsolationLevel.READ_UNCOMMITTED);
-            patiently().until(() -> brokers.unprocessedFrom(pipeline.name(), input), routed -> IntStream.range(0, ends.size()).allMatch(i -> routed.get(i) >= ends.get(i)));
+            patiently()
+                    .until(
+                            () -> brokers.unprocessedFrom(pipeline.name(), input),
+                            routed -> IntStream.range(0, ends.size()).allMatch(i -> routed.get(i) >= ends.get(i)));
         }
     }
 

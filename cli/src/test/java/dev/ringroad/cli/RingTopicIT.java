@@ -1,5 +1,25 @@
 package dev.ringroad.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.ringroad.router.Router;
+import dev.ringroad.testkit.Kafka;
+import dev.ringroad.testkit.Worker;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 class RingTopicIT {
     private final Kafka kafka = Kafka.shared();
 
@@ -8,12 +28,16 @@ class RingTopicIT {
         try (Rig rig = new Rig("a")) {
             rig.pipeline.workers("a,b,c");
             Stream.of("a", "b", "c")
-                    .map(worker -> CompletableFuture.runAsync(() -> rig.startRouter("router.workers=" + rig.pipeline.list(worker)), task -> new Thread(task).start()))
+                    .map(worker -> CompletableFuture.runAsync(
+                            () -> rig.startRouter("router.workers=" + rig.pipeline.list(worker)),
+                            task -> new Thread(task).start()))
                     .toList()
                     .forEach(CompletableFuture::join);
             rig.traffic.send(3_000);
             rig.assertDelivered();
-            assertThat(Set.copyOf(rig.checker.workersByKey().values())).singleElement().isEqualTo(Set.of(rig.status().at("/workers/0/name").asText()));
+            assertThat(Set.copyOf(rig.checker.workersByKey().values()))
+                    .singleElement()
+                    .isEqualTo(Set.of(rig.status().at("/workers/0/name").asText()));
         }
     }
 
@@ -30,7 +54,8 @@ class RingTopicIT {
             rig.traffic.send(1_000);
             rig.awaitRouted();
             String id = rig.status().get("ringId").asText();
-            Path export = Files.writeString(folder.resolve("ring.jsonl"), rig.workers("export").out());
+            Path export = Files.writeString(
+                    folder.resolve("ring.jsonl"), rig.workers("export").out());
             Cli.assertOneLine(rig.workers("restore", "--file", export, "--execute"), 1, "is in the way");
 
             kafka.deleteTopic(ring(rig));
@@ -39,7 +64,8 @@ class RingTopicIT {
             assertThatThrownBy(rig::startRouter).hasMessageContaining("is missing, though this router has run before");
             assertThat(kafka.topics()).doesNotContain(ring(rig));
 
-            assertThat(rig.workers("restore", "--file", export, "--execute").out()).contains(id, "Restored.");
+            assertThat(rig.workers("restore", "--file", export, "--execute").out())
+                    .contains(id, "Restored.");
             rig.router();
             workers.get("a").resume();
             rig.awaitPhase("settled");
@@ -58,7 +84,8 @@ class RingTopicIT {
             kafka.deleteTopic(ring(rig));
             kafka.createTopic(ring(rig), 1, Map.of("retention.ms", "-1"));
             kafka.write(Map.of(), Stream.of(new ProducerRecord<>(ring(rig), seed.value())));
-            assertThatThrownBy(rig.startRouter()::awaitEnd).hasMessageContaining("ends at epoch 1, but this router has seen more");
+            assertThatThrownBy(rig.startRouter()::awaitEnd)
+                    .hasMessageContaining("ends at epoch 1, but this router has seen more");
         }
     }
 
@@ -81,7 +108,8 @@ class RingTopicIT {
     void aRingTopicThatWouldExpireIsRefused() {
         try (Rig rig = new Rig("a")) {
             kafka.createTopic(ring(rig), 1);
-            assertThatThrownBy(rig::startRouter).hasMessageContaining("retention.ms=604800000, so it would lose records; set it to -1");
+            assertThatThrownBy(rig::startRouter)
+                    .hasMessageContaining("retention.ms=604800000, so it would lose records; set it to -1");
         }
     }
 

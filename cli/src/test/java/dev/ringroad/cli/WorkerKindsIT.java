@@ -1,12 +1,24 @@
 package dev.ringroad.cli;
 
+import dev.ringroad.testkit.Kafka;
+import dev.ringroad.testkit.Worker;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.producer.Producer;
+import org.junit.jupiter.api.Test;
+
 /** Handoffs between workers that commit and group themselves in different ways. */
 class WorkerKindsIT {
     @Test
     void oneGroupForAllAndATailOfAbortedRecords() {
         String group = Kafka.unique("everyone");
         try (Rig rig = new Rig("a,b", "router.worker.group=" + group)) {
-            List<Worker> workers = Stream.of("a", "b", "c").map(worker -> rig.pipeline.worker(worker, Map.of("group.id", group))).toList();
+            List<Worker> workers = Stream.of("a", "b", "c")
+                    .map(worker -> rig.pipeline.worker(worker, Map.of("group.id", group)))
+                    .toList();
             workers.forEach(worker -> worker.awaitAssigned().slow(Duration.ofMillis(50)));
             rig.router();
             rig.traffic.send(10_000);
@@ -14,7 +26,9 @@ class WorkerKindsIT {
             try (Producer<byte[], byte[]> producer = rig.kafka.producer(Map.of("transactional.id", group))) {
                 producer.initTransactions();
                 producer.beginTransaction();
-                IntStream.range(0, 100).forEach(i -> producer.send(Kafka.record(rig.pipeline.topic("a"), "aborted-" + i, "never read")));
+                IntStream.range(0, 100)
+                        .forEach(i ->
+                                producer.send(Kafka.record(rig.pipeline.topic("a"), "aborted-" + i, "never read")));
                 producer.flush();
                 producer.abortTransaction();
             }

@@ -89,7 +89,9 @@ class CountingTest {
         assertThat(sampled.tally().hotKeys())
                 .hasSize(10)
                 .allSatisfy(hot -> assertThat(hot.records()).isBetween(48_000L, 50_000L));
-        assertThat(TextReport.of(sampled)).contains("Estimates: memory held 1 key in " + sampled.tally().keys().oneIn());
+        assertThat(TextReport.of(sampled))
+                .contains("Estimates: memory held 1 key in "
+                        + sampled.tally().keys().oneIn());
         assertThat(csv.toString().lines().skip(1).distinct().count()).isEqualTo(truth.movedKeys());
         assertThat(folder).isEmptyDirectory();
     }

@@ -6,7 +6,6 @@ import java.util.function.Predicate;
 
 /** One open-addressed part of a {@link KeyTable}. A cell with no records is free. */
 final class Segment {
-    
 
     private long[] cells = new long[8 * Key.LONGS];
     private int size;

@@ -34,7 +34,10 @@ public final class BadRecord extends Exception {
 
     /** Leaves out a parser's advice to its programmer. */
     static BadRecord malformed(String format, Exception cause) {
-        return new BadRecord(Reason.MALFORMED, "Not valid " + format + ": " + Failure.reason(cause).replaceFirst("(: enable `| \\(not recognized| \\(start marker).*", ""));
+        return new BadRecord(
+                Reason.MALFORMED,
+                "Not valid " + format + ": "
+                        + Failure.reason(cause).replaceFirst("(: enable `| \\(not recognized| \\(start marker).*", ""));
     }
 
     static BadRecord tooDeep() {

@@ -164,7 +164,8 @@ public final class Lines implements Closeable {
         }
         // Characters before a fault are handed out first, so that the line number is right.
         if (chars.position() == 0 && result.isError()) {
-            throw error("it is not " + decoder.charset() + " text; save the file as UTF-8 (replay also takes --encoding)");
+            throw error(
+                    "it is not " + decoder.charset() + " text; save the file as UTF-8 (replay also takes --encoding)");
         }
         return chars.flip().hasRemaining();
     }
