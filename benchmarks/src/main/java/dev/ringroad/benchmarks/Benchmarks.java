@@ -13,12 +13,19 @@ public final class Benchmarks {
     private static final Map<String, Program> ALL = new TreeMap<>(Map.of(
             "lookup", LookupReport::run,
             "balance", args -> Balance.run(),
-            "produce", args -> ProducerThroughput.run()));
+            "produce", args -> ProducerThroughput.run(),
+            "replay-rate", args -> ReplayRate.run(),
+            "replay-scale", args -> ReplayScale.run(),
+            "route", RouterThroughput::run,
+            "latency", args -> RouterLatency.run(),
+            "handoff", args -> Handoffs.run()));
 
     private Benchmarks() {}
 
     @SuppressWarnings("CatchAndPrintStackTrace")
     public static void main(String[] args) {
+        // Routers run with the JVM's own choice of compiler and collector.
+        System.setProperty("child.tuning", "");
         Program program = args.length == 0 ? null : ALL.get(args[0]);
         int status = 2;
         try {

@@ -3,6 +3,7 @@ package dev.ringroad.benchmarks;
 import static dev.ringroad.benchmarks.Table.decimals;
 import static java.util.Objects.requireNonNull;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
@@ -22,17 +23,25 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 
 /** Runs the JMH benchmarks, with any of JMH's own options, and sets the peers side by side. */
 final class LookupReport {
+    private static final int PASSES = 2;
+
     private LookupReport() {}
 
     static void run(List<String> jmhOptions) throws RunnerException, CommandLineOptionException {
         Map<List<String>, Map<String, Double>> cases = new LinkedHashMap<>();
         double allocated = 0;
-        for (RunResult result : jmh(LookupBenchmark.class, jmhOptions)) {
+        List<RunResult> results = new ArrayList<>();
+        // A shared machine slows down for seconds at a time and never speeds up, so the best of several passes counts.
+        for (int pass = 0; pass < PASSES; pass++) {
+            results.addAll(jmh(LookupBenchmark.class, jmhOptions));
+        }
+        for (RunResult result : results) {
             String name = result.getPrimaryResult().getLabel();
             List<String> params = Stream.of("keys", "partitions", "topics")
                     .map(result.getParams()::getParam)
                     .toList();
-            cases.computeIfAbsent(params, unused -> new HashMap<>()).put(name, median(result));
+            cases.computeIfAbsent(params, unused -> new HashMap<>())
+                    .merge(name, result.getPrimaryResult().getStatistics().getMin(), Math::min);
             if (name.equals("slots") || name.equals("vnodes")) {
                 allocated = Math.max(
                         allocated,

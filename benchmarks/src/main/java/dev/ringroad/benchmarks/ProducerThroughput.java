@@ -15,9 +15,9 @@ import org.apache.kafka.clients.producer.ProducerRecord;
 
 /** One thread sends 100-byte records as fast as it can to 12 partitions, with each partitioner in turn. */
 final class ProducerThroughput {
-    private static final int RECORDS = 500_000;
-    private static final int WARM_UP_ROUNDS = 5;
-    private static final int ROUNDS = 40;
+    private static final int RECORDS = 200_000;
+    private static final int WARM_UP_ROUNDS = 20;
+    private static final int ROUNDS = 120;
 
     private ProducerThroughput() {}
 

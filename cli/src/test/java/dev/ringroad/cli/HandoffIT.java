@@ -123,7 +123,7 @@ class HandoffIT {
             assertThat(rig.workers("release", "--execute").out()).contains("gives up order", "Released");
             Rig.patiently().until(() -> rig.checker.processed() == 2_000);
             workers.get("a").resume();
-            assertThat(rig.pipeline.awaitDelivered())
+            assertThat(rig.checker.awaitVerdict())
                     .matches(verdict -> verdict.lost() == 0 && verdict.doubled() == 0 && verdict.outOfOrder() > 0);
         }
     }

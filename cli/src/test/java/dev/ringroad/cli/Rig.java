@@ -133,7 +133,7 @@ final class Rig implements AutoCloseable {
     }
 
     void assertDelivered() {
-        assertThat(pipeline.awaitDelivered()).isEqualTo(DeliveryChecker.Verdict.CLEAN);
+        assertThat(pipeline.checker().awaitVerdict()).isEqualTo(DeliveryChecker.Verdict.CLEAN);
     }
 
     @Override

@@ -40,7 +40,7 @@ class SecurityIT {
                     "--evacuate",
                     "--execute",
                     "--wait");
-            assertThat(pipeline.awaitDelivered()).isEqualTo(DeliveryChecker.Verdict.CLEAN);
+            assertThat(pipeline.checker().awaitVerdict()).isEqualTo(DeliveryChecker.Verdict.CLEAN);
 
             assertThat(Cli.json(
                                     "replay",

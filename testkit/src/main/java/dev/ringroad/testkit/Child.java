@@ -44,10 +44,13 @@ public final class Child implements AutoCloseable {
         return Path.of(System.getProperty("project.root", ".")).toAbsolutePath().normalize();
     }
 
-    /** Returns the command that runs the built {@code bin/ringroad}, with a small heap and a quick start. */
+    /** Returns the command that runs the built {@code bin/ringroad}, in a 256 MB heap and, unless told otherwise, tuned to start quickly. */
     public static ProcessBuilder ringroad(Object... args) {
         ProcessBuilder builder = command(projectRoot().resolve("bin/ringroad"), args);
-        builder.environment().put("JAVA_OPTS", "-Xmx256m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC");
+        builder.environment()
+                .put(
+                        "JAVA_OPTS",
+                        "-Xmx256m " + System.getProperty("child.tuning", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"));
         return builder;
     }
 

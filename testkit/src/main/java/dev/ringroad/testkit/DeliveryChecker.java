@@ -2,6 +2,7 @@ package dev.ringroad.testkit;
 
 import static java.util.stream.Collectors.toMap;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -10,6 +11,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /** Checks a history of sends and deliveries against the router's promises. Records are numbered by key. Thread-safe. */
@@ -86,6 +88,20 @@ public final class DeliveryChecker {
 
     public synchronized Verdict verdict() {
         return new Verdict(sent - processed, doubled, outOfOrder, overlaps);
+    }
+
+    /** Waits until every record that was sent has been processed, or two minutes pass without one, and judges. */
+    public Verdict awaitVerdict() {
+        long last = -1;
+        long deadline = 0;
+        while (verdict().lost() > 0 && (processed() != last || System.nanoTime() - deadline < 0)) {
+            if (processed() != last) {
+                last = processed();
+                deadline = System.nanoTime() + Kafka.PATIENCE.toNanos();
+            }
+            LockSupport.parkNanos(Duration.ofMillis(10).toNanos());
+        }
+        return verdict();
     }
 
     public synchronized long sent() {

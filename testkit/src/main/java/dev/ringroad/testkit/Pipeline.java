@@ -8,14 +8,12 @@ import java.io.UncheckedIOException;
 import java.io.Writer;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Properties;
-import java.util.concurrent.locks.LockSupport;
 
 /** An input topic, a router's settings, and workers named a, b, c and so on, with a checker over them all. */
 public final class Pipeline implements AutoCloseable {
@@ -104,7 +102,8 @@ public final class Pipeline implements AutoCloseable {
     }
 
     public Worker worker(String worker, Map<String, ?> consumerSettings) {
-        return own(new Worker(kafka, topic(worker), consumerSettings, checker));
+        return own(
+                new Worker(kafka, topic(worker), consumerSettings, checker, record -> Message.parse(record.value())));
     }
 
     /** Starts workers, and waits until each is in its group. */
@@ -113,20 +112,6 @@ public final class Pipeline implements AutoCloseable {
                 Arrays.stream(list.split(",")).collect(toMap(worker -> worker, worker -> worker(worker, Map.of())));
         workers.values().forEach(Worker::awaitAssigned);
         return workers;
-    }
-
-    /** Waits until every record that was sent has been processed, or two minutes pass without one, and judges. */
-    public DeliveryChecker.Verdict awaitDelivered() {
-        long last = -1;
-        long deadline = 0;
-        while (checker.verdict().lost() > 0 && (checker.processed() != last || System.nanoTime() - deadline < 0)) {
-            if (checker.processed() != last) {
-                last = checker.processed();
-                deadline = System.nanoTime() + Kafka.PATIENCE.toNanos();
-            }
-            LockSupport.parkNanos(Duration.ofMillis(10).toNanos());
-        }
-        return checker.verdict();
     }
 
     /** Closes something along with this pipeline. */

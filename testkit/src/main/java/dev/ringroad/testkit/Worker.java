@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.apache.kafka.clients.consumer.CommitFailedException;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
@@ -23,6 +24,7 @@ import org.apache.kafka.common.errors.RetriableException;
 public final class Worker implements AutoCloseable {
     private final String topic;
     private final DeliveryChecker checker;
+    private final Function<ConsumerRecord<byte[], byte[]>, Message> reader;
     private final KafkaConsumer<byte[], byte[]> consumer;
     private final Map<TopicPartition, OffsetAndMetadata> done = new HashMap<>();
     private final Thread thread = new Thread(this::run);
@@ -35,7 +37,13 @@ public final class Worker implements AutoCloseable {
     private volatile boolean assigned;
     private boolean uncommitted;
 
-    Worker(Kafka kafka, String topic, Map<String, ?> settings, DeliveryChecker checker) {
+    /** Starts to consume. The function says which key's record it has, and which number. */
+    public Worker(
+            Kafka kafka,
+            String topic,
+            Map<String, ?> settings,
+            DeliveryChecker checker,
+            Function<ConsumerRecord<byte[], byte[]>, Message> reader) {
         Map<String, Object> all = new HashMap<>(Map.of("group.id", topic, "fetch.max.wait.ms", 20));
         all.putAll(settings);
         if (!all.containsKey("group.protocol")) {
@@ -43,6 +51,7 @@ public final class Worker implements AutoCloseable {
         }
         this.topic = topic;
         this.checker = checker;
+        this.reader = reader;
         this.consumer = kafka.consumer(all);
         thread.setDaemon(true);
         thread.start();
@@ -123,7 +132,7 @@ public final class Worker implements AutoCloseable {
             // After a failed commit Kafka repeats offsets. That is the worker's own affair, and not the router's.
             if (!done.containsKey(partition)
                     || record.offset() >= done.get(partition).offset()) {
-                Message message = Message.parse(record.value());
+                Message message = reader.apply(record);
                 checker.processes(topic, new String(record.key(), UTF_8), message.number());
                 listener.accept(message);
                 done.put(partition, new OffsetAndMetadata(record.offset() + 1));

@@ -9,11 +9,13 @@ import dev.ringroad.router.text.Printable;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Scratch;
+import dev.ringroad.testkit.Worker;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -24,7 +26,10 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
 /** Tells Ringroad's story on a throwaway broker. Every figure is measured as it runs. */
-@Command(name = "examples/demo", description = "Shows Ringroad at work on a throwaway Kafka broker.")
+@Command(
+        name = "examples/demo",
+        description =
+                "Shows Ringroad at work on a throwaway Kafka broker. It builds first, unless the first argument is --no-build.")
 public final class Demo implements Callable<Integer> {
     private final Deque<Runnable> cleanUp = new ArrayDeque<>();
     private final PrintWriter out = new PrintWriter(System.out, true, UTF_8);
@@ -81,8 +86,15 @@ public final class Demo implements Callable<Integer> {
         RoutingStory routing = new RoutingStory(kafka, events, out, folder);
         Router router = start(routing::start, Router::close);
         routing.tell();
+        List<String> four = routing.fourWorkers();
+        four.stream()
+                .map(topic -> start(() -> routing.worker(topic), Worker::close))
+                .toList()
+                .forEach(Worker::awaitAssigned);
+        routing.tellHandoff(four);
         if (keep) {
-            out.println("The broker and the router stay up until Ctrl-C. In another terminal, try:");
+            out.println();
+            out.println("The broker, the router and the workers stay up until Ctrl-C. In another terminal, try:");
             out.println("  bin/ringroad replay --bootstrap-server "
                     + kafka.broker().bootstrapServers() + " --topic orders --to-partitions 16");
             out.println("  bin/ringroad workers status --config " + routing.settings());

@@ -2,33 +2,48 @@ package dev.ringroad.examples.demo;
 
 import static dev.ringroad.router.text.Figures.count;
 import static dev.ringroad.router.text.Figures.percent;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.ringroad.ring.Member;
 import dev.ringroad.router.Router;
 import dev.ringroad.router.config.Problems;
 import dev.ringroad.router.config.RouterConfig;
 import dev.ringroad.router.config.SettingsFile;
 import dev.ringroad.router.text.Printable;
+import dev.ringroad.router.workers.Plan;
+import dev.ringroad.router.workers.Workers;
+import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.Kafka;
+import dev.ringroad.testkit.Message;
+import dev.ringroad.testkit.Worker;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.Writer;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.header.Header;
+import org.apache.kafka.common.header.internals.RecordHeader;
 
-/** Routes the events to three workers. */
+/** Routes the events to three workers, and adds a fourth while they are behind. */
 final class RoutingStory {
     private static final List<String> WORKERS = List.of("worker-a", "worker-b", "worker-c");
+    private static final String NEWCOMER = "worker-d";
     private static final String INPUT = "events";
+    private static final String NUMBER = "number";
 
     private final Kafka kafka;
     private final Events events;
     private final PrintWriter out;
     private final Path settings;
+    private final DeliveryChecker checker = new DeliveryChecker();
 
     RoutingStory(Kafka kafka, Events events, PrintWriter out, Path folder) throws IOException {
         this.kafka = kafka;
@@ -55,13 +70,33 @@ final class RoutingStory {
     /** Starts a router, which runs until the caller closes it. */
     Router start() {
         kafka.createTopic(INPUT, 1);
-        Problems problems = new Problems();
-        return Router.start(
-                new RouterConfig(settings.toString(), SettingsFile.read(settings), problems), problems, true);
+        return Router.start(config(), new Problems(), true);
+    }
+
+    /** Starts a slow worker, which runs until the caller closes it. */
+    Worker worker(String topic) {
+        Worker worker = new Worker(
+                kafka,
+                topic,
+                Map.of(),
+                checker,
+                record -> new Message(
+                        "",
+                        ByteBuffer.wrap(record.headers().lastHeader(NUMBER).value())
+                                .getInt(),
+                        0));
+        worker.slow(Duration.ofMillis(60));
+        return worker;
+    }
+
+    /** Returns the workers, after making the newcomer's topic. */
+    List<String> fourWorkers() {
+        return Stream.concat(WORKERS.stream(), Stream.of(kafka.createTopic(NEWCOMER, 1)))
+                .toList();
     }
 
     void tell() {
-        kafka.write(Map.of(), events.all().stream().map(event -> new ProducerRecord<>(INPUT, event.value())));
+        send();
         List<ConsumerRecord<byte[], byte[]>> routed =
                 kafka.awaitRecords(events.all().size(), WORKERS.toArray(String[]::new));
         out.printf(
@@ -74,5 +109,48 @@ final class RoutingStory {
             out.printf("   %-16s %12s records %6s%n", worker, count(records), percent(records, routed.size()));
         }
         out.println();
+    }
+
+    void tellHandoff(List<String> four) {
+        try (Workers workers = new Workers(config())) {
+            Plan plan = workers.plan(four.stream().map(Member::of).toList(), false);
+            workers.execute(plan);
+            long behind = checker.verdict().lost();
+            send();
+            DeliveryChecker.Verdict verdict = checker.awaitVerdict();
+            long moved = checker.workersByKey().values().stream()
+                    .filter(had -> had.contains(NEWCOMER))
+                    .count();
+            out.printf(
+                    "6. Added %s while the others were %s behind, and sent the events again.%n",
+                    NEWCOMER, count(behind, "record"));
+            out.printf(
+                    "   It took over %s of the keys, each only once the old owner had finished with it.%n",
+                    percent(moved, checker.workersByKey().size()));
+            out.printf(
+                    "   %s processed: %s out of order, %s lost, %s doubled.%n",
+                    count(checker.processed(), "record"),
+                    count(verdict.outOfOrder()),
+                    count(verdict.lost()),
+                    count(verdict.doubled()));
+        }
+    }
+
+    /** Sends the events with no key. A header numbers those of each key, so that their order can be checked. */
+    private void send() {
+        kafka.write(Map.of(), events.all().stream().map(event -> {
+            byte[] number = ByteBuffer.allocate(Integer.BYTES)
+                    .putInt(checker.send(new String(event.key(), UTF_8)))
+                    .array();
+            return new ProducerRecord<>(
+                    INPUT, null, (byte[]) null, event.value(), List.<Header>of(new RecordHeader(NUMBER, number)));
+        }));
+    }
+
+    private RouterConfig config() {
+        Problems problems = new Problems();
+        RouterConfig config = new RouterConfig(settings.toString(), SettingsFile.read(settings), problems);
+        problems.throwIfAny();
+        return config;
     }
 }

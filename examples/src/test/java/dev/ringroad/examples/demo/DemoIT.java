@@ -13,21 +13,16 @@ import org.junit.jupiter.api.io.TempDir;
 class DemoIT {
     @Test
     void predictsWhatTheBrokerThenShowsAndCleansUpWhenStopped(@TempDir Path temporary) throws IOException {
-        Path jar = Child.projectRoot().resolve("examples/target/lib/ringroad-examples.jar");
-        try (Child demo = new Child(Child.java(
-                "-XX:TieredStopAtLevel=1",
-                "-Dorg.slf4j.simpleLogger.defaultLogLevel=off",
-                "-Djava.io.tmpdir=" + temporary,
-                "-cp",
-                jar,
-                Demo.class.getName(),
-                "--keep"))) {
+        ProcessBuilder command = Child.command(Child.projectRoot().resolve("examples/demo"), "--no-build", "--keep");
+        command.environment().put("JAVA_OPTS", "-Djava.io.tmpdir=" + temporary);
+        try (Child demo = new Child(command)) {
             demo.awaitOutput("until Ctrl-C");
             assertThat(demo.out())
                     .contains("written by murmur2", "wrote every key again: 0 moved")
                     .containsPattern("Kafka's default +([\\d,]+) +\\1 +92\\.")
                     .containsPattern("Ringroad +([\\d,]+) +\\1 +7\\.")
-                    .containsPattern("worker-c +[\\d,]+ records +3\\d\\.");
+                    .containsPattern("worker-c +[\\d,]+ records +3\\d\\.")
+                    .contains("120,000 records processed: 0 out of order, 0 lost, 0 doubled");
             demo.signal("TERM");
             assertThat(demo.finish().err()).isEmpty();
         }

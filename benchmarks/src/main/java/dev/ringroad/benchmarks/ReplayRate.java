@@ -1,0 +1,101 @@
+package dev.ringroad.benchmarks;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.ringroad.replay.Replay;
+import dev.ringroad.replay.analysis.Findings;
+import dev.ringroad.replay.count.KeyTable;
+import dev.ringroad.replay.source.Rekeying;
+import dev.ringroad.replay.source.Source;
+import dev.ringroad.replay.source.TopicSource;
+import dev.ringroad.replay.source.Window;
+import dev.ringroad.router.cluster.Brokers;
+import dev.ringroad.router.text.Figures;
+import dev.ringroad.testkit.InProcessBroker;
+import dev.ringroad.testkit.Kafka;
+import java.io.ByteArrayOutputStream;
+import java.io.PrintStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.tools.ConsumerPerformance;
+
+/** Replay beside kafka-consumer-perf-test, on one topic of a million keys. Neither's start-up counts. */
+final class ReplayRate {
+    private static final int ROUNDS = 9;
+
+    private ReplayRate() {}
+
+    static void run() {
+        Table.header("Records", "Kafka's tool, records/s", "Replay, records/s", "Ratio");
+        try (Kafka kafka = new Kafka(new InProcessBroker())) {
+            compare(kafka, 10_000_000, 100);
+            compare(kafka, 2_000_000, 1_000);
+        }
+    }
+
+    private static void compare(Kafka kafka, int records, int size) {
+        String topic = kafka.createTopic(Kafka.unique("replay"), 12);
+        byte[] value = new byte[size];
+        kafka.write(
+                Map.of(),
+                IntStream.range(0, records)
+                        .mapToObj(i -> new ProducerRecord<>(topic, ("user-" + i % 1_000_000).getBytes(UTF_8), value)));
+        List<Double> theirs = new ArrayList<>();
+        List<Double> ours = new ArrayList<>();
+        for (int round = -1; round < ROUNDS; round++) {
+            double tool = tool(kafka, topic, records);
+            double replay = replay(kafka, topic, records);
+            if (round >= 0) {
+                theirs.add(tool);
+                ours.add(replay);
+            }
+        }
+        Table.row(
+                Figures.count(records) + " of " + Figures.bytes(size),
+                Table.decimals(0, Table.median(theirs)),
+                Table.decimals(0, Table.median(ours)),
+                Table.ratio(ours, theirs));
+    }
+
+    /** Returns the rate of the tool's last column, which leaves out joining its group. */
+    private static double tool(Kafka kafka, String topic, int records) {
+        PrintStream console = System.out;
+        ByteArrayOutputStream report = new ByteArrayOutputStream();
+        System.setOut(new PrintStream(report, true, UTF_8));
+        try {
+            ConsumerPerformance.main(new String[] {
+                "--bootstrap-server",
+                kafka.broker().bootstrapServers(),
+                "--topic",
+                topic,
+                "--group",
+                Kafka.unique("tool"),
+                "--num-records",
+                Integer.toString(records)
+            });
+        } finally {
+            System.setOut(console);
+        }
+        String text = report.toString(UTF_8).strip();
+        return Double.parseDouble(text.substring(text.lastIndexOf(' ') + 1));
+    }
+
+    private static double replay(Kafka kafka, String topic, int records) {
+        long[] lastRecord = new long[1];
+        try (Brokers brokers = new Brokers(kafka.settings(Map.of()))) {
+            Source source = new TopicSource(brokers, List.of(topic), Window.ALL, Rekeying.none());
+            long start = System.nanoTime();
+            Findings findings = new Replay(
+                            source, KeyTable.defaultBudget(), null, done -> lastRecord[0] = System.nanoTime())
+                    .resize(List.of(13), null);
+            if (findings.tally().records() != records) {
+                throw new IllegalStateException(
+                        "Replay read " + findings.tally().records() + " records");
+            }
+            return records * 1e9 / (lastRecord[0] - start);
+        }
+    }
+}
