@@ -24,7 +24,7 @@ import org.apache.kafka.tools.ConsumerPerformance;
 
 /** Replay beside kafka-consumer-perf-test, on one topic of a million keys. Neither's start-up counts. */
 final class ReplayRate {
-    private static final int ROUNDS = 9;
+    private static final int ROUNDS = 7;
 
     private ReplayRate() {}
 

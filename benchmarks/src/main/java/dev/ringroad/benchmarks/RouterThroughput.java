@@ -18,18 +18,23 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.IntFunction;
-import java.util.function.LongFunction;
+import java.util.function.LongSupplier;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.ProducerRecord;
 
 /**
- * The router and a peer work off the same full topic of distinct keys, exactly once, each as a process with a 256 MB
- * heap. The first half of the topic warms them up.
+ * The router and its peers work off the same bursts of distinct keys, exactly once, each as a process with a 256 MB
+ * heap. All stay alive, so that their code is compiled, and all but one are frozen at any time.
  */
 final class RouterThroughput {
-    private static final int ROUNDS = 3;
+    private static final int WARM_UP_ROUNDS = 6;
+    private static final int ROUNDS = 7;
+
+    /** The settings in which the router differs from Streams' defaults, as far as they bear on speed. */
+    private static final Map<String, String> TUNED = Map.of("batch.size", "131072", "max.task.idle.ms", "-1");
+
+    private record Contender(String name, Pipeline pipeline, Child process, List<Rate> rates) {}
 
     private record Rate(double recordsPerSecond, double cpuMicros) {}
 
@@ -37,33 +42,12 @@ final class RouterThroughput {
 
     /** Runs the cases that are named, {@code key} and {@code json}, or both. */
     static void run(List<String> cases) {
-        Table.header(
-                "Case",
-                "Peer, records/s",
-                "Router, records/s",
-                "Ratio",
-                "Peer, CPU µs/record",
-                "Router, CPU µs/record",
-                "Ratio");
-        try (Kafka kafka = new Kafka(new InProcessBroker())) {
-            if (!cases.contains("json")) {
-                compare(
-                        kafka,
-                        "By key, 100 B, beside a pass-through",
-                        "key",
-                        Peer.PASS_THROUGH,
-                        12_000_000,
-                        i -> new byte[100]);
-            }
-            if (!cases.contains("key")) {
-                compare(
-                        kafka,
-                        "Re-keying 1 kB JSON, beside a hand-written router",
-                        "value:/id",
-                        Peer.BY_HAND,
-                        1_600_000,
-                        RouterThroughput::order);
-            }
+        Table.header("Application", "Records/s", "Router's over it", "CPU µs/record", "Router's over it");
+        if (!cases.contains("json")) {
+            compare("key", Peer.PASS_THROUGH, 1_000_000, i -> new byte[100]);
+        }
+        if (!cases.contains("key")) {
+            compare("value:/id", Peer.BY_HAND, 300_000, RouterThroughput::order);
         }
     }
 
@@ -80,65 +64,75 @@ final class RouterThroughput {
                 .getBytes(UTF_8);
     }
 
-    private static void compare(
-            Kafka kafka, String name, String key, String peer, int records, IntFunction<byte[]> values) {
-        String input = kafka.createTopic(Kafka.unique("full"), 4);
-        kafka.write(
-                Map.of(),
-                IntStream.range(0, records)
-                        .mapToObj(i -> new ProducerRecord<>(input, ("user-" + i).getBytes(UTF_8), values.apply(i))));
-        List<Rate> theirs = new ArrayList<>();
-        List<Rate> ours = new ArrayList<>();
-        for (int turn = 0; turn < 2 * ROUNDS; turn++) {
-            boolean ourTurn = turn % 4 == 1 || turn % 4 == 2;
-            try (Pipeline pipeline =
-                    new Pipeline(kafka, "a,b,c", Map.of("router.input.topics", input, "router.key", key))) {
-                if (!ourTurn && peer.equals(Peer.PASS_THROUGH)) {
-                    // As many partitions as the three workers have together.
+    private static void compare(String key, String peer, int burst, IntFunction<byte[]> values) {
+        try (Kafka kafka = new Kafka(new InProcessBroker());
+                Brokers brokers = new Brokers(kafka.settings(Map.of()))) {
+            String input = kafka.createTopic(Kafka.unique("bursts"), 4);
+            Map<String, String> settings = Map.of(
+                    "router.input.topics",
+                    input,
+                    "router.key",
+                    key,
+                    "session.timeout.ms",
+                    "120000",
+                    "heartbeat.interval.ms",
+                    "3000");
+            List<Contender> all = new ArrayList<>();
+            for (String name : List.of("router by " + key, peer, peer + ", tuned alike")) {
+                Pipeline pipeline = new Pipeline(kafka, "a,b,c", settings);
+                if (name.startsWith(Peer.PASS_THROUGH)) {
+                    // As many partitions as three workers have together.
                     kafka.grow(pipeline.topic("a"), 6);
                 }
-                Path settings = pipeline.settingsFile(Map.of());
-                try (Child process = ourTurn ? pipeline.routerProcess(settings) : Peer.start(peer, settings)) {
-                    (ourTurn ? ours : theirs).add(measure(kafka, pipeline.name(), process, records));
+                Path file = pipeline.settingsFile(all.size() == 2 ? TUNED : Map.of());
+                all.add(new Contender(
+                        name,
+                        pipeline,
+                        all.isEmpty() ? pipeline.routerProcess(file) : pipeline.own(Peer.start(peer, file)),
+                        new ArrayList<>()));
+            }
+            for (int round = 0; round < WARM_UP_ROUNDS + ROUNDS; round++) {
+                kafka.write(
+                        Map.of(),
+                        IntStream.range(round * burst, (round + 1) * burst)
+                                .mapToObj(i ->
+                                        new ProducerRecord<>(input, ("user-" + i).getBytes(UTF_8), values.apply(i))));
+                for (int turn = 0; turn < all.size(); turn++) {
+                    Contender next = all.get((round + turn) % all.size());
+                    next.rates().add(work(brokers, next, burst, (round + 1L) * burst));
                 }
-                Stream.of("a", "b", "c").map(pipeline::topic).forEach(kafka::deleteTopic);
+            }
+            for (Contender one : all) {
+                Table.row(
+                        one.name(),
+                        decimals(0, median(figures(one, Rate::recordsPerSecond))),
+                        Table.ratio(figures(all.get(0), Rate::recordsPerSecond), figures(one, Rate::recordsPerSecond)),
+                        decimals(2, median(figures(one, Rate::cpuMicros))),
+                        Table.ratio(figures(all.get(0), Rate::cpuMicros), figures(one, Rate::cpuMicros)));
+                one.pipeline().close();
             }
         }
-        kafka.deleteTopic(input);
-        Table.row(Stream.concat(
-                        Stream.of(name),
-                        Stream.concat(
-                                cells(theirs, ours, Rate::recordsPerSecond, 0),
-                                cells(theirs, ours, Rate::cpuMicros, 2)))
-                .toArray());
     }
 
-    private static Stream<String> cells(List<Rate> theirs, List<Rate> ours, Function<Rate, Double> figure, int digits) {
-        List<Double> peer = theirs.stream().map(figure).toList();
-        List<Double> router = ours.stream().map(figure).toList();
-        return Stream.of(decimals(digits, median(peer)), decimals(digits, median(router)), Table.ratio(router, peer));
+    private static List<Double> figures(Contender one, Function<Rate, Double> figure) {
+        return one.rates().stream().skip(WARM_UP_ROUNDS).map(figure).toList();
     }
 
-    private static Rate measure(Kafka kafka, String group, Child process, int records) {
-        try (Brokers brokers = new Brokers(kafka.settings(Map.of()))) {
-            LongFunction<long[]> reach = count -> {
-                long done = await().atMost(Duration.ofMinutes(5))
-                        .pollInterval(Duration.ofMillis(50))
-                        .until(
-                                () -> brokers.committed(group).values().stream()
-                                        .mapToLong(OffsetAndMetadata::offset)
-                                        .sum(),
-                                committed -> committed >= count);
-                return new long[] {
-                    done,
-                    System.nanoTime(),
-                    process.process().info().totalCpuDuration().orElseThrow().toNanos()
-                };
-            };
-            long[] start = reach.apply(records / 2);
-            long[] end = reach.apply(records - records / 50);
-            double count = (double) (end[0] - start[0]);
-            return new Rate(count * 1e9 / (end[1] - start[1]), (end[2] - start[2]) / 1e3 / count);
-        }
+    /** Wakes a contender, and freezes it again when it has committed all the input so far. */
+    private static Rate work(Brokers brokers, Contender one, int burst, long total) {
+        LongSupplier cpu = () ->
+                one.process().process().info().totalCpuDuration().orElseThrow().toNanos();
+        long cpuBefore = cpu.getAsLong();
+        one.process().signal("CONT");
+        long start = System.nanoTime();
+        await().atMost(Kafka.PATIENCE)
+                .pollInterval(Duration.ofMillis(25))
+                .until(() -> brokers.committed(one.pipeline().name()).values().stream()
+                                .mapToLong(OffsetAndMetadata::offset)
+                                .sum()
+                        >= total);
+        Rate rate = new Rate(burst * 1e9 / (System.nanoTime() - start), (cpu.getAsLong() - cpuBefore) / 1e3 / burst);
+        one.process().signal("STOP");
+        return rate;
     }
 }

@@ -2,6 +2,7 @@ package dev.ringroad.cli;
 
 import dev.ringroad.router.handoff.RingState;
 import dev.ringroad.router.workers.Workers;
+import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
 import picocli.CommandLine.Command;
@@ -36,6 +37,17 @@ final class ReleaseCommand extends Subcommand {
                 return 0;
             }
             Set<String> abandoned = chosen.isEmpty() ? awaited : chosen;
+            for (String worker : abandoned) {
+                List<Long> reached = state.drain().evacuated().get(worker);
+                if (reached != null && chosen.isEmpty()) {
+                    throw usage(
+                            worker + " is being evacuated; to abandon the rest of its backlog, name it with --worker");
+                } else if (reached != null) {
+                    out().println("The rest of the backlog of " + worker
+                            + " will not be evacuated. It stays in that topic, from offsets " + reached + " to "
+                            + state.drain().cutOf(worker) + ".");
+                }
+            }
             if (execute) {
                 workers.force(state, abandoned);
             }

@@ -105,6 +105,25 @@ class RingTopicIT {
     }
 
     @Test
+    void aChangelogThatIsLostInAHandoffOrTooSmallIsRefused() {
+        try (Rig rig = new Rig("a")) {
+            rig.pipeline.workers("a");
+            rig.router().close();
+            assertThatThrownBy(() -> rig.startRouter("max.request.size=9000000"))
+                    .hasMessageContaining("raise its max.message.bytes");
+            rig.apply("b");
+            kafka.deleteTopic(rig.pipeline.name() + "-held-changelog");
+            assertThatThrownBy(rig::startRouter).hasMessageContaining("is missing, and with it any records held");
+            kafka.createTopic(
+                    rig.pipeline.name() + "-held-changelog",
+                    1,
+                    Map.of("cleanup.policy", "compact", "max.message.bytes", "8000000"));
+            rig.router();
+            rig.awaitPhase("settled");
+        }
+    }
+
+    @Test
     void aRingTopicThatWouldExpireIsRefused() {
         try (Rig rig = new Rig("a")) {
             kafka.createTopic(ring(rig), 1);

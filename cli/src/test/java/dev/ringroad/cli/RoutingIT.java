@@ -194,6 +194,22 @@ class RoutingIT {
     }
 
     @Test
+    void anOutageLongerThanTheProducersPatienceLosesNothingAndFailsNobodyOver() {
+        try (Rig rig = new Rig("a,b,c", "max.block.ms=2000", "router.failover.after.ms=7000")) {
+            rig.pipeline.workers("a,b,c");
+            rig.router();
+            rig.traffic.flow(2_000, 200_000);
+            Rig.patiently().until(() -> rig.checker.processed() > 0);
+            kafka.broker()
+                    .restart(() -> Rig.patiently()
+                            .until(() -> rig.get("/health/ready").body().contains("No answer from Kafka")));
+            rig.traffic.stop();
+            rig.assertDelivered();
+            assertThat(rig.status().get("epoch").intValue()).isEqualTo(1);
+        }
+    }
+
+    @Test
     void sigtermEndsItCleanlyAndAFatalErrorDoesNot() {
         try (Rig rig = new Rig("a", "router.missing.key=fail")) {
             rig.pipeline.workers("a");

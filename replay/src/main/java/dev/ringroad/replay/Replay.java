@@ -88,15 +88,18 @@ public final class Replay {
     }
 
     private Source.Summary read(Tally tally, boolean keepPartitions) {
-        return source.read(
-                (key, partition, bytes, timestamp) -> {
-                    int place = keepPartitions ? partition : Source.NO_PARTITION;
-                    tally.accept(key, place, bytes, timestamp);
-                    if (listener != null) {
-                        listener.accept(key, place, bytes, timestamp);
-                    }
-                },
-                progress);
+        Source.Sink sink = (key, partition, bytes, timestamp) -> {
+            int place = keepPartitions ? partition : Source.NO_PARTITION;
+            tally.accept(key, place, bytes, timestamp);
+            if (listener != null) {
+                listener.accept(key, place, bytes, timestamp);
+            }
+        };
+        try {
+            return source.read(sink, progress);
+        } finally {
+            tally.finish();
+        }
     }
 
     private static Target measure(Tally tally, Change change, Scheme.Kind chosen, Ring before, Ring after) {

@@ -4,6 +4,7 @@ import dev.ringroad.router.text.Failure;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import org.apache.kafka.common.KafkaException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -16,7 +17,7 @@ final class Chore implements AutoCloseable {
     private volatile boolean closed;
     private volatile Optional<String> problem = Optional.empty();
 
-    Chore(String name, Duration pause, Runnable work) {
+    Chore(String name, Duration pause, Runnable work, Consumer<Failure> fatal) {
         thread = new Thread(
                 () -> {
                     while (!closed) {
@@ -25,6 +26,8 @@ final class Chore implements AutoCloseable {
                     }
                 },
                 "ringroad-" + name);
+        thread.setUncaughtExceptionHandler(
+                (dead, error) -> fatal.accept(new Failure("The " + name + " chore died of " + error, error)));
         thread.setDaemon(true);
         thread.start();
     }

@@ -71,12 +71,19 @@ final class Preflight {
 
     private static void checkStored(RouterConfig config, RingState state, Brokers brokers, Problems problems) {
         config.checkRoles(state.roster().intended().members(), problems);
-        if (!state.moving().isEmpty()
-                && !state.roll().acked().isEmpty()
-                && brokers.find(config.changelogTopic()).isEmpty()) {
-            problems.cluster("Topic " + config.changelogTopic()
-                    + " is missing, and with it the records held for the open handoff. To go on without them, run "
-                    + config.command("release"));
+        String changelog = config.changelogTopic();
+        int largest = config.kafka().maxRequestSize();
+        if (brokers.find(changelog).isPresent()) {
+            String limit = brokers.topicSettings(changelog).get(TopicConfig.MAX_MESSAGE_BYTES_CONFIG);
+            if (limit != null && Long.parseLong(limit) < largest) {
+                problems.cluster("Topic " + changelog
+                        + " could not hold the largest record; raise its max.message.bytes to max.request.size, which is "
+                        + largest);
+            }
+        } else if (state.phase(1) != RingState.Phase.SETTLED) {
+            problems.cluster("Topic " + changelog
+                    + " is missing, and with it any records held for the open handoff. To go on without them, create it again with cleanup.policy=compact and max.message.bytes="
+                    + largest);
         }
     }
 

@@ -1,6 +1,7 @@
 package dev.ringroad.router;
 
 import dev.ringroad.router.cluster.Brokers;
+import dev.ringroad.router.cluster.Topic;
 import dev.ringroad.router.config.Problems;
 import dev.ringroad.router.config.RouterConfig;
 import dev.ringroad.router.delivery.Dispatcher;
@@ -10,7 +11,6 @@ import dev.ringroad.router.key.KeyReader;
 import dev.ringroad.router.monitor.Endpoints;
 import dev.ringroad.router.monitor.RouterMetrics;
 import dev.ringroad.router.registry.BackgroundRegistry;
-import dev.ringroad.router.registry.Registry;
 import dev.ringroad.router.ringlog.RingLog;
 import dev.ringroad.router.ringlog.RingTopic;
 import dev.ringroad.router.stream.LocalTasks;
@@ -27,12 +27,15 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.apache.kafka.clients.producer.ProducerConfig;
+import org.apache.kafka.common.errors.InvalidProducerEpochException;
+import org.apache.kafka.common.errors.InvalidTxnStateException;
 import org.apache.kafka.common.errors.TimeoutException;
+import org.apache.kafka.common.errors.TransactionAbortableException;
 import org.apache.kafka.streams.CloseOptions;
 import org.apache.kafka.streams.KafkaStreams;
 import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse;
@@ -43,6 +46,13 @@ import org.slf4j.LoggerFactory;
 public final class Router implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Router.class);
     private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(20);
+
+    /** What a thread dies of when the brokers were away, or its transaction ran out while it was frozen. */
+    private static final Set<Class<?>> PASSING = Set.of(
+            TimeoutException.class,
+            InvalidTxnStateException.class,
+            TransactionAbortableException.class,
+            InvalidProducerEpochException.class);
 
     private final Deque<Runnable> closers = new ArrayDeque<>();
 
@@ -101,7 +111,7 @@ public final class Router implements AutoCloseable {
                 config,
                 new KeyReader(
                         config.key(),
-                        registry.map(Registry.class::cast),
+                        registry.map(remote -> remote.without(config.deadSchemas())),
                         config.registry().cacheSize()),
                 limits,
                 Clock.systemUTC());
@@ -113,7 +123,8 @@ public final class Router implements AutoCloseable {
         InputGrowth growth = new InputGrowth(config, brokers);
         growth.mend();
         KafkaStreams streams = own(
-                RouteTopology.streams(shared, smallBatches(config, log, limits)),
+                RouteTopology.streams(
+                        shared, Map.of(ProducerConfig.BATCH_SIZE_CONFIG, batchSize(config, log, brokers, limits))),
                 running -> running.close(CloseOptions.timeout(CLOSE_TIMEOUT)
                         .withGroupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP)));
         streams.setUncaughtExceptionHandler(error -> afterDeath(error, growth));
@@ -152,14 +163,19 @@ public final class Router implements AutoCloseable {
         streams.start();
     }
 
-    /** A topic's size limit applies to a whole batch. */
-    private static Map<String, Integer> smallBatches(RouterConfig config, RingLog log, TopicLimits limits) {
-        long smallest = Stream.concat(
-                        Roster.names(log.state().roster().ring()).stream(), Stream.of(config.deadLetterTopic()))
-                .mapToLong(limits::bytes)
-                .min()
-                .orElseThrow();
-        return smallest < 16_384 ? Map.of(ProducerConfig.BATCH_SIZE_CONFIG, (int) smallest) : Map.of();
+    /**
+     * Batches larger than Kafka's 16 kB save much of the work for each record. But one for every output partition must
+     * fit in half of the producer's memory, and a topic's size limit applies to a whole batch.
+     */
+    private static int batchSize(RouterConfig config, RingLog log, Brokers brokers, TopicLimits limits) {
+        Set<String> outputs = Roster.names(log.state().roster().ring());
+        outputs.add(config.deadLetterTopic());
+        long partitions = brokers.topics(outputs).values().stream()
+                .mapToLong(Topic::partitionCount)
+                .sum();
+        long affordable = Math.max(16 << 10, Math.min(128 << 10, (16 << 20) / Math.max(1, partitions)));
+        return (int) Math.min(
+                affordable, outputs.stream().mapToLong(limits::bytes).min().orElseThrow());
     }
 
     /** A new thread is the cure for a broker that was away, and for an input that grew. Anything else is fatal. */
@@ -170,7 +186,7 @@ public final class Router implements AutoCloseable {
                 .map(Failure.class::cast)
                 .findFirst();
         try {
-            if (causes.stream().anyMatch(TimeoutException.class::isInstance)
+            if (causes.stream().anyMatch(cause -> PASSING.contains(cause.getClass()))
                     || (ours.isEmpty() && growth.explainsDeath())) {
                 return StreamThreadExceptionResponse.REPLACE_THREAD;
             }
@@ -186,7 +202,7 @@ public final class Router implements AutoCloseable {
     }
 
     private Chore every(String name, long pauseMs, Runnable work) {
-        return own(new Chore(name, Duration.ofMillis(pauseMs), work), Chore::close);
+        return own(new Chore(name, Duration.ofMillis(pauseMs), work, this::fail), Chore::close);
     }
 
     private <T> T own(T resource, Consumer<T> close) {

@@ -51,11 +51,17 @@ final class Throttle implements Runnable {
                 || registryOutage.get().isPresent();
         boolean pause = waiting
                 && streams.state() == KafkaStreams.State.RUNNING
-                && shared.tasks().allIdleAt(state);
+                && shared.tasks().allIdleAt(state, assignedTasks());
         if (pause && !streams.isPaused()) {
             streams.pause();
         } else if (!pause && streams.isPaused()) {
             streams.resume();
         }
+    }
+
+    private int assignedTasks() {
+        return streams.metadataForLocalThreads().stream()
+                .mapToInt(thread -> thread.activeTasks().size())
+                .sum();
     }
 }

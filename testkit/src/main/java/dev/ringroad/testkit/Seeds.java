@@ -10,7 +10,7 @@ public final class Seeds {
     /** Returns a seed, and prints it beside its purpose. */
     public static long seed(String purpose) {
         long seed = Long.getLong("seed", ThreadLocalRandom.current().nextLong());
-        System.out.println(purpose + ": -Dseed=" + seed);
+        System.err.println(purpose + ": -Dseed=" + seed);
         return seed;
     }
 

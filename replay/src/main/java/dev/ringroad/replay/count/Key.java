@@ -69,7 +69,10 @@ public final class Key {
     }
 
     Key moveTo(long[] table, int index) {
-        cells = table;
+        // Storing a reference costs a write barrier, and most moves stay in one table.
+        if (cells != table) {
+            cells = table;
+        }
         at = index;
         return this;
     }

@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class KeyTable {
     private static final int SEGMENT_BITS = 11;
+    private static final int RUN = 64;
     private static final double LOAD = 0.6;
 
     /** Probing is slow this full. That is worth it only to keep the counts exact. */
@@ -39,6 +40,10 @@ public final class KeyTable {
     private long floor;
     private int level;
 
+    /** Written only so that the reads which warm the cache are not optimized away. */
+    @SuppressWarnings("unused")
+    private long touched;
+
     public KeyTable(Hashing hashing, long budgetBytes) {
         this.hashing = hashing;
         this.maxCapacity = (int) Math.max(64, budgetBytes / segments.length / (Key.LONGS * Long.BYTES));
@@ -51,13 +56,39 @@ public final class KeyTable {
         return Math.min(2L << 30, Math.min(heap - (112L << 20), heap / 4 * 3));
     }
 
-    /** Counts a record. Returns a view of its key that holds until the next call, or null if the key is not kept. */
-    @Nullable
-    Key add(byte[] bytes, int partition, long size, long timestamp) {
-        long murmurAndCrc = hashing.murmurAndCrc(bytes);
-        int fnv = ModuloHash.FNV1A.hash(bytes);
+    /** Counts records. Looking up a run of cells before using any lets their cache misses overlap. */
+    void add(Batch batch, HotKeys hotKeys) {
+        long[] murmurAndCrc = new long[RUN];
+        int[] fnv = new int[RUN];
+        for (int first = 0; first < batch.count; first += RUN) {
+            int run = Math.min(RUN, batch.count - first);
+            for (int i = 0; i < run; i++) {
+                murmurAndCrc[i] = hashing.murmurAndCrc(batch.keys[first + i]);
+                fnv[i] = ModuloHash.FNV1A.hash(batch.keys[first + i]);
+            }
+            for (int i = 0; i < run; i++) {
+                long mixed = mix(murmurAndCrc[i], fnv[i]);
+                touched += segment(mixed).touch(mixed);
+            }
+            for (int i = 0; i < run; i++) {
+                int record = first + i;
+                Key key = find(batch.keys[record], murmurAndCrc[i], fnv[i], batch.partitions[record]);
+                if (key != null) {
+                    key.add(batch.partitions[record], batch.sizes[record], batch.timestamps[record]);
+                    hotKeys.offer(batch.keys[record], key);
+                }
+            }
+        }
+    }
+
+    private Segment segment(long mixed) {
+        return segments[(int) (mixed >>> (64 - SEGMENT_BITS))];
+    }
+
+    /** Returns a view of a record's key that holds until the next call, or null if the key is not kept. */
+    private @Nullable Key find(byte[] bytes, long murmurAndCrc, int fnv, int partition) {
         long mixed = mix(murmurAndCrc, fnv);
-        Segment segment = segments[(int) (mixed >>> (64 - SEGMENT_BITS))];
+        Segment segment = segment(mixed);
         records++;
         while (segment.fullerThan(level == 0 && segment.capacity() == maxCapacity ? LAST_EXACT_LOAD : LOAD)) {
             if (segment.capacity() < maxCapacity) {
@@ -77,7 +108,6 @@ public final class KeyTable {
             key.init(murmurAndCrc, fnv, Hashing.redisPosition(bytes), partition);
             segment.added();
         }
-        key.add(partition, size, timestamp);
         return key;
     }
 

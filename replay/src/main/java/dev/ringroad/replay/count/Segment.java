@@ -27,6 +27,11 @@ final class Segment {
         return view.moveTo(cells, probe(view, mixed, murmurAndCrc, fnv));
     }
 
+    /** Reads the cell at which a search would start. */
+    long touch(long mixed) {
+        return cells[home(mixed) + 1];
+    }
+
     /** Notes that a free cell was filled. */
     void added() {
         size++;
@@ -50,8 +55,12 @@ final class Segment {
         });
     }
 
+    private int home(long mixed) {
+        return (int) (((mixed >>> 29 & 0xffffff) * capacity()) >>> 24) * Key.LONGS;
+    }
+
     private int probe(Key view, long mixed, long murmurAndCrc, int fnv) {
-        int at = (int) (((mixed >>> 29 & 0xffffff) * capacity()) >>> 24) * Key.LONGS;
+        int at = home(mixed);
         while (view.moveTo(cells, at).records() != 0 && (view.murmurAndCrc() != murmurAndCrc || view.fnv() != fnv)) {
             at = at + Key.LONGS == cells.length ? 0 : at + Key.LONGS;
         }

@@ -1,11 +1,27 @@
 package dev.ringroad.replay.count;
 
 import dev.ringroad.replay.source.Source;
+import dev.ringroad.router.text.Failure;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import org.jspecify.annotations.Nullable;
 
-/** All that one pass over the records learns. Totals of records and bytes are always exact. */
+/**
+ * All that one pass over the records learns. Totals of records and bytes are always exact.
+ *
+ * <p>Counting a key costs as much as fetching its record, so another thread does it. Read the results after {@link #finish}.
+ */
 public final class Tally implements Source.Sink {
+    private static final int BATCHES_IN_FLIGHT = 8;
+
+    private final Deque<CompletableFuture<?>> counting = new ArrayDeque<>();
+    private final ExecutorService counter = Executors.newSingleThreadExecutor();
+    private Batch batch = new Batch();
     private final KeyTable keys;
     private final HotKeys hotKeys = new HotKeys();
     private long records;
@@ -28,9 +44,30 @@ public final class Tally implements Source.Sink {
         if (key.length == 0) {
             emptyKeys++;
         }
-        Key counted = keys.add(key, partition, size, timestamp);
-        if (counted != null) {
-            hotKeys.offer(key, counted);
+        if (batch.add(key, partition, size, timestamp)) {
+            handOver(BATCHES_IN_FLIGHT);
+        }
+    }
+
+    /** Waits until all records are counted, and ends the thread. */
+    public void finish() {
+        try {
+            handOver(0);
+        } finally {
+            counter.shutdownNow();
+        }
+    }
+
+    private void handOver(int leaveInFlight) {
+        Batch full = batch;
+        batch = new Batch();
+        counting.add(CompletableFuture.runAsync(() -> keys.add(full, hotKeys), counter));
+        try {
+            while (counting.size() > leaveInFlight) {
+                counting.remove().join();
+            }
+        } catch (CompletionException e) {
+            throw new Failure(Failure.reason(e), e);
         }
     }
 

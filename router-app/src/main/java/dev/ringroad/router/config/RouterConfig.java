@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.BiConsumer;
 
 /** What a router was told. Reading never stops at a bad setting: each goes into the {@link Problems}. */
@@ -43,6 +44,7 @@ public final class RouterConfig {
     private final boolean tags;
     private final MissingKey missingKey;
     private final String deadLetterTopic;
+    private final Set<String> deadSchemas;
     private final String workerGroup;
     private final Optional<String> healthUrl;
     private final Optional<Duration> failoverAfter;
@@ -72,6 +74,8 @@ public final class RouterConfig {
         missingKey = values.oneOf(RouterSetting.MISSING_KEY, List.of(MissingKey.values()));
         deadLetterTopic = values.get(RouterSetting.DEAD_LETTER_TOPIC, RouterConfig::topicName)
                 .replace(APPLICATION_ID, kafka.applicationId());
+        deadSchemas = values.unlessOff(RouterSetting.DEAD_LETTER_SCHEMAS, Values::schemaIds)
+                .orElse(Set.of());
         workerGroup = values.get(RouterSetting.WORKER_GROUP, text -> text);
         healthUrl = values.unlessOff(RouterSetting.WORKER_HEALTH_URL, Values::urlTemplate);
         failoverAfter =
@@ -167,6 +171,10 @@ public final class RouterConfig {
 
     public String deadLetterTopic() {
         return deadLetterTopic;
+    }
+
+    public Set<String> deadSchemas() {
+        return deadSchemas;
     }
 
     public String ringTopic() {

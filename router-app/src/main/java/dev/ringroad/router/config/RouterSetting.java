@@ -15,6 +15,10 @@ public enum RouterSetting {
     MISSING_KEY(
             "missing.key", "dead-letter", "For a record with no routing key: `dead-letter`, `record-key` or `fail`."),
     DEAD_LETTER_TOPIC("dead.letter.topic", "<application.id>-dead-letter", "Where records go that cannot be routed."),
+    DEAD_LETTER_SCHEMAS(
+            "dead.letter.schemas",
+            "off",
+            "Schema ids or GUIDs, comma-separated, to treat as unknown without asking the registry."),
     WORKER_GROUP("worker.group", "{topic}", "The consumer group that reads a worker topic."),
     WORKER_HEALTH_URL(
             "worker.health.url",

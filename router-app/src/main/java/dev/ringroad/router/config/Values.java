@@ -1,6 +1,7 @@
 package dev.ringroad.router.config;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toUnmodifiableSet;
 
 import dev.ringroad.internal.Spelling;
 import java.net.InetSocketAddress;
@@ -11,6 +12,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -79,6 +81,16 @@ final class Values {
             throw new IllegalArgumentException("use a whole number from 1, with no unit");
         }
         return Long.parseLong(text);
+    }
+
+    static Set<String> schemaIds(String text) {
+        Set<String> ids = Arrays.stream(text.split(",", -1))
+                .map(id -> id.strip().toLowerCase(Locale.ROOT))
+                .collect(toUnmodifiableSet());
+        if (!ids.stream().allMatch(id -> id.matches("[0-9]{1,10}|[0-9a-f-]{36}"))) {
+            throw new IllegalArgumentException("use schema ids or GUIDs, as the log shows them");
+        }
+        return ids;
     }
 
     static InetSocketAddress address(String text) {

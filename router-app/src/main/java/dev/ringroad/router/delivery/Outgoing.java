@@ -27,7 +27,7 @@ public record Outgoing(
         return size(key, value, headers);
     }
 
-    static long size(byte @Nullable [] key, byte @Nullable [] value, Headers headers) {
+    public static long size(byte @Nullable [] key, byte @Nullable [] value, Headers headers) {
         long size = (long) OVERHEAD + length(key) + length(value);
         for (Header header : headers) {
             size += 2 * 5 + header.key().getBytes(UTF_8).length + length(header.value());

@@ -92,8 +92,14 @@ public final class TopicLimits {
                 "LogAppendTime".equals(settings.get(TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG)) ? Map.of() : settings;
         return new Limit(
                 Math.min(ceiling, compressed || recompressed ? withRoomToCompress(bytes) : bytes),
-                Long.parseLong(times.getOrDefault(TopicConfig.MESSAGE_TIMESTAMP_BEFORE_MAX_MS_CONFIG, UNLIMITED)),
-                Long.parseLong(times.getOrDefault(TopicConfig.MESSAGE_TIMESTAMP_AFTER_MAX_MS_CONFIG, UNLIMITED)));
+                withMargin(times.getOrDefault(TopicConfig.MESSAGE_TIMESTAMP_BEFORE_MAX_MS_CONFIG, UNLIMITED)),
+                withMargin(times.getOrDefault(TopicConfig.MESSAGE_TIMESTAMP_AFTER_MAX_MS_CONFIG, UNLIMITED)));
+    }
+
+    /** The broker judges a timestamp a little later, and by its own clock. */
+    private static long withMargin(String limitMs) {
+        long limit = Long.parseLong(limitMs);
+        return limit - Math.min(limit / 10, 60_000);
     }
 
     /** Random bytes grow a little when they are compressed. */

@@ -1,6 +1,5 @@
 package dev.ringroad.router.handoff;
 
-import java.util.Collections;
 import java.util.Set;
 import java.util.SortedSet;
 
@@ -52,7 +51,8 @@ public record RingState(Version version, Roster roster, long changedAt, Roll rol
 
     /** Returns whether an event counts. One that lost a race, or was written on an old view, does not. */
     public boolean accepts(Event event) {
-        // Half-way through an evacuation a key's records are with two workers, so nothing else may move them.
+        // Half-way through an evacuation a key's records are with two workers, so only an operator's force may move
+        // them.
         Set<String> evacuating = drain.evacuated().keySet();
         if (event instanceof Event.Change change) {
             return change.follows() == epoch() && evacuating.isEmpty();
@@ -71,7 +71,7 @@ public record RingState(Version version, Roster roster, long changedAt, Roll rol
                     && drain.awaits(evacuated.worker())
                     && drain.evacuate().contains(evacuated.worker());
         } else if (event instanceof Event.Forced forced) {
-            return forced.epoch() == epoch() && Collections.disjoint(forced.workers(), evacuating);
+            return forced.epoch() == epoch();
         } else if (event instanceof Event.Released released) {
             return released.epoch() == epoch();
         }

@@ -1,6 +1,7 @@
 package dev.ringroad.router.registry;
 
 import java.util.Optional;
+import java.util.Set;
 
 /** Where schemas come from. Implementations are thread-safe. */
 public interface Registry {
@@ -10,6 +11,11 @@ public interface Registry {
      * @throws Unavailable if the registry gave no such answer, which says nothing about the record
      */
     Optional<RegisteredSchema> find(SchemaId id);
+
+    /** Returns this registry as if it lacked the schemas of these ids or GUIDs. */
+    default Registry without(Set<String> ids) {
+        return id -> ids.contains(id.toString()) ? Optional.empty() : find(id);
+    }
 
     /** The registry is down, or refuses us. The message holds no secret. */
     final class Unavailable extends RuntimeException {

@@ -58,11 +58,15 @@ final class RestClient {
                 && NOT_FOUND.contains(answer.json().path("error_code").asInt())) {
             return Optional.empty();
         }
-        // Stray bytes can look like a GUID. A registry from before GUIDs has no such path, and must not stall the
-        // router.
-        if (answer.status() == 404
-                && path.startsWith(RestRegistry.BY_GUID)
-                && withRetries(url, "/schemas/types").json().isArray()) {
+        // Stray bytes can look like an id that the registry finds invalid, or like a GUID to one from before GUIDs.
+        boolean meaningless = answer.status() == 400
+                || answer.status() == 422
+                || (answer.status() == 404 && path.startsWith(RestRegistry.BY_GUID));
+        if (meaningless && withRetries(url, "/schemas/types").json().isArray()) {
+            return Optional.empty();
+        }
+        // Access may be by subject, and the subject is a guess. The caller asks again without it.
+        if (answer.status() == 403 && path.contains(RestRegistry.BY_SUBJECT)) {
             return Optional.empty();
         }
         if (answer.status() == 401 || answer.status() == 403) {

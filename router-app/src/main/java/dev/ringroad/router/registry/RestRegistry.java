@@ -12,6 +12,7 @@ import java.util.Optional;
 /** Fetches a schema and all that it refers to. */
 final class RestRegistry implements Registry {
     static final String BY_GUID = "/schemas/guids/";
+    static final String BY_SUBJECT = "?subject=";
 
     private static final int MAX_REFERENCE_DEPTH = 64;
 
@@ -28,7 +29,7 @@ final class RestRegistry implements Registry {
         }
         String path = id.guid() != null ? BY_GUID + id.guid() : "/schemas/ids/" + id.number();
         Optional<JsonNode> found =
-                id.guid() != null ? Optional.empty() : client.get(path + "?subject=" + encode(id.subject()));
+                id.guid() != null ? Optional.empty() : client.get(path + BY_SUBJECT + encode(id.subject()));
         // The subject is a guess, which is wrong when producers name subjects by record type.
         return found.or(() -> client.get(path)).flatMap(schema -> withReferences(schema, new HashMap<>(), 0));
     }

@@ -1,5 +1,6 @@
 package dev.ringroad.router.stream;
 
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Future;
 import org.apache.kafka.clients.consumer.ConsumerGroupMetadata;
@@ -9,7 +10,10 @@ import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.PartitionInfo;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.TimeoutException;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 
 /**
@@ -18,6 +22,9 @@ import org.apache.kafka.common.serialization.ByteArraySerializer;
  * <p>Streams fences a thread that has lost its tasks through the offsets that it commits. A thread that has read nothing
  * commits none, so it could wake from a pause and release held records a second time. Here such a transaction commits
  * a token offset on the ring topic, which the group refuses from an ousted member as it would any other.
+ *
+ * <p>After a time-out, too, Streams rolls back only the tasks that have offsets, and lets the others go on though their
+ * transaction is lost. Here a time-out ends the whole thread, and the router starts another.
  */
 final class FencedProducer extends KafkaProducer<byte[], byte[]> {
     private final String ringTopic;
@@ -54,17 +61,37 @@ final class FencedProducer extends KafkaProducer<byte[], byte[]> {
         pending = Map.copyOf(offsets);
         // Each tick makes Streams commit. An idle router would write the same offsets ten times a second.
         if (wrote || !offsets.equals(committed)) {
-            super.sendOffsetsToTransaction(
-                    wrote && offsets.isEmpty()
-                            ? Map.of(new TopicPartition(ringTopic, 0), new OffsetAndMetadata(0))
-                            : offsets,
-                    group);
+            Map<TopicPartition, OffsetAndMetadata> fence = offsets.isEmpty() && wrote
+                    ? Map.of(new TopicPartition(ringTopic, 0), new OffsetAndMetadata(0))
+                    : offsets;
+            try {
+                super.sendOffsetsToTransaction(fence, group);
+            } catch (TimeoutException e) {
+                throw endOfThread(e);
+            }
         }
     }
 
     @Override
     public void commitTransaction() {
-        super.commitTransaction();
+        try {
+            super.commitTransaction();
+        } catch (TimeoutException e) {
+            throw endOfThread(e);
+        }
         committed = pending;
+    }
+
+    @Override
+    public List<PartitionInfo> partitionsFor(String topic) {
+        try {
+            return super.partitionsFor(topic);
+        } catch (TimeoutException e) {
+            throw endOfThread(e);
+        }
+    }
+
+    private static KafkaException endOfThread(TimeoutException cause) {
+        return new KafkaException("The brokers did not answer in time, so this thread's work is rolled back", cause);
     }
 }

@@ -46,9 +46,9 @@ public final class LocalTasks {
         return reports.values().stream().mapToLong(Report::heldBytes).sum();
     }
 
-    /** Returns whether every task has acted on this state, and can only wait for the next. */
+    /** Returns whether all assigned tasks have acted on this state. One that is being restored has no report. */
     @SuppressWarnings("ReferenceEquality")
-    public boolean allIdleAt(RingState state) {
-        return reports.values().stream().allMatch(report -> report.idleAt() == state);
+    public boolean allIdleAt(RingState state, int assigned) {
+        return reports.size() >= assigned && reports.values().stream().allMatch(report -> report.idleAt() == state);
     }
 }

@@ -4,6 +4,7 @@ import dev.ringroad.router.cluster.Brokers;
 import dev.ringroad.router.cluster.RangeReader;
 import dev.ringroad.router.cluster.Topic;
 import dev.ringroad.router.delivery.Incoming;
+import dev.ringroad.router.delivery.Outgoing;
 import dev.ringroad.router.handoff.Budget;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -75,8 +76,7 @@ final class Backlog implements AutoCloseable {
                         if (budget.isSpent()) {
                             return false;
                         }
-                        budget.spend(
-                                Math.max(0, record.serializedKeySize()) + Math.max(0, record.serializedValueSize()));
+                        budget.spend((int) Outgoing.size(record.key(), record.value(), record.headers()));
                         return batch.add(new Incoming(
                                 worker,
                                 record.partition(),

@@ -12,6 +12,7 @@ import dev.ringroad.router.handoff.RingState;
 import dev.ringroad.router.handoff.Roster;
 import dev.ringroad.router.key.BadRecord;
 import dev.ringroad.router.stream.TaskContext;
+import dev.ringroad.router.text.Failure;
 import dev.ringroad.router.text.Figures;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -81,6 +82,10 @@ final class Evacuator {
         do {
             List<Incoming> batch = new ArrayList<>();
             List<Long> next = backlog.next(worker.name(), from, cut, new Budget(BATCH_RECORDS, BATCH_BYTES), batch);
+            if (next.equals(from)) {
+                throw new Failure("Cannot read the backlog of " + worker.name() + " past offsets " + from
+                        + "; if it is gone, see " + config.command("release"));
+            }
             producer.beginTransaction();
             if (!(claimed || claim(producer, worker, from, cut))
                     || !log(producer, new Event.Evacuated(state.epoch(), worker.name(), next))) {
@@ -96,6 +101,12 @@ final class Evacuator {
                         record.key(),
                         record.value(),
                         record.headers()));
+            }
+            producer.flush();
+            // Not every client waits for pending offsets, so leave one as little time as can be to join unseen.
+            if (!claimed && groups.mayBeConsuming(worker.name())) {
+                producer.abortTransaction();
+                return;
             }
             producer.commitTransaction();
             records.forEach(shared.written());

@@ -142,7 +142,7 @@ public final class Workers implements AutoCloseable {
     public void force(RingState state, Set<String> workers) {
         if (!log.append(new Event.Forced(state.epoch(), workers))) {
             throw new Failure(
-                    "Nothing was released, because the ring changed or an evacuation is under way; look at workers status, and try again");
+                    "Nothing was released, because the ring has changed; look at workers status, and try again");
         }
     }
 

@@ -17,6 +17,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Assertions;
@@ -96,6 +97,17 @@ class RegistryClientTest {
         assertThat(server.requests().get(0).authorization()).startsWith("Basic ");
         server.answer(request -> Reply.NO_SCHEMA);
         assertThat(registry.find(ID)).isEmpty();
+    }
+
+    @Test
+    void aGuessedSubjectOrAStrayIdDoesNotLookLikeAnOutage() {
+        Registry registry = connect(server.url(), "max.retries=0");
+        server.answer(request -> request.path().contains("subject") ? new Reply(403, "{}") : Reply.JSON_SCHEMA);
+        assertThat(registry.find(ID)).isPresent();
+        server.answer(request -> request.path().equals("/schemas/types") ? new Reply(200, "[]") : new Reply(422, "{}"));
+        assertThat(registry.find(ID)).isEmpty();
+        server.answer(request -> Reply.DOWN);
+        assertThat(registry.without(Set.of("7")).find(ID)).isEmpty();
     }
 
     @Test

@@ -13,6 +13,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -29,6 +30,18 @@ class EventFormatTest {
         assertThat(state.roster().ring().shares()).isEqualTo(Map.of("a", 21_845 / 65_536.0, "c", 43_691 / 65_536.0));
         assertThat(state.drain().holders().workers()).containsExactly("b");
         assertThat(state.drain().evacuated()).isEqualTo(Map.of("b", List.of(5L, 2L)));
+    }
+
+    @Test
+    void onlyForceEndsAnEvacuationEarly() {
+        RingState evacuating = RingBackup.read(FIXTURE).state();
+        assertThat(evacuating.accepts(new Event.Drained(4, "b"))).isFalse();
+        assertThat(evacuating.accepts(new Event.Change(4, 0, evacuating.roster(), Set.of())))
+                .isFalse();
+        assertThat(evacuating
+                        .apply(new Event.Forced(4, Set.of("b")))
+                        .accepts(new Event.Change(4, 0, evacuating.roster(), Set.of())))
+                .isTrue();
     }
 
     @Test
