@@ -32,7 +32,8 @@ zookeeper.start()
 while True:
     changed.clear()
     try:
-        children = sorted(zookeeper.get_children(path, watch=on_change))
+        exists = zookeeper.exists(path, watch=on_change)
+        children = sorted(zookeeper.get_children(path, watch=on_change)) if exists else []
     except KazooException as error:
         print(f"Cannot list {path}: {error!r}", file=sys.stderr)
         children = []

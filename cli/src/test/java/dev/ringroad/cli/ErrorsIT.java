@@ -44,6 +44,17 @@ class ErrorsIT {
     }
 
     @Test
+    void aSlowPipeOfSeveralGzipMembersIsNoError() {
+        String pipe = "<(seq 10 | gzip; sleep 2; seq 11 30 | gzip)";
+        Child.Result result = Child.run(Child.command(
+                "bash",
+                "-c",
+                "\"$0\" replay --from-partitions 2 --to-partitions 3 --file " + pipe,
+                Child.projectRoot().resolve("bin/ringroad")));
+        assertThat(result.out()).as(result.err()).contains("30 records, 30 keys");
+    }
+
+    @Test
     void aBadSetting() throws IOException {
         Cli.assertOneLine(
                 Child.run(Child.ringroad("route", "--config", settings(address, "num.stream.threads=many"))),

@@ -51,7 +51,7 @@ public final class TextReport {
     }
 
     private void comparison(Target target) {
-        String format = "%1s %-14s %13s %6s %-14s %14s %9s %8s %9s";
+        String format = "%1s %-14s %13s %6s %-14s %14s %9s %9s %9s";
         heading(Wording.heading(findings, target));
         row(format, "", "strategy", "keys moved", "", "", "records moved", "bytes", "by resize", "peak/mean");
         target.outcomes()
@@ -64,7 +64,7 @@ public final class TextReport {
                         bar(outcome.movedKeys(), findings.keys(), 14),
                         count(outcome.movedRecords()),
                         Figures.bytes(outcome.movedBytes()),
-                        String.format("%9s", percent(outcome.resizeMovedKeys(), findings.keys())),
+                        percent(outcome.resizeMovedKeys(), findings.keys()),
                         Figures.ratio(outcome.peakToMean())));
         long least = findings.leastMoved(target);
         row(

@@ -45,10 +45,7 @@ public final class Dispatcher {
 
     /** Refuses a record that is too large to keep for later. */
     public void checkStorable(Keyed keyed) throws BadRecord {
-        limits.checkCeiling(
-                keyed.newKey() == null ? keyed.record().key() : keyed.newKey(),
-                keyed.record().value(),
-                keyed.headers());
+        limits.checkCeiling(keyed.sizeBound());
     }
 
     /** Passes on what to write for a worker: its record, or a dead letter if its topic would refuse that. */

@@ -17,8 +17,17 @@ public record Keyed(Incoming record, byte @Nullable [] newKey) {
     private static final String ORIGINAL_KEY = "ringroad.original.key";
     private static final String KEY_SCHEMA = "__key_schema_id";
 
+    /** More than the header of the original key adds, besides that key. */
+    private static final int RENAMING = 64;
+
     public byte[] key() {
         return newKey != null ? newKey : requireNonNull(record.key());
+    }
+
+    /** Returns a little more than the size of what the worker gets. */
+    long sizeBound() {
+        return Outgoing.size(record.key(), record.value(), record.headers())
+                + (newKey == null ? 0 : newKey.length + RENAMING);
     }
 
     /** Returns the headers that the worker sees. A new key is text, so the old key's schema id must not describe it. */

@@ -29,7 +29,7 @@ public record Outgoing(
 
     public static long size(byte @Nullable [] key, byte @Nullable [] value, Headers headers) {
         long size = (long) OVERHEAD + length(key) + length(value);
-        for (Header header : headers) {
+        for (Header header : headers.toArray()) {
             size += 2 * 5 + header.key().getBytes(UTF_8).length + length(header.value());
         }
         return size;

@@ -9,8 +9,6 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.common.config.TopicConfig;
-import org.apache.kafka.common.header.Headers;
-import org.jspecify.annotations.Nullable;
 
 /**
  * What each output topic accepts. A record that a broker refuses aborts the transaction, and would do so again on every
@@ -50,8 +48,7 @@ public final class TopicLimits {
     }
 
     /** Refuses a record that is too large to hold, and so for any topic. */
-    public void checkCeiling(byte @Nullable [] key, byte @Nullable [] value, Headers headers) throws BadRecord {
-        long size = Outgoing.size(key, value, headers);
+    void checkCeiling(long size) throws BadRecord {
         if (size > ceiling) {
             throw new BadRecord(
                     BadRecord.Reason.TOO_LARGE,
@@ -63,7 +60,7 @@ public final class TopicLimits {
     void check(Outgoing record) throws BadRecord {
         Limit limit = limit(record.topic());
         if (record.size() > limit.bytes()) {
-            checkCeiling(record.key(), record.value(), record.headers());
+            checkCeiling(record.size());
             throw new BadRecord(
                     BadRecord.Reason.TOO_LARGE,
                     "It takes " + record.size() + " bytes, and topic " + record.topic() + " takes " + limit.bytes()

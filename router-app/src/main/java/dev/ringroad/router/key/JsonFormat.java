@@ -31,6 +31,12 @@ final class JsonFormat implements Format {
 
     @Override
     public @Nullable String field(byte[] data, int offset, JsonPointer pointer) throws BadRecord {
+        String plain = new JsonSearch(data).plainField(offset, pointer);
+        return plain != null ? plain : parse(data, offset, pointer);
+    }
+
+    /** The general way, which defines what is valid and what each field gives. */
+    static @Nullable String parse(byte[] data, int offset, JsonPointer pointer) throws BadRecord {
         boolean marked = Arrays.equals(data, offset, Math.min(data.length, offset + 3), BYTE_ORDER_MARK, 0, 3);
         int start = marked ? offset + 3 : offset;
         try (JsonParser parser = JSON.createParser(data, start, data.length - start)) {

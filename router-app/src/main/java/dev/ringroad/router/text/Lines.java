@@ -6,6 +6,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.BufferedInputStream;
 import java.io.Closeable;
+import java.io.FileInputStream;
+import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -13,7 +15,7 @@ import java.nio.CharBuffer;
 import java.nio.charset.Charset;
 import java.nio.charset.CharsetDecoder;
 import java.nio.charset.CoderResult;
-import java.nio.file.Files;
+import java.nio.file.AccessMode;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -51,9 +53,7 @@ public final class Lines implements Closeable {
     public Lines(String name, InputStream raw, Charset fallback) throws IOException {
         InputStream buffered = new BufferedInputStream(raw, BUFFER);
         this.name = name;
-        this.in = head(buffered).startsWith("1f8b")
-                ? new BufferedInputStream(new GZIPInputStream(buffered, BUFFER))
-                : buffered;
+        this.in = head(buffered).startsWith("1f8b") ? new BufferedInputStream(gunzip(buffered)) : buffered;
         String head = head(in);
         if (head.equals("504b0304") || head.equals("d0cf11e0")) {
             throw new Failure(name + " is a zip archive or a spreadsheet; unpack it, or save it as CSV");
@@ -64,7 +64,12 @@ public final class Lines implements Closeable {
     /** Opens a file, or standard input for {@code -}. */
     public static InputStream open(Path file) {
         try {
-            return file.toString().equals("-") ? System.in : Files.newInputStream(file);
+            if (file.toString().equals("-")) {
+                return System.in;
+            }
+            file.getFileSystem().provider().checkAccess(file, AccessMode.READ);
+            // Not Files.newInputStream, which seeks, and so cannot read a named pipe.
+            return new FileInputStream(file.toFile());
         } catch (IOException e) {
             throw Failure.of("Cannot read " + nameOf(file), e);
         }
@@ -168,6 +173,17 @@ public final class Lines implements Closeable {
                     "it is not " + decoder.charset() + " text; save the file as UTF-8 (replay also takes --encoding)");
         }
         return chars.flip().hasRemaining();
+    }
+
+    /** The JDK looks for a further gzip member only if bytes are available at once, which a slow pipe would deny. */
+    private static InputStream gunzip(InputStream in) throws IOException {
+        InputStream neverEmpty = new FilterInputStream(in) {
+            @Override
+            public int available() {
+                return 1;
+            }
+        };
+        return new GZIPInputStream(neverEmpty, BUFFER);
     }
 
     private static String head(InputStream in) throws IOException {
