@@ -84,11 +84,16 @@ class FaultsIT {
             Workers view = rig.view();
             rig.traffic.flow(Fleet.LONG ? 4_000 : 1_500, 3L * RECORDS + 200_000);
             Map<RingState.Phase, Integer> kills = new TreeMap<>();
-            for (int change = 0; change < (Fleet.LONG ? 21 : 3); change++) {
-                RingState.Phase aim = RingState.Phase.values()[change % 3];
-                Runnable stall = () -> workers.values().forEach(Worker::stall);
+            List<RingState.Phase> phases =
+                    List.of(RingState.Phase.HOLDING, RingState.Phase.DRAINING, RingState.Phase.RELEASING);
+            // A short phase can be over before the kill lands, so go on until each has been hit.
+            for (int change = 0;
+                    change < (Fleet.LONG ? 21 : 3)
+                            || (change < 30 && !kills.keySet().containsAll(phases));
+                    change++) {
+                RingState.Phase aim = phases.get(change % phases.size());
                 if (aim != RingState.Phase.HOLDING) {
-                    stall.run();
+                    workers.values().forEach(Worker::stall);
                     rig.traffic.send(500);
                     rig.awaitRouted();
                 }
@@ -112,8 +117,7 @@ class FaultsIT {
             }
             awaitPast(view, RingState.Phase.RELEASING);
             finish(rig, fleet, "handoff faults, with kills in " + kills);
-            assertThat(kills)
-                    .containsKeys(RingState.Phase.HOLDING, RingState.Phase.DRAINING, RingState.Phase.RELEASING);
+            assertThat(kills.keySet()).containsAll(phases);
         }
     }
 

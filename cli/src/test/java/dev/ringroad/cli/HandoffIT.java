@@ -34,7 +34,8 @@ class HandoffIT {
             workers.get("a").stall();
             rig.traffic.send(4_000);
             rig.awaitRouted();
-            int backlog = rig.kafka.awaitRecords(1, rig.pipeline.topic("a")).size();
+            rig.kafka.awaitRecords(4_000, rig.pipeline.topic("a"), rig.pipeline.topic("b"));
+            int backlog = rig.kafka.read(rig.pipeline.topic("a")).size();
             JsonNode predicted = Cli.json("replay", "--config", rig.settings, "--workers", rig.pipeline.list("a,b,c"));
             Set<String> predictedOver = rig.checker.workersByKey().keySet();
 
@@ -83,11 +84,7 @@ class HandoffIT {
         try (Rig rig = new Rig("a", "router.held.max.bytes=50000")) {
             Map<String, Worker> workers = rig.pipeline.workers("a,b,c");
             rig.router();
-            workers.get("a").stall();
-            rig.traffic.send(100);
-            rig.awaitRouted();
-            rig.apply("b");
-            rig.awaitPhase("draining");
+            rig.changeBehindBacklog(workers.get("a"), 100, "b");
             rig.traffic.send(200_000);
             Rig.patiently().until(() -> rig.metric("ringroad_input_paused") == 1);
             assertThat(rig.get("/health/ready").body()).contains("router.held.max.bytes=50000");
@@ -106,11 +103,7 @@ class HandoffIT {
         try (Rig rig = new Rig("a")) {
             Map<String, Worker> workers = rig.pipeline.workers("a,b");
             rig.router();
-            workers.get("a").stall();
-            rig.traffic.send(2_000);
-            rig.awaitRouted();
-            rig.apply("a,b");
-            rig.awaitPhase("draining");
+            rig.changeBehindBacklog(workers.get("a"), 2_000, "a,b");
             rig.traffic.send(2_000);
             rig.apply("a", "--wait");
             assertThat(rig.kafka.awaitRecords(4_000, rig.pipeline.topic("a"))).hasSize(4_000);
@@ -169,11 +162,7 @@ class HandoffIT {
         try (Rig rig = new Rig("a", "group.protocol=" + protocol, "metadata.max.age.ms=500")) {
             Map<String, Worker> workers = rig.pipeline.workers("a,b");
             rig.router();
-            workers.get("a").stall();
-            rig.traffic.send(2_000);
-            rig.awaitRouted();
-            rig.apply("a,b");
-            rig.awaitPhase("draining");
+            rig.changeBehindBacklog(workers.get("a"), 2_000, "a,b");
             rig.traffic.send(2_000);
             rig.kafka.grow(rig.pipeline.input(), 7);
             rig.traffic.usePartitions(3, 3);

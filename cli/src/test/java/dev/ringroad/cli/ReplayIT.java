@@ -118,11 +118,11 @@ class ReplayIT {
     @Test
     void endsWhileProducersKeepWriting() {
         try (Pipeline pipeline = new Pipeline(kafka, "a", Map.of())) {
-            pipeline.traffic().send(20_000);
+            pipeline.traffic().send(60_000);
             pipeline.traffic().flow(20_000, 1_000_000);
             JsonNode report = replay(pipeline.input(), "--key", "value:/id");
             assertThat(report.get("records").longValue())
-                    .isBetween(20_000L, pipeline.checker().sent());
+                    .isBetween(60_000L, pipeline.checker().sent());
             assertThat(report.get("keys").intValue())
                     .isEqualTo(pipeline.checker().workersByKey().size());
         }

@@ -18,6 +18,7 @@ import dev.ringroad.testkit.Pipeline;
 import dev.ringroad.testkit.Scratch;
 import dev.ringroad.testkit.StubServer;
 import dev.ringroad.testkit.Traffic;
+import dev.ringroad.testkit.Worker;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -113,6 +114,15 @@ final class Rig implements AutoCloseable {
     /** Returns a view of the ring topic, which is quicker to ask than the command. */
     Workers view() {
         return pipeline.own(new Workers(RouterConfig.load(settings, Map.of(), new Problems())));
+    }
+
+    /** Stalls a worker, routes records, and makes a change that must then wait for it. */
+    void changeBehindBacklog(Worker stalled, int records, String workers) {
+        stalled.stall();
+        traffic.send(records);
+        awaitRouted();
+        apply(workers);
+        awaitPhase("draining");
     }
 
     void awaitPhase(String phase) {

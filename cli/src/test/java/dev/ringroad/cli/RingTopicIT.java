@@ -46,11 +46,7 @@ class RingTopicIT {
         try (Rig rig = new Rig("a")) {
             Map<String, Worker> workers = rig.pipeline.workers("a,b");
             Router router = rig.router();
-            workers.get("a").stall();
-            rig.traffic.send(1_000);
-            rig.awaitRouted();
-            rig.apply("a,b:2");
-            rig.awaitPhase("draining");
+            rig.changeBehindBacklog(workers.get("a"), 1_000, "a,b:2");
             rig.traffic.send(1_000);
             rig.awaitRouted();
             String id = rig.status().get("ringId").asText();

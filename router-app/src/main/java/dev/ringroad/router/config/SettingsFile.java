@@ -50,7 +50,7 @@ public final class SettingsFile {
     }
 
     /** Returns the settings in {@code RINGROAD_*} variables: one underscore is a dot, two an underscore, three a dash. */
-    public static Map<String, String> fromEnvironment(Map<String, String> environment) {
+    static Map<String, String> fromEnvironment(Map<String, String> environment) {
         Map<String, String> settings = new HashMap<>();
         environment.forEach((variable, value) -> {
             if (variable.startsWith(VARIABLE_PREFIX)

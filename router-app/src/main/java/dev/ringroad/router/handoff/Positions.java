@@ -16,7 +16,7 @@ public final class Positions {
     }
 
     /** Returns the positions from {@code start} to just before {@code end}. */
-    public static Positions range(long start, long end) {
+    static Positions range(long start, long end) {
         return new Builder().add(start, end).build();
     }
 
@@ -30,23 +30,23 @@ public final class Positions {
         return boundsAtOrBelow % 2 == 1;
     }
 
-    public int ranges() {
+    int ranges() {
         return bounds.length / 2;
     }
 
-    public long start(int range) {
+    long start(int range) {
         return bounds[2 * range];
     }
 
-    public long end(int range) {
+    long end(int range) {
         return bounds[2 * range + 1];
     }
 
-    public Positions union(Positions other) {
+    Positions union(Positions other) {
         return combine(other, position -> contains(position) || other.contains(position));
     }
 
-    public Positions minus(Positions other) {
+    Positions minus(Positions other) {
         return combine(other, position -> contains(position) && !other.contains(position));
     }
 

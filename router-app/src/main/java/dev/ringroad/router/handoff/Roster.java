@@ -49,7 +49,7 @@ public record Roster(Ring intended, Ring ring) {
     }
 
     /** Returns the roster in which exactly these workers are failed over. One that is back gets exactly its old slots. */
-    public Roster withFailed(Set<String> failed) {
+    Roster withFailed(Set<String> failed) {
         return failed.equals(failed()) ? this : cover(intended, failed);
     }
 
