@@ -35,6 +35,9 @@
     <kafka.version>4.4.0</kafka.version>
     <slf4j.version>2.0.20</slf4j.version>
     <test.log.level>off</test.log.level>
+    <!-- Failsafe does not read skipTests by itself. -->
+    <skipTests>false</skipTests>
+    <skipITs>${skipTests}</skipITs>
     <test.timeout>5m</test.timeout>
     <kafka.image/>
     <faults.long>false</faults.long>

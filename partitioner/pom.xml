@@ -72,6 +72,7 @@
               <goal>copy</goal>
             </goals>
             <configuration>
+              <skip>${skipITs}</skip>
               <outputDirectory>${project.build.directory}/clients</outputDirectory>
               <artifactItems>
                 <artifactItem>

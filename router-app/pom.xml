@@ -108,6 +108,7 @@
               <goal>unpack</goal>
             </goals>
             <configuration>
+              <skip>${skipITs}</skip>
               <outputDirectory>${project.build.directory}/registry</outputDirectory>
               <artifactItems>
                 <artifactItem>

@@ -53,6 +53,9 @@ final class Values {
         String text = settings.getOrDefault(setting.toString(), "");
         if (!text.isEmpty()) {
             try {
+                if (text.matches("([\"']).*\\1")) {
+                    throw new IllegalArgumentException("quotes would be part of the value, so remove them");
+                }
                 return parser.apply(text);
             } catch (IllegalArgumentException e) {
                 // A URL may hold a password.

@@ -88,6 +88,7 @@ class RouterConfigTest {
             router.workers                | a:9000,b:9000        | the limit is 10000
             router.dead.letter.topic      | in                   | both an input and the dead-letter topic
             router.worker.group           | app                  | the router's own
+            router.worker.group           | "{topic}"            | quotes would be part of the value
             router.layout                 | redis                | use one of [slots, vnodes]
             router.key                    | value:id             | is not a place for a key
             router.failover.after.ms      | 30s                  | with no unit
