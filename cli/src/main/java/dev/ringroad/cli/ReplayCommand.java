@@ -22,6 +22,7 @@ import dev.ringroad.router.handoff.Roster;
 import dev.ringroad.router.key.KeyReader;
 import dev.ringroad.router.registry.RegistrySettings;
 import dev.ringroad.router.ringlog.RingTopic;
+import dev.ringroad.router.text.Failure;
 import dev.ringroad.router.text.Figures;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -148,7 +149,7 @@ final class ReplayCommand extends Subcommand {
         problems.throwIfAny();
         List<Member> wanted = workers == null ? config.workers() : WorkerList.parse("--workers", workers);
         Rekeying rekeying = new Rekeying(
-                KeyReader.of(config.key(), config.registry()),
+                config.keyReader(config.registry().connect()),
                 config.missingKey() == RouterConfig.MissingKey.RECORD_KEY);
         try (Brokers brokers = config.kafka().connect()) {
             Roster before = RingTopic.rosterInUse(config, brokers);
@@ -183,6 +184,9 @@ final class ReplayCommand extends Subcommand {
     }
 
     private int verdict(Findings findings) {
+        if (maxMoved != null && findings.keys() == 0 && input.isNarrowed()) {
+            throw new Failure("No key was read, so --max-moved cannot judge; check --since, --until and --key");
+        }
         if (maxMoved == null || findings.mostMoved() <= maxMoved) {
             return 0;
         }

@@ -89,6 +89,11 @@ final class ReplayInput {
                 path, partitions, new FileSource.Options(format, column, rekeying, encoding, maxRecords()));
     }
 
+    /** Returns whether the options could hide keys that are there. */
+    boolean isNarrowed() {
+        return since != null || until != null || key != null;
+    }
+
     private long maxRecords() {
         if (maxRecords < 1) {
             throw new ConfigException("--max-records takes 1 or more");

@@ -165,6 +165,20 @@ class ReplayIT {
                 "10%");
         assertThat(gated.apply("13").status()).isZero();
         assertThat(gated.apply("13,16").status()).isEqualTo(3);
+        assertThat(Cli.run(
+                                "replay",
+                                "--bootstrap-server",
+                                kafka.broker().bootstrapServers(),
+                                "--topic",
+                                topic,
+                                "--to-partitions",
+                                13,
+                                "--max-moved",
+                                "10%",
+                                "--key",
+                                "header:typo")
+                        .status())
+                .isEqualTo(1);
     }
 
     private JsonNode replay(String topic, Object... more) {

@@ -9,6 +9,7 @@ import dev.ringroad.replay.report.JsonReport;
 import dev.ringroad.testkit.Seeds;
 import java.util.List;
 import java.util.Random;
+import java.util.function.Function;
 import java.util.function.ToIntBiFunction;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -57,6 +58,18 @@ class DiagnosisTest {
         assertThat(diagnosis.counts()).containsExactly(before, now);
         assertThat(half(now, Keys.producer(before), Keys.producer(now)).writtenBy())
                 .isEqualTo("ring");
+    }
+
+    @Test
+    void theAdviceWarnsWhereRecordsCannotShowTodaysSettings() {
+        Function<Keys, String> steps =
+                keys -> JsonReport.of(keys.resize(16)).get("steps").toString();
+        assertThat(steps.apply(new Keys(13, 500, Keys.producer(13, "adopt.partitions=12", "active.partitions=12"))))
+                .contains("keep their adopt.partitions");
+        assertThat(steps.apply(new Keys(13, 500, (i, key) -> -1))).contains("these steps assume murmur2");
+        assertThat(steps.apply(new Keys(13, 500, Keys.modulo(13, "crc32"))))
+                .contains("must name crc32 as the writer")
+                .doesNotContain("assume", "keep their");
     }
 
     @Test

@@ -7,7 +7,6 @@ import dev.ringroad.router.config.RouterConfig;
 import dev.ringroad.router.delivery.Dispatcher;
 import dev.ringroad.router.delivery.TopicLimits;
 import dev.ringroad.router.handoff.Roster;
-import dev.ringroad.router.key.KeyReader;
 import dev.ringroad.router.monitor.Endpoints;
 import dev.ringroad.router.monitor.RouterMetrics;
 import dev.ringroad.router.registry.BackgroundRegistry;
@@ -107,14 +106,7 @@ public final class Router implements AutoCloseable {
                 .map(remote -> own(new BackgroundRegistry(remote), BackgroundRegistry::close));
         Supplier<Optional<String>> registryOutage = () -> registry.flatMap(BackgroundRegistry::outage);
         TopicLimits limits = new TopicLimits(brokers::topicSettings, config.kafka(), Clock.systemUTC());
-        Dispatcher dispatcher = new Dispatcher(
-                config,
-                new KeyReader(
-                        config.key(),
-                        registry.map(remote -> remote.without(config.deadSchemas())),
-                        config.registry().cacheSize()),
-                limits,
-                Clock.systemUTC());
+        Dispatcher dispatcher = new Dispatcher(config, config.keyReader(registry), limits, Clock.systemUTC());
         Optional<RouterMetrics> metrics = config.httpListen()
                 .map(address -> own(new RouterMetrics(config.deadLetterTopic()), RouterMetrics::close));
         TaskContext shared = new TaskContext(

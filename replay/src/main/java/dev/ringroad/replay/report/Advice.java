@@ -1,5 +1,6 @@
 package dev.ringroad.replay.report;
 
+import dev.ringroad.replay.analysis.Diagnosis;
 import dev.ringroad.replay.analysis.Findings;
 import dev.ringroad.replay.analysis.Scheme;
 import dev.ringroad.replay.analysis.Target;
@@ -36,30 +37,51 @@ record Advice(Map<String, String> settings, List<String> steps) {
         }
 
         List<String> steps = new ArrayList<>();
-        if (!findings.diagnosis().named()) {
-            steps.add("Find out which partitioner each producer uses today: these steps assume "
-                    + findings.diagnosis().likeliest().writer()
-                    + ". A replay with --since judges recent records alone.");
-        }
+        doubt(findings).ifPresent(steps::add);
         steps.add(rollout(findings, target, scheme.get()));
         if (to > from) {
+            // Without the writer, a check would pass when all producers are wrong in the same way.
+            String writer = scheme.get().adoptedAt() == from
+                    ? scheme.get().hash().toString()
+                    : scheme.get().writer();
             steps.add("Once all producers have restarted, replay with --since the last restart and --to-partitions "
-                    + from + ". It should show 0 keys moved.");
+                    + from + ". It must name " + writer + " as the writer, and show 0 keys moved.");
             steps.add(
                     "Grow the topic: kafka-topics.sh --bootstrap-server HOST:PORT --alter --topic "
                             + (topic == null ? "TOPIC" : topic) + " --partitions " + to
                             + ". A moved key's new records can overtake its old ones, so first let consumers catch up if order matters.");
         } else if (to < from) {
-            steps.add("Kafka cannot remove partitions. Those from " + to
-                    + " up stay, get no more records, and empty as retention runs.");
+            steps.add("Kafka cannot remove partitions. "
+                    + (settings.isEmpty()
+                            ? "Under modulo, that takes a new topic."
+                            : "Those from " + to + " up stay, get no more records, and empty as retention runs."));
         }
         return new Advice(settings, steps);
+    }
+
+    /** Returns what to find out first, if the records do not show how producers place keys today. */
+    private static Optional<String> doubt(Findings findings) {
+        Diagnosis diagnosis = findings.diagnosis();
+        if (!diagnosis.named() || !diagnosis.observed()) {
+            return Optional.of("Find out which partitioner each producer uses today: these steps assume "
+                    + diagnosis.likeliest().writer()
+                    + ". A replay of the topic's own keys, with --since, judges its recent records.");
+        }
+        if (!diagnosis.counts().contains(findings.from())) {
+            return Optional.of("No key was placed at today's " + findings.from()
+                    + " partitions. If the producers already have ringroad.* settings, such as"
+                    + " active.partitions, keep their adopt.partitions as it is: the one below would move most keys.");
+        }
+        return Optional.empty();
     }
 
     private static String rollout(Findings findings, Target target, Scheme scheme) {
         Scheme writer = findings.diagnosis().likeliest();
         if (scheme.kind() == Scheme.Kind.MODULO) {
-            return "Keep the producers on their " + scheme.hash() + " partitioner.";
+            return scheme.equals(writer)
+                    ? "Keep the producers on their " + scheme.hash() + " partitioner."
+                    : "Take the ring's settings out of every producer, so that it uses " + scheme.hash()
+                            + ". That itself moves keys.";
         }
         if (target.change().to() < findings.from()) {
             return "Give every producer the partitioner jar and the settings below. Keys move as each one restarts.";
@@ -70,7 +92,8 @@ record Advice(Map<String, String> settings, List<String> steps) {
         boolean adopts = scheme.kind() == Scheme.Kind.ADOPTED && writer.kind() == Scheme.Kind.MODULO;
         return "Give every producer the partitioner jar and the settings below. "
                 + (adopts
-                        ? "That moves no key, so restart them at any pace."
+                        ? "From " + scheme.hash() + " at " + findings.from()
+                                + " partitions that moves no key, so restart them at any pace."
                         : "That itself moves keys, as each one restarts.")
                 + (adopts && scheme.hash() != ModuloHash.MURMUR2
                         ? " The jar is for the JVM; other producers need a port of the mapping (docs/mapping.md)."

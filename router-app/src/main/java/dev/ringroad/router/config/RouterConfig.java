@@ -2,7 +2,9 @@ package dev.ringroad.router.config;
 
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.Member;
+import dev.ringroad.router.key.KeyReader;
 import dev.ringroad.router.key.KeySpec;
+import dev.ringroad.router.registry.Registry;
 import dev.ringroad.router.registry.RegistrySettings;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -173,8 +175,9 @@ public final class RouterConfig {
         return deadLetterTopic;
     }
 
-    public Set<String> deadSchemas() {
-        return deadSchemas;
+    /** Returns the reader of routing keys, on the given way to reach the registry. */
+    public KeyReader keyReader(Optional<? extends Registry> remote) {
+        return new KeyReader(key, remote.map(schemas -> schemas.without(deadSchemas)), registry.cacheSize());
     }
 
     public String ringTopic() {

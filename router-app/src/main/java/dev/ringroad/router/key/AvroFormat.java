@@ -128,7 +128,11 @@ final class AvroFormat implements Format {
         }
 
         private @Nullable String string(boolean wanted) throws IOException {
-            return wanted ? new String(bytes(length()), UTF_8) : skip(length());
+            return wanted
+                    ? UTF_8.newDecoder()
+                            .decode(ByteBuffer.wrap(bytes(length())))
+                            .toString()
+                    : skip(length());
         }
 
         private @Nullable String fixed(Schema type, boolean wanted) throws IOException {

@@ -12,8 +12,8 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 /** Turns schema ids into formats, and remembers the most useful ones. Thread-safe. */
 final class Schemas {
-    /** An unknown id may be registered at any moment, so it is asked for again, but no more than this often a second. */
-    private static final int MISSES_PER_SECOND = 10;
+    /** An unknown id may be registered at any moment, so it is asked for again, with a second's rest after this many. */
+    private static final int MISSES_BEFORE_REST = 10;
 
     /** A schema, ready for use. Protobuf reads more of the framing to pick a message type. */
     private interface Compiled {
@@ -48,10 +48,13 @@ final class Schemas {
                     BadRecord.Reason.UNKNOWN_SCHEMA, "It has schema id " + id + ", but schema.registry.url is not set");
         }
         AtomicInteger missed = misses.get(id, unused -> new AtomicInteger());
-        Optional<RegisteredSchema> schema =
-                missed.get() < MISSES_PER_SECOND ? registry.get().find(id) : Optional.empty();
+        boolean ask = missed.get() < MISSES_BEFORE_REST;
+        Optional<RegisteredSchema> schema = ask ? registry.get().find(id) : Optional.empty();
         if (schema.isEmpty()) {
-            missed.incrementAndGet();
+            if (ask) {
+                missed.incrementAndGet();
+                misses.put(id, missed);
+            }
             throw new BadRecord(
                     BadRecord.Reason.UNKNOWN_SCHEMA,
                     "The registry has no schema " + id + ", or lacks one that it refers to");

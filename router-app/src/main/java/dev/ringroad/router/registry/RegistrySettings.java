@@ -158,6 +158,11 @@ public final class RegistrySettings {
     static URI url(String setting, String text) {
         try {
             URI url = new URI(text);
+            if (text.matches("https?://[^/?#]*[/?#].*@.*")) {
+                // The rest of the password would pass for a path, and be shown as one.
+                throw new ConfigException(setting
+                        + " has '/', '?' or '#' in its credentials; percent-encode them, or use basic.auth.user.info");
+            }
             if (text.matches("https?://.+") && url.getHost() != null && url.getPort() <= 65_535) {
                 return url;
             }

@@ -95,6 +95,7 @@ class RouterConfigTest {
             router.http.listen            | 8080                 | use host:port
             router.worker.health.url      | ftp://me:s3cret@host | use an http or https URL
             schema.registry.url           | http://me:s3cret@a b | is not a URL
+            schema.registry.url           | http://me:/s3cret@a  | percent-encode
             schema.registry.ulr           | x                    | did you mean schema.registry.url?
             basic.auth.credentials.source | PASSWORD             | USER_INFO
             sasl.jaas.config              | ${vault:s3cret}      | no config provider has

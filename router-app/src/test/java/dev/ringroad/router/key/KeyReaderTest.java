@@ -88,6 +88,7 @@ class KeyReaderTest {
         "/tags/b,      0001060262040000,           2",
         "/next/tags/a, 000002000202610e0000,       7",
         "/tags/a,      feffffffffffffff7f000000,   malformed",
+        "/tags/a,      000202ff020000,             malformed",
         "/tags/a,      0002026102,                 malformed"
     })
     void readsAvro(String pointer, String payload, String expected) {
