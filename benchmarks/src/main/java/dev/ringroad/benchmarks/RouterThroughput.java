@@ -32,7 +32,8 @@ final class RouterThroughput {
     private static final int ROUNDS = 7;
 
     /** The settings in which the router differs from Streams' defaults, as far as they bear on speed. */
-    private static final Map<String, String> TUNED = Map.of("batch.size", "131072", "max.task.idle.ms", "-1");
+    private static final Map<String, String> TUNED = Map.of(
+            "batch.size", "131072", "max.task.idle.ms", "-1", "receive.buffer.bytes", "-1", "send.buffer.bytes", "-1");
 
     private record Contender(String name, Pipeline pipeline, Child process, List<Rate> rates) {}
 

@@ -34,6 +34,9 @@ public final class KafkaSettings {
             StreamsConfig.BUFFERED_RECORDS_PER_PARTITION_CONFIG, "10",
             // Nothing is joined, so there is no reason to align inputs by time. Checking costs a tenth of the CPU.
             StreamsConfig.MAX_TASK_IDLE_MS_CONFIG, "-1",
+            // Left to the system, socket buffers grow with the traffic, and a batch takes fewer calls.
+            StreamsConfig.RECEIVE_BUFFER_CONFIG, "-1",
+            StreamsConfig.SEND_BUFFER_CONFIG, "-1",
             // New input partitions are noticed this often.
             StreamsConfig.METADATA_MAX_AGE_CONFIG, "10000",
             // The topics' own limits decide what is too large. This is below the cap of the common hosted services.
