@@ -41,7 +41,7 @@ abstract class ChangeCommand extends TopicsSubcommand {
     @Option(
             names = "--visible-gate",
             description =
-                    "Leave the gate's record, which readers that are not read_committed see. Needed where the receivers have records.")
+                    "Start groups at the gate's record and not past it, so that those which are not read_committed see it. Needed where the receivers have records.")
     private boolean visibleGate;
 
     @Option(
@@ -135,6 +135,12 @@ abstract class ChangeCommand extends TopicsSubcommand {
                 .filter(group -> !named.contains(group))
                 .forEach(group -> Ringroad.say(
                         err(), "Group " + group + " is no longer waited for, so it may get moved keys out of order"));
+        if (change.hasDeletedGate()) {
+            Ringroad.say(
+                    err(),
+                    "Release 0.2 began this change, and deleted the gate's record. A member with auto.offset.reset=latest"
+                            + " that was assigned a new partition before that, and does not poll until the gate opens, skips the records there");
+        }
         if (execute) {
             change.carryOn(Driver.Aim.FINISH, this::judge);
         } else {

@@ -35,7 +35,7 @@ final class Checks {
     Preview run(Shift shift, long gateMs, Consumer<Progress.Going> listener) {
         Map<String, Topic> topics = managed.cluster.topics().existing(plan.topics());
         Mapping to = shift.to();
-        if (!world.health(shift, Gate.unshut(false)).whole()) {
+        if (!world.health(shift, Gate.unshut(Gate.Kind.VISIBLE)).whole()) {
             obstacles.add("Not all replicas of " + String.join(", ", plan.topics()) + " and " + managed.log.name()
                     + " are in sync and answering. Wait until they are");
         }
@@ -49,12 +49,13 @@ final class Checks {
                                         + ". Give every producer partitioner.class=dev.ringroad.ManagedPartitioner, and then give --since the time when they all had it"));
         topics.keySet().forEach(this::checkCleanup);
         if (!request.visibleGate()) {
-            managed.records
-                    .firstUsed(world.ends(shift.receivers(plan.topics()), false))
+            world.used(world.ends(shift.receivers(plan.topics()), false)).keySet().stream()
+                    .sorted()
+                    .findFirst()
                     .ifPresent(
                             part -> obstacles.add(
                                     part
-                                            + " would receive keys and has records, so the gate's record cannot be hidden there. Add --visible-gate, after which readers that are not read_committed see that one empty record"));
+                                            + " would receive keys and has records, so its readers cannot start past the gate's record. Add --visible-gate, after which readers that are not read_committed see that one empty record"));
         }
         if (to.active < plan.mapping().active) {
             warnings.add("In a shrink the remaining partitions' own keys wait behind the gate too");
@@ -111,6 +112,13 @@ final class Checks {
                 .filter(name -> !waitedFor.contains(name))
                 .forEach(name ->
                         warnings.add("Group " + name + " is not waited for, so it may get moved keys out of order"));
+        readers.reading.forEach((name, group) -> {
+            if (!waitedFor.contains(name) && !group.mayCommit()) {
+                warnings.add(
+                        "This client has no Read on group " + name
+                                + ", so it cannot give it offsets where keys move to. Where it has none and resets to the latest, it will skip records");
+            }
+        });
         if (!request.leaveState()) {
             readers.withState()
                     .forEach(

@@ -108,12 +108,13 @@ public record Overview(List<Entry> plans, List<String> warnings) {
     }
 
     static Open open(ManagedTopics managed, Change change) {
-        Optional<Instant> deadline = change.gate().ids().isEmpty()
-                ? Optional.empty()
-                : managed.cluster.transactions().deadline(change.gate().id());
-        Long left = deadline.map(
-                        end -> Math.max(0, Duration.between(Instant.now(), end).toMillis()))
-                .orElse(null);
+        Long left = change.gate().ids().isEmpty()
+                ? null
+                : managed.cluster
+                        .transactions()
+                        .timeLeft(change.gate().id())
+                        .map(Duration::toMillis)
+                        .orElse(null);
         return new Open(
                 change.from().active,
                 change.to().active,

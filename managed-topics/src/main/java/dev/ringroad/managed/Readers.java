@@ -1,13 +1,12 @@
 package dev.ringroad.managed;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.toSet;
 
+import dev.ringroad.managed.kafka.ConsumerGroups;
 import dev.ringroad.managed.protocol.Managed;
 import dev.ringroad.managed.protocol.Part;
 import dev.ringroad.managed.protocol.Progress;
 import dev.ringroad.managed.protocol.World;
-import dev.ringroad.text.Failure;
 import dev.ringroad.text.Figures;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -51,13 +50,11 @@ final class Readers {
         this.world = world;
         this.parts = List.copyOf(
                 world.ends(Part.range(plan.topics(), 0, partitions), true).keySet());
-        this.all = new TreeSet<>(managed.cluster.groups().all());
-        all.addAll(named);
-        this.unreadable = new TreeSet<>(all);
-        unreadable.removeAll(readable(all));
-        unreadable.removeAll(named);
-        this.reading = new TreeMap<>(world.groups(
-                all.stream().filter(name -> !unreadable.contains(name)).collect(toSet())));
+        ConsumerGroups.Survey survey = new ConsumerGroups(managed.cluster, plan.topics()).survey();
+        this.all = survey.all();
+        this.unreadable = survey.unreadable();
+        this.reading = survey.reading();
+        reading.putAll(world.groups(named));
         reading.values().removeIf(group -> plan.topics().stream().noneMatch(group::reads));
     }
 
@@ -136,16 +133,6 @@ final class Readers {
             }
         }
         return refusals;
-    }
-
-    private Set<String> readable(Set<String> names) {
-        try {
-            return names.isEmpty()
-                    ? names
-                    : managed.cluster.offsets().committedBy(names).keySet();
-        } catch (Failure none) {
-            return Set.of();
-        }
     }
 
     private static String refusal(String name, World.Group group, Map<Part, Long> behind, long watchedMs) {

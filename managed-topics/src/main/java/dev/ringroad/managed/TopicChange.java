@@ -10,6 +10,7 @@ import dev.ringroad.managed.kafka.KafkaWorld;
 import dev.ringroad.managed.protocol.Change;
 import dev.ringroad.managed.protocol.Driver;
 import dev.ringroad.managed.protocol.Flaw;
+import dev.ringroad.managed.protocol.Gate;
 import dev.ringroad.managed.protocol.Managed;
 import dev.ringroad.managed.protocol.Progress;
 import dev.ringroad.managed.protocol.Shift;
@@ -68,6 +69,14 @@ public final class TopicChange implements AutoCloseable {
         return Optional.ofNullable(plan.change()).map(change -> Overview.open(managed, change));
     }
 
+    /** Returns whether release 0.2 began the open change, with a gate whose record it deletes. */
+    public boolean hasDeletedGate() {
+        Change change = plan.change();
+        return change != null
+                && change.gate().kind() == Gate.Kind.DELETED
+                && !change.gate().ids().isEmpty();
+    }
+
     /** Returns what the last change, or the open one, has met. */
     public List<Flaw> flaws() {
         return plan.flaws();
@@ -114,7 +123,8 @@ public final class TopicChange implements AutoCloseable {
         Driver driver = new Driver(world, timing, TopicChange::newId, id, Driver.Aim.FINISH, null);
         Set<String> groups =
                 preview.groups().stream().map(Preview.Reader::group).collect(toSet());
-        if (!driver.claim(plan, Shift.between(plan.mapping(), to), groups, !request.visibleGate())) {
+        Gate.Kind kind = request.visibleGate() ? Gate.Kind.VISIBLE : Gate.Kind.SKIPPED;
+        if (!driver.claim(plan, Shift.between(plan.mapping(), to), groups, kind)) {
             throw new Failure(
                     "Another command has changed the plan meanwhile, so this one did nothing; see 'ringroad topics status'");
         }

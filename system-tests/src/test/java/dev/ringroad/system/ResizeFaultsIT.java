@@ -35,7 +35,7 @@ import org.junit.jupiter.api.Timeout;
 class ResizeFaultsIT {
     private static final int DELIVERY_SECONDS = 30;
 
-    /** Two growths into new partitions, whose gates are hidden, and then a shrink and a growth back. */
+    /** Two growths into new partitions, under the default gate, and then a shrink and a growth back. */
     private static final List<Integer> CHANGES = List.of(1, 1, -2, 2);
 
     @AutoClose
@@ -46,7 +46,6 @@ class ResizeFaultsIT {
     private final Map<String, DeliveryChecker> checkers = new TreeMap<>();
     private Optional<Librdkafka> librdkafka = Optional.empty();
     private int brokerKills;
-    private int lostGates;
 
     @Test
     @Timeout(value = 60, unit = TimeUnit.MINUTES)
@@ -90,10 +89,10 @@ class ResizeFaultsIT {
                     resizes++) {
                 int from = partitions;
                 partitions += CHANGES.get(resizes % CHANGES.size());
-                boolean hidden = resizes % CHANGES.size() < 2;
+                boolean defaultGate = resizes % CHANGES.size() < 2;
                 // It reads nothing of the new partitions before it rebalances, so it has committed nothing there.
-                latest.stall(partition -> hidden && partition >= from);
-                resize(site, partitions, hidden, Change.Step.values()[(resizes + resizes / 4) % 4], resizes);
+                latest.stall(partition -> defaultGate && partition >= from);
+                resize(site, partitions, defaultGate, Change.Step.values()[(resizes + resizes / 4) % 4], resizes);
                 latest.close();
                 latest.stall(partition -> false);
                 latest.join(Duration.ZERO);
@@ -106,8 +105,8 @@ class ResizeFaultsIT {
                     .until(() -> consumer.verdict().lost() == 0));
             Map<String, DeliveryChecker.Verdict> verdicts = new TreeMap<>();
             checkers.forEach((name, checker) -> verdicts.put(name, checker.awaitVerdict()));
-            System.out.println(resizes + " resizes, with the command killed in " + kills + ", " + brokerKills
-                    + " brokers killed and " + lostGates + " hidden gates lost: "
+            System.out.println(resizes + " resizes, with the command killed in " + kills + " and " + brokerKills
+                    + " brokers killed: "
                     + Figures.count(rig.checker.sent(), "record") + " for each of " + verdicts);
             assertThat(verdicts.values()).containsOnly(DeliveryChecker.Verdict.CLEAN);
             assertThat(kills.keySet()).containsExactly(Change.Step.values());
@@ -146,7 +145,6 @@ class ResizeFaultsIT {
                     site,
                     "A balance",
                     site.command("balance", with(options(false), "--execute")),
-                    false,
                     Change.Step.SWITCHED,
                     0);
             traffic.awaitTurns();
@@ -169,14 +167,14 @@ class ResizeFaultsIT {
         return audience;
     }
 
-    private void resize(Site site, int partitions, boolean hidden, Change.Step killIn, int number) {
-        change(site, "To " + partitions, site.resizing(partitions, options(hidden)), hidden, killIn, number);
+    private void resize(Site site, int partitions, boolean defaultGate, Change.Step killIn, int number) {
+        change(site, "To " + partitions, site.resizing(partitions, options(defaultGate)), killIn, number);
         assertThat(site.status().get("partitions").asInt()).isEqualTo(partitions);
     }
 
-    private static Object[] options(boolean hidden) {
+    private static Object[] options(boolean defaultGate) {
         Object[] options = {"--delivery-timeout=" + DELIVERY_SECONDS + "s", "--patience=100s"};
-        return hidden ? options : with(options, "--visible-gate");
+        return defaultGate ? options : with(options, "--visible-gate");
     }
 
     private static Object[] with(Object[] options, String more) {
@@ -184,7 +182,7 @@ class ResizeFaultsIT {
     }
 
     /** Kills the command in a step, and runs it again. */
-    private void change(Site site, String title, Object[] command, boolean hidden, Change.Step killIn, int number) {
+    private void change(Site site, String title, Object[] command, Change.Step killIn, int number) {
         librdkafka.ifPresent(Librdkafka::verdict);
         assertThat(checkers.values()).allMatch(checker -> checker.verdict().outOfOrder() == 0);
         Child first = site.start(command);
@@ -202,18 +200,12 @@ class ResizeFaultsIT {
         Optional<Change.Step> step = site.awaitStep(first, killIn);
         first.process().destroyForcibly().onExit().join();
         step.ifPresent(at -> kills.merge(at, 1, Integer::sum));
-        assertThat(first.process().exitValue()).as(first.err()).isIn(0, 137, hidden && victim >= 0 ? 1 : 0);
+        assertThat(first.process().exitValue()).as(first.err()).isIn(0, 137);
 
         Child.Result second = site.start(command).finish();
         System.out.println(title + ", killed in " + step.orElse(null) + (victim >= 0 ? ", with broker " + victim : "")
                 + ": " + second.err().lines().reduce("", (earlier, last) -> last));
-        if (hidden && victim >= 0 && (first.err() + second.err()).contains("was lost to a broker fault")) {
-            lostGates++;
-            // The command has said that order may be lost, which alone excuses it, and only for the records so far.
-            checkers.values().forEach(DeliveryChecker::excuseDisorderSoFar);
-        } else {
-            assertThat(second.status()).as(first.err() + second.err()).isZero();
-        }
+        assertThat(second.status()).as(first.err() + second.err()).isZero();
         if (kafka.broker() instanceof ThreeBrokers brokers) {
             brokers.awaitWhole();
         }

@@ -63,10 +63,10 @@ class ResizeIT {
         assertDone(site.resize(6));
         site.write(twin, site.managed(Map.of()), 100);
         assertThat(places(twin)).hasSize(100).containsValues(4, 5).isEqualTo(places(site.topic));
-        try (KafkaConsumer<byte[], byte[]> uncommitted =
-                kafka.consumer(Map.of("isolation.level", "read_uncommitted"))) {
-            uncommitted.assign(List.of(new TopicPartition(twin, 5)));
-            assertThat(uncommitted.poll(Kafka.PATIENCE)).isNotEmpty().allMatch(record -> record.value() != null);
+        try (KafkaConsumer<byte[], byte[]> reader = kafka.consumer(Map.of())) {
+            assertThat(reader.beginningOffsets(List.of(new TopicPartition(twin, 5))))
+                    .as("nothing is deleted")
+                    .containsValue(0L);
         }
         assertThat(site.resize(6).out()).startsWith("No change");
 
@@ -157,13 +157,13 @@ class ResizeIT {
 
     @Test
     @Slow
-    void aHiddenGateThatARestartDestroysIsReported() {
+    void theGateOutlivesARestartOfItsBroker() {
         try (Kafka own = new Kafka(new InProcessBroker());
                 Site quiet = new Site(own, 4).manage()) {
-            Child command = quiet.startResize(6, "--quiet", "1m");
+            Child command = quiet.startResize(6, "--delivery-timeout", "1s");
             quiet.awaitStep(command, Change.Step.ANNOUNCED);
             own.broker().restart(() -> {});
-            assertFails(command.finish(), "was lost to a broker fault", "--visible-gate");
+            assertDone(command.finish());
         }
     }
 
@@ -220,7 +220,7 @@ class ResizeIT {
         assertThat(result.out()).contains("no key out of order");
     }
 
-    private static void assertFails(Child.Result result, String... words) {
+    static void assertFails(Child.Result result, String... words) {
         assertThat(result.err()).contains(words);
         assertThat(result.status()).isOne();
     }

@@ -29,7 +29,9 @@ import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.internals.BuiltInPartitioner;
+import org.apache.kafka.common.TopicPartition;
 
 /** A topic, a plan topic of its own, and the {@code topics} commands at hand. */
 final class Site implements AutoCloseable {
@@ -115,6 +117,23 @@ final class Site implements AutoCloseable {
                             reached -> !command.process().isAlive()
                                     || reached.filter(at -> at.compareTo(step) >= 0)
                                             .isPresent());
+        }
+    }
+
+    Managed plan() {
+        try (Cluster cluster = new Cluster(kafka.settings(Map.of()));
+                PlanLog log = new PlanLog(new Writers(cluster, Map.of()), plans)) {
+            log.sync();
+            return log.plan(topic).orElseThrow();
+        }
+    }
+
+    /** Returns the high watermarks of some partitions. */
+    Map<TopicPartition, Long> ends(IntStream partitions) {
+        try (KafkaConsumer<byte[], byte[]> reader = kafka.consumer(Map.of("isolation.level", "read_uncommitted"))) {
+            return reader.endOffsets(partitions
+                    .mapToObj(index -> new TopicPartition(topic, index))
+                    .toList());
         }
     }
 

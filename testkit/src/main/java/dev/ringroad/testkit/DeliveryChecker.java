@@ -36,7 +36,6 @@ public final class DeliveryChecker {
         final BitSet processed = new BitSet();
         final Set<String> workers = new TreeSet<>();
         int sent;
-        int excused;
 
         @Nullable
         String busyWith;
@@ -71,7 +70,7 @@ public final class DeliveryChecker {
             doubled++;
             return;
         }
-        if (number < history.processed.length() && number >= history.excused) {
+        if (number < history.processed.length()) {
             outOfOrder++;
         }
         history.processed.set(number);
@@ -91,12 +90,6 @@ public final class DeliveryChecker {
             processed--;
             forgiven++;
         }
-    }
-
-    /** Lets the records that have been sent so far come late, and forgets any that did. */
-    public synchronized void excuseDisorderSoFar() {
-        keys.values().forEach(history -> history.excused = history.sent);
-        outOfOrder = 0;
     }
 
     public synchronized Verdict verdict() {

@@ -11,14 +11,19 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Future;
+import java.util.function.Predicate;
 import org.apache.kafka.clients.admin.ConsumerGroupDescription;
+import org.apache.kafka.clients.admin.DescribeConsumerGroupsOptions;
+import org.apache.kafka.clients.admin.DescribeStreamsGroupsOptions;
 import org.apache.kafka.clients.admin.GroupListing;
 import org.apache.kafka.clients.admin.StreamsGroupDescription;
 import org.apache.kafka.clients.admin.StreamsGroupMemberAssignment;
 import org.apache.kafka.common.GroupState;
 import org.apache.kafka.common.GroupType;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.errors.GroupIdNotFoundException;
+import org.apache.kafka.common.errors.RetriableException;
 import org.apache.kafka.common.errors.TopicAuthorizationException;
 import org.apache.kafka.common.errors.UnsupportedVersionException;
 import org.jspecify.annotations.Nullable;
@@ -30,12 +35,17 @@ public final class Groups {
     /**
      * The partitions that a group's members are assigned to, and whether that is about to change.
      *
+     * @param mayCommit false if the brokers say that this client may not commit offsets for it
      * @param error why nothing is known of it, if that is so
      */
     public record Group(
             Set<TopicPartition> partitions,
             boolean rebalancing,
+            boolean mayCommit,
             @Nullable String error) {
+        /** A group that does not exist. */
+        public static final Group NONE = new Group(Set.of(), false, true, null);
+
         public Set<String> topics() {
             return partitions.stream().map(TopicPartition::topic).collect(toSet());
         }
@@ -63,14 +73,29 @@ public final class Groups {
 
     /** Returns those of the named groups that exist, or may. One group's error does not hide the others. */
     public Map<String, Group> existing(Set<String> names) {
+        return describe(names, error -> true);
+    }
+
+    /** As {@link #existing}, but it fails on an error that may pass, so that a slow answer is not taken for an empty group. */
+    public Map<String, Group> answering(Set<String> names) {
+        return describe(names, error -> !Failure.causedBy(error, RetriableException.class));
+    }
+
+    private Map<String, Group> describe(Set<String> names, Predicate<Failure> tolerated) {
         Map<String, Group> groups = new HashMap<>();
-        cluster.admin().describeConsumerGroups(names).describedGroups().forEach((name, answer) -> {
-            try {
-                describe(name, answer).ifPresent(group -> groups.put(name, group));
-            } catch (Failure e) {
-                groups.put(name, new Group(Set.of(), false, explain(e)));
-            }
-        });
+        cluster.admin()
+                .describeConsumerGroups(names, new DescribeConsumerGroupsOptions().includeAuthorizedOperations(true))
+                .describedGroups()
+                .forEach((name, answer) -> {
+                    try {
+                        describe(name, answer).ifPresent(group -> groups.put(name, group));
+                    } catch (Failure e) {
+                        if (!tolerated.test(e)) {
+                            throw e;
+                        }
+                        groups.put(name, new Group(Set.of(), false, true, explain(e)));
+                    }
+                });
         return groups;
     }
 
@@ -94,7 +119,11 @@ public final class Groups {
         try {
             return cluster.awaitUnless(
                             GroupIdNotFoundException.class,
-                            cluster.admin().describeStreamsGroups(List.of(name)).all(),
+                            cluster.admin()
+                                    .describeStreamsGroups(
+                                            List.of(name),
+                                            new DescribeStreamsGroupsOptions().includeAuthorizedOperations(true))
+                                    .all(),
                             "describe group " + name)
                     .map(found -> found.get(name))
                     .map(Groups::of);
@@ -111,7 +140,11 @@ public final class Groups {
         Set<TopicPartition> partitions = group.members().stream()
                 .flatMap(member -> member.assignment().topicPartitions().stream())
                 .collect(toSet());
-        return new Group(partitions, !group.members().isEmpty() && !AT_REST.contains(group.groupState()), null);
+        return new Group(
+                partitions,
+                !group.members().isEmpty() && !AT_REST.contains(group.groupState()),
+                mayCommit(group.authorizedOperations()),
+                null);
     }
 
     private static Group of(StreamsGroupDescription group) {
@@ -126,6 +159,15 @@ public final class Groups {
                 }
             }
         }
-        return new Group(partitions, !group.members().isEmpty() && !AT_REST.contains(group.groupState()), null);
+        return new Group(
+                partitions,
+                !group.members().isEmpty() && !AT_REST.contains(group.groupState()),
+                mayCommit(group.authorizedOperations()),
+                null);
+    }
+
+    /** Not every broker says what is allowed. One that does includes Describe, or it would not have answered. */
+    private static boolean mayCommit(@Nullable Set<AclOperation> allowed) {
+        return allowed == null || allowed.isEmpty() || allowed.contains(AclOperation.READ);
     }
 }

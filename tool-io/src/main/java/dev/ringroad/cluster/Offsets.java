@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.stream.IntStream;
+import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsOptions;
 import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsResult;
 import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsSpec;
 import org.apache.kafka.clients.admin.ListOffsetsOptions;
@@ -22,6 +23,7 @@ import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.AuthorizationException;
 import org.apache.kafka.common.errors.GroupIdNotFoundException;
 import org.apache.kafka.common.errors.UnknownMemberIdException;
 
@@ -60,9 +62,7 @@ public final class Offsets {
 
     /** As {@link #committed} for many groups, leaving out those that cannot be read. It fails only if none can. */
     public Map<String, Map<TopicPartition, OffsetAndMetadata>> committedBy(Set<String> groups) {
-        ListConsumerGroupOffsetsResult answer = cluster.admin()
-                .listConsumerGroupOffsets(
-                        groups.stream().collect(toMap(group -> group, group -> new ListConsumerGroupOffsetsSpec())));
+        ListConsumerGroupOffsetsResult answer = askForOffsets(groups);
         Map<String, Map<TopicPartition, OffsetAndMetadata>> offsets = new HashMap<>();
         Failure failure = null;
         for (String group : groups) {
@@ -75,6 +75,42 @@ public final class Offsets {
         if (offsets.isEmpty() && failure != null) {
             throw failure;
         }
+        return offsets;
+    }
+
+    /** As {@link #committed} for many groups. It fails if any cannot be read. */
+    public Map<String, Map<TopicPartition, OffsetAndMetadata>> committedByAll(Set<String> groups) {
+        ListConsumerGroupOffsetsResult answer = askForOffsets(groups);
+        return groups.stream().collect(toMap(group -> group, group -> committed(group, answer)));
+    }
+
+    /** As {@link #committedByAll}, leaving out the groups that this client may not describe. */
+    public Map<String, Map<TopicPartition, OffsetAndMetadata>> committedByAllowed(Set<String> groups) {
+        ListConsumerGroupOffsetsResult answer = askForOffsets(groups);
+        Map<String, Map<TopicPartition, OffsetAndMetadata>> offsets = new HashMap<>();
+        for (String group : groups) {
+            try {
+                offsets.put(group, committed(group, answer));
+            } catch (Failure e) {
+                if (!Failure.causedBy(e, AuthorizationException.class)) {
+                    throw e;
+                }
+            }
+        }
+        return offsets;
+    }
+
+    /** Returns groups' offsets in some partitions: -1 where there is none, and nothing where a transaction has one pending. */
+    public Map<String, Map<TopicPartition, Long>> stable(Map<String, Set<TopicPartition>> partitions) {
+        Map<String, ListConsumerGroupOffsetsSpec> request = new HashMap<>();
+        partitions.forEach((group, own) -> request.put(group, new ListConsumerGroupOffsetsSpec().topicPartitions(own)));
+        ListConsumerGroupOffsetsResult answer = cluster.admin()
+                .listConsumerGroupOffsets(request, new ListConsumerGroupOffsetsOptions().requireStable(true));
+        Map<String, Map<TopicPartition, Long>> offsets = new HashMap<>();
+        cluster.await(answer.all(), "read the offsets of groups")
+                .forEach((group, own) ->
+                        own.forEach((partition, offset) -> offsets.computeIfAbsent(group, unused -> new HashMap<>())
+                                .put(partition, offset == null ? -1 : offset.offset())));
         return offsets;
     }
 
@@ -117,6 +153,12 @@ public final class Offsets {
         return IntStream.range(0, ends.size())
                 .mapToLong(i -> Math.max(0, ends.get(i) - from.get(i)))
                 .sum();
+    }
+
+    private ListConsumerGroupOffsetsResult askForOffsets(Set<String> groups) {
+        return cluster.admin()
+                .listConsumerGroupOffsets(
+                        groups.stream().collect(toMap(group -> group, group -> new ListConsumerGroupOffsetsSpec())));
     }
 
     private Map<TopicPartition, OffsetAndMetadata> committed(String group, ListConsumerGroupOffsetsResult answer) {

@@ -15,6 +15,7 @@ import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.TopicPartitionInfo;
 import org.apache.kafka.common.errors.RetriableException;
+import org.jspecify.annotations.Nullable;
 
 /** Asks each replica of some partitions for itself, where other calls ask only leaders. Thread-safe. */
 public final class Replicas {
@@ -23,11 +24,10 @@ public final class Replicas {
     /**
      * What a partition's replicas say.
      *
-     * @param leader its broker, or -1
-     * @param open for each replica that is in sync and has answered, the first offsets of the transactions that it takes to be open
+     * @param open the first offsets of the transactions that its leader takes to be open, or null if no leader answered
      * @param epoch the leader's, or -1 unless all partitions have a leader and all of their replicas in sync answered
      */
-    public record State(int leader, int replicas, int inSync, Map<Integer, Set<Long>> open, int epoch) {}
+    public record State(int replicas, int inSync, @Nullable Set<Long> open, int epoch) {}
 
     private final Cluster cluster;
 
@@ -50,10 +50,9 @@ public final class Replicas {
         partitions.forEach((partition, info) -> states.put(
                 partition,
                 new State(
-                        leader(info),
                         info.replicas().size(),
                         info.isr().size(),
-                        open.getOrDefault(partition, Map.of()),
+                        open.getOrDefault(partition, Map.of()).get(leader(info)),
                         epochs.getOrDefault(partition, -1))));
         return states;
     }

@@ -3,7 +3,6 @@ package dev.ringroad.cluster;
 import dev.ringroad.text.Failure;
 import java.time.Duration;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -15,7 +14,6 @@ import java.util.concurrent.locks.LockSupport;
 import org.apache.kafka.clients.admin.DescribeProducersOptions;
 import org.apache.kafka.clients.admin.NewPartitions;
 import org.apache.kafka.clients.admin.NewTopic;
-import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.config.ConfigResource;
@@ -48,13 +46,6 @@ public final class Topics {
     /** Returns the names of all that this client may see. */
     public Set<String> names() {
         return cluster.await(cluster.admin().listTopics().names(), "list the topics");
-    }
-
-    /** Deletes all records before the offsets. */
-    public void deleteBefore(Map<TopicPartition, Long> offsets) {
-        Map<TopicPartition, RecordsToDelete> request = new HashMap<>();
-        offsets.forEach((partition, offset) -> request.put(partition, RecordsToDelete.beforeOffset(offset)));
-        cluster.await(cluster.admin().deleteRecords(request).all(), "delete records");
     }
 
     public Optional<Topic> find(String name) {

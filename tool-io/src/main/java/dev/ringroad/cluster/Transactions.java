@@ -1,6 +1,6 @@
 package dev.ringroad.cluster;
 
-import java.time.Instant;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import org.apache.kafka.clients.admin.TransactionState;
@@ -14,15 +14,15 @@ public final class Transactions {
         this.cluster = cluster;
     }
 
-    /** Returns when the brokers will abort a transaction, or nothing if it is not open. */
-    public Optional<Instant> deadline(String id) {
+    /** Returns how long it is until the brokers abort a transaction, or nothing if it is not open. */
+    public Optional<Duration> timeLeft(String id) {
         return cluster.awaitUnless(
                         TransactionalIdNotFoundException.class,
                         cluster.admin().describeTransactions(List.of(id)).description(id),
                         "describe transaction " + id)
                 .filter(found -> found.state() == TransactionState.ONGOING)
-                .map(found ->
-                        Instant.ofEpochMilli(found.transactionStartTimeMs().orElse(0) + found.transactionTimeoutMs()));
+                .map(found -> found.transactionStartTimeMs().orElse(0) + found.transactionTimeoutMs())
+                .map(deadline -> Duration.ofMillis(Math.max(0, deadline - System.currentTimeMillis())));
     }
 
     /** Aborts what is open under an id, and stops its producer from writing any more. */

@@ -2,11 +2,9 @@ package dev.ringroad.managed.kafka;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
-import static java.util.stream.Collectors.toSet;
 
 import dev.ringroad.cluster.Backlog;
 import dev.ringroad.cluster.Cluster;
-import dev.ringroad.cluster.Groups;
 import dev.ringroad.cluster.Replicas;
 import dev.ringroad.cluster.Topic;
 import dev.ringroad.managed.protocol.Gate;
@@ -18,18 +16,15 @@ import dev.ringroad.text.Failure;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
-import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.ApplicationRecoverableException;
@@ -50,6 +45,7 @@ public final class KafkaWorld implements World, AutoCloseable {
     private final Records records;
     private final Map<String, Topic> topics;
     private final Gates gates;
+    private final ConsumerGroups groups;
     private final Backlog backlog;
     private int known;
 
@@ -58,7 +54,8 @@ public final class KafkaWorld implements World, AutoCloseable {
         this.log = log;
         this.records = records;
         this.topics = new TreeMap<>(names.stream().collect(toMap(name -> name, cluster.topics()::get)));
-        this.gates = new Gates(writers, records, gateMs);
+        this.gates = new Gates(writers, gateMs);
+        this.groups = new ConsumerGroups(cluster, names);
         this.backlog = new Backlog(cluster);
     }
 
@@ -81,20 +78,13 @@ public final class KafkaWorld implements World, AutoCloseable {
     }
 
     @Override
-    public void grow(int partitions) {
-        run(() -> cluster.topics().existing(topics.keySet()).values().stream()
-                .filter(topic -> topic.partitionCount() < partitions)
-                .forEach(topic -> cluster.topics().grow(topic.name(), partitions)));
+    public Map<Part, Long> shut(String id, int partitions, List<Part> receivers, BooleanSupplier stillDriving) {
+        return call(() -> gates.shut(id, partitions, receivers, stillDriving));
     }
 
     @Override
-    public Map<Part, Long> shut(String id, List<Part> receivers) {
-        return call(() -> gates.shut(id, receivers));
-    }
-
-    @Override
-    public Optional<Part> hide(Gate gate) {
-        return call(() -> gates.hide(gate));
+    public Map<Part, Long> used(Map<Part, Long> before) {
+        return call(() -> records.used(before));
     }
 
     @Override
@@ -103,8 +93,8 @@ public final class KafkaWorld implements World, AutoCloseable {
     }
 
     @Override
-    public void seed(String gateId, String group, List<Part> parts, BooleanSupplier stillDriving) {
-        run(() -> gates.seed(gateId, group, parts, stillDriving));
+    public void giveOffsets(String gateId, Map<String, Map<Part, Long>> offsets, BooleanSupplier stillDriving) {
+        run(() -> gates.giveOffsets(gateId, offsets, stillDriving));
     }
 
     @Override
@@ -116,27 +106,27 @@ public final class KafkaWorld implements World, AutoCloseable {
             List<Part> givers = new ArrayList<>(shift.givers(topics.keySet()));
             givers.add(new Part(log.name(), 0));
             List<Part> unheld = new ArrayList<>();
-            List<Part> forgetful = new ArrayList<>();
             gate.offsets().forEach((part, offset) -> {
-                Replicas.State state = stateOf(states, part);
-                state.open().forEach((broker, open) -> {
-                    if (!open.contains(offset)) {
-                        (broker == state.leader() ? unheld : forgetful).add(part);
-                    }
-                });
+                Set<Long> open = stateOf(states, part).open();
+                if (open != null && !open.contains(offset)) {
+                    unheld.add(part);
+                }
             });
             boolean calm = states.values().stream().allMatch(state -> state.epoch() >= 0);
             boolean whole = calm && states.values().stream().allMatch(state -> state.inSync() == state.replicas());
-            boolean ongoing = !gate.ids().isEmpty()
-                    && cluster.transactions().deadline(gate.id()).isPresent();
+            long gateLeft = gate.ids().isEmpty()
+                    ? -1
+                    : cluster.transactions()
+                            .timeLeft(gate.id())
+                            .map(Duration::toMillis)
+                            .orElse(-1L);
             return new Health(
                     calm,
                     whole,
                     epochs(states, givers),
                     epochs(states, gate.offsets().keySet()),
-                    ongoing,
-                    unheld,
-                    forgetful);
+                    gateLeft,
+                    unheld);
         });
     }
 
@@ -180,23 +170,12 @@ public final class KafkaWorld implements World, AutoCloseable {
 
     @Override
     public Map<String, Group> groups(Set<String> names) {
-        return names.isEmpty()
-                ? Map.of()
-                : call(() -> {
-                    Map<String, Groups.Group> members = cluster.groups().existing(names);
-                    Map<String, Map<TopicPartition, OffsetAndMetadata>> offsets =
-                            cluster.offsets().committedBy(names);
-                    Map<String, Group> groups = new TreeMap<>();
-                    for (String name : names) {
-                        // Asking for it alone gives the reason why it was left out.
-                        Map<TopicPartition, OffsetAndMetadata> own = offsets.containsKey(name)
-                                ? offsets.get(name)
-                                : cluster.offsets().committed(name);
-                        groups.put(
-                                name, group(own, members.getOrDefault(name, new Groups.Group(Set.of(), false, null))));
-                    }
-                    return groups;
-                });
+        return call(() -> groups.named(names));
+    }
+
+    @Override
+    public Map<String, Group> readers() {
+        return call(() -> groups.survey().reading());
     }
 
     @Override
@@ -206,18 +185,8 @@ public final class KafkaWorld implements World, AutoCloseable {
 
     @Override
     public void close() {
+        gates.close();
         backlog.close();
-    }
-
-    private Group group(Map<TopicPartition, OffsetAndMetadata> offsets, Groups.Group members) {
-        Map<Part, Long> committed = new HashMap<>();
-        offsets.forEach((partition, offset) -> committed.put(Records.ours(partition), offset.offset()));
-        committed.keySet().removeIf(part -> !topics.containsKey(part.topic()));
-        Set<Part> assigned = members.partitions().stream()
-                .map(Records::ours)
-                .filter(part -> topics.containsKey(part.topic()))
-                .collect(toSet());
-        return new Group(committed, assigned, members.rebalancing());
     }
 
     private static Replicas.State stateOf(Map<TopicPartition, Replicas.State> states, Part part) {

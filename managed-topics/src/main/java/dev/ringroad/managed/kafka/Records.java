@@ -7,12 +7,11 @@ import dev.ringroad.managed.protocol.Part;
 import dev.ringroad.text.Failure;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import org.apache.kafka.clients.admin.OffsetSpec;
@@ -29,6 +28,9 @@ import org.apache.kafka.common.serialization.ByteBufferDeserializer;
 /** Reads users' records, committed or not, from many partitions at once. It leaves out gates' records. Not thread-safe. */
 public final class Records implements AutoCloseable {
     static final String GATE_HEADER = "ringroad.gate";
+
+    /** A gate leaves a record and a marker. A partition with more offsets than a hundred gates leave counts as used. */
+    private static final int MOST_GATE_OFFSETS = 200;
 
     private final Cluster cluster;
     private final KafkaConsumer<byte[], ByteBuffer> consumer;
@@ -113,22 +115,32 @@ public final class Records implements AutoCloseable {
         return reached;
     }
 
-    /** Returns a partition that has a user's record before its offset, if any has. */
-    public Optional<Part> firstUsed(Map<Part, Long> before) {
-        List<Part> used = new ArrayList<>();
-        Map<Part, Long> reached = read(
-                starts(before.keySet()),
-                before,
-                cluster.readerPatience(),
-                record -> !used.add(new Part(record.topic(), record.partition())));
-        if (used.isEmpty()
-                && before.entrySet().stream()
-                        .anyMatch(end -> reached.getOrDefault(end.getKey(), 0L) < end.getValue())) {
+    /** Returns the first offset of each partition that may have a user's record before the given offset. */
+    public Map<Part, Long> used(Map<Part, Long> before) {
+        Map<Part, Long> starts = starts(before.keySet().stream()
+                .filter(part -> requireNonNull(before.get(part)) > 0)
+                .toList());
+        Set<Part> used = new HashSet<>();
+        Map<Part, Long> toRead = new HashMap<>();
+        starts.forEach((part, start) -> {
+            long end = requireNonNull(before.get(part));
+            if (end - start > MOST_GATE_OFFSETS) {
+                used.add(part);
+            } else if (start < end) {
+                toRead.put(part, end);
+            }
+        });
+        Map<Part, Long> reached = read(starts, toRead, cluster.readerPatience(), record -> {
+            used.add(new Part(record.topic(), record.partition()));
+            return true;
+        });
+        if (!reached.equals(toRead)) {
             throw new Failure(
-                    "Cannot read " + before.keySet() + "; check their brokers",
+                    "Cannot read " + toRead.keySet() + "; check their brokers",
                     new org.apache.kafka.common.errors.TimeoutException());
         }
-        return used.stream().findFirst();
+        starts.keySet().retainAll(used);
+        return starts;
     }
 
     @Override
@@ -138,6 +150,9 @@ public final class Records implements AutoCloseable {
 
     private Map<Part, Long> offsets(Collection<Part> parts, OffsetSpec which, IsolationLevel isolation) {
         Map<Part, Long> offsets = new HashMap<>();
+        if (parts.isEmpty()) {
+            return offsets;
+        }
         cluster.offsets()
                 .find(parts.stream().map(Records::kafkas).toList(), which, isolation)
                 .forEach((partition, offset) -> offsets.put(ours(partition), offset));

@@ -152,14 +152,14 @@ final class Draining {
         return waits;
     }
 
-    /** A replica that has forgotten the gate may have led for a while, unless no leader has changed. */
     private static Optional<Flaw> lost(World.Health health, Gate gate) {
         if (!health.ongoing()) {
             return Optional.of(Flaw.of(Flaw.Kind.GATE_RAN_OUT, ""));
         }
         List<Part> open = new ArrayList<>(health.unheld());
-        if (health.calm() && health.receiverEpochs() != gate.epochs()) {
-            open.addAll(health.forgetful());
+        // A replica forgets a transaction whose record is deleted when it restarts, and it may have led for a while.
+        if (gate.kind() == Gate.Kind.DELETED && health.calm() && health.receiverEpochs() != gate.epochs()) {
+            open.addAll(gate.offsets().keySet());
         }
         return open.stream().findFirst().map(part -> Flaw.of(Flaw.Kind.GATE_LOST, part));
     }

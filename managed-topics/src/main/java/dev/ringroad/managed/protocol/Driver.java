@@ -58,8 +58,8 @@ public final class Driver {
     }
 
     /** Opens the change, and returns false if another command has written to the plan since it was read. */
-    public boolean claim(Managed plan, Shift shift, Set<String> waitedFor, boolean hidden) {
-        Gate gate = Gate.unshut(hidden);
+    public boolean claim(Managed plan, Shift shift, Set<String> waitedFor, Gate.Kind kind) {
+        Gate gate = Gate.unshut(kind);
         Map<Part, Long> marks = world.ends(Part.range(plan.topics(), 0, shift.width()), false);
 
         long epochs = world.health(shift, gate).giverEpochs();
@@ -82,7 +82,7 @@ public final class Driver {
             return turn(plan, change);
         } catch (World.Unavailable e) {
             if (shutting != null) {
-                shutting.troubled();
+                shutting.troubled(String.valueOf(e.getMessage()));
             }
             if (draining != null) {
                 draining.troubled();
@@ -161,8 +161,8 @@ public final class Driver {
     private Progress ousted(@Nullable Change change) {
         String attempt = shutting == null ? "" : shutting.attempt();
         boolean inUse = change != null
-                && change.step() != Change.Step.SHUTTING
                 && change.step() != Change.Step.OPENING
+                && !change.gate().offsets().isEmpty()
                 && change.gate().id().equals(attempt);
         if (!attempt.isEmpty() && !inUse) {
             world.open(attempt);

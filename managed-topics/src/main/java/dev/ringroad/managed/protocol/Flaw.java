@@ -16,13 +16,12 @@ public record Flaw(Kind kind, String subject) {
                 "A moved key was sent to %s after the switch, by its timestamp, so a producer is not managed, did not hear of it in time, or dates its records ahead"),
         AFTER_CUT(
                 "A record of a moved key reached %s after the cut, so a producer took longer to deliver than --quiet allows"),
-        GATE_LOST(
-                "The gate of %s was lost to a broker fault or opened from outside before the groups had drained. --visible-gate withstands broker faults"),
+        GATE_LOST("The gate of %s was lost to a broker fault or opened from outside before the groups had drained"),
         GATE_RAN_OUT("The gate ran out, or its transaction was aborted, before the groups were seen to have drained%s"),
         RELEASED("The gate was opened by hand before the groups were seen to have drained%s"),
-        NOT_EMPTY("%s has records, so the gate cannot be hidden there. Find their producer, and use --visible-gate"),
-        UNSTEADY(
-                "The cluster did not stay whole, or the topic's records came faster than they could be read%s. Try again when all replicas are in sync"),
+        /** Only release 0.2 calls a change off for this. */
+        NOT_EMPTY("%s had records, so release 0.2 could not delete the gate's record there. Run the command again"),
+        UNSTEADY("The cluster did not settle (%s). Try again once it has"),
         CANCELLED("It was called off by hand%s");
 
         private final String sentence;

@@ -48,7 +48,10 @@ public final class PlanFormat {
                     change.epochs(),
                     change.switchAt(),
                     change.gate().epochs(),
-                    change.gate().hidden());
+                    change.gate().kind() == Gate.Kind.DELETED);
+            if (change.gate().kind() == Gate.Kind.SKIPPED) {
+                text.add("start", "past");
+            }
             text.add(
                     "groups",
                     change.groups().stream().sorted().map(PlanFormat::escape).toArray());
@@ -84,11 +87,12 @@ public final class PlanFormat {
         if (words.isEmpty()) {
             return null;
         }
+        Gate.Kind undeleted = text.word("start").equals("past") ? Gate.Kind.SKIPPED : Gate.Kind.VISIBLE;
         Gate gate = new Gate(
                 text.words("gates"),
                 offsets(text, "gate", topics),
-                Long.parseLong(words.get(5)),
-                Boolean.parseBoolean(words.get(6)));
+                Boolean.parseBoolean(words.get(6)) ? Gate.Kind.DELETED : undeleted,
+                Long.parseLong(words.get(5)));
         return new Change(
                 words.get(0),
                 words.get(1),

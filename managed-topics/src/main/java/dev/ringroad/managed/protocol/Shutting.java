@@ -5,14 +5,13 @@ import static java.util.stream.Collectors.toSet;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The work before the announcement. No key has moved, so anything here can be done again, and anything doubtful calls
- * the change off.
+ * The work before the announcement. The plan has moved no key yet, so anything here can be done again, and anything
+ * doubtful calls the change off.
  */
 final class Shutting {
     private static final String STEP = "Shutting the gate";
@@ -21,28 +20,39 @@ final class Shutting {
     private static final long ASSIGNMENT_MS = 360_000;
 
     private static final long UNSTEADY_MS = 120_000;
+    private static final int MOST_GATES = 10;
 
     private final World world;
     private final Timing timing;
     private final Supplier<String> ids;
+    private final String driver;
     private final Watch watch;
     private final long startedAt;
 
-    /** The gate that this command has shut. One that it finds half made, it replaces. */
-    private @Nullable Gate gate;
-
+    /** The id of the last gate that this command tried to shut. */
     private String attempt = "";
-    private long shutAt;
-    private long lastSteady;
+
+    private int gatesShut;
+
+    /** The gate that this command shut last, which the plan may not have yet. */
+    private @Nullable Gate ownGate;
+
+    private @Nullable StartingOffsets startingOffsets;
+
+    /** Whether the last turn looked at all groups of the cluster, and found none that lacks an offset. */
+    private boolean allHaveOffsets;
+
+    private String trouble = "";
+    private long troubledSince;
     private long steadyFrom;
 
     Shutting(World world, Timing timing, Supplier<String> ids, Change change) {
         this.world = world;
         this.timing = timing;
         this.ids = ids;
+        this.driver = change.driver();
         this.watch = new Watch(world, change);
         this.startedAt = world.now();
-        this.lastSteady = startedAt;
         this.steadyFrom = startedAt;
     }
 
@@ -51,95 +61,123 @@ final class Shutting {
         return attempt;
     }
 
-    /** Producers must have found the plan topic's leader again before a switch is announced. */
-    void troubled() {
+    /** Notes a fault. Producers must have found the plan topic's leader again before a switch is announced. */
+    void troubled(String reason) {
+        troubledSince = trouble.isEmpty() ? world.now() : troubledSince;
+        trouble = reason;
         steadyFrom = world.now() + Change.LEAD_MS;
     }
 
     Progress turn(Managed plan, Change change) {
-        if (world.now() - lastSteady > UNSTEADY_MS) {
-            return callOff(plan, change, List.of(Flaw.of(Flaw.Kind.UNSTEADY, "")));
+        if (!trouble.isEmpty() && world.now() - troubledSince > UNSTEADY_MS) {
+            return callOff(plan, change, List.of(Flaw.of(Flaw.Kind.UNSTEADY, trouble)));
         }
-        Gate shut = gate;
-        if (shut == null) {
-            return shut(plan, change);
+        if (ownGate != null && ownGate.id().equals(change.gate().id()) && !ownGate.equals(change.gate())) {
+            // A command that takes the change over can then keep this gate, and need not write a second record.
+            world.write(plan.next(change.with(ownGate), List.of()));
+            return Progress.Going.on(STEP);
         }
         Map<String, World.Group> groups = world.groups(change.groups());
         boolean caughtUp = watch.catchUp(plan.topics(), change);
-        World.Health health = world.health(change.shift(), shut);
-        boolean holds = health.ongoing()
-                && health.unheld().isEmpty()
-                && health.forgetful().isEmpty();
+        World.Health health = world.health(change.shift(), change.gate());
         if (!health.whole()) {
-            troubled();
+            troubled("not all replicas are in sync and answering");
             return Progress.Going.on(STEP, "all replicas to be in sync");
         }
-        if (!holds || world.now() - shutAt > timing.gate() / 4) {
-            gate = null;
-            return Progress.Going.on(STEP, "a new gate");
-        }
+        Progress progress = advance(plan, change, groups, health, caughtUp);
+        trouble = "";
+        return progress;
+    }
+
+    private Progress advance(
+            Managed plan, Change change, Map<String, World.Group> groups, World.Health health, boolean caughtUp) {
+        Gate gate = change.gate();
+        boolean holds =
+                !gate.offsets().isEmpty() && health.ongoing() && health.unheld().isEmpty();
+        boolean allHadOffsets = allHaveOffsets;
+        allHaveOffsets = false;
         List<Flaw> flaws = new ArrayList<>(watch.flaws());
-        flaws.addAll(Draining.passed(groups, shut));
+        flaws.addAll(holds ? Draining.passed(groups, gate) : List.of());
         if (!flaws.isEmpty()) {
             return callOff(plan, change, flaws);
         }
-        lastSteady = caughtUp ? world.now() : lastSteady;
-        List<String> waits = prepare(groups, change.shift().receivers(plan.topics()), shut);
-        if (!caughtUp || world.now() < steadyFrom) {
-            waits.add(caughtUp ? "the cluster to settle" : "the latest records to be read");
+        if (!caughtUp) {
+            return Progress.Going.on(STEP, "the latest records to be read");
         }
-        if (waits.isEmpty()) {
-            world.write(plan.next(
-                    change.with(shut.checkedAt(health.receiverEpochs())).at(Change.Step.ANNOUNCED, watch.position()),
-                    List.of()));
+        if (gate.offsets().isEmpty()) {
+            return shut(plan, change);
         }
-        return new Progress.Going(STEP, waits);
+        List<String> waits = new ArrayList<>(holds ? giveOffsets(gate, groups, change) : List.of());
+        if (world.now() - startedAt < ASSIGNMENT_MS) {
+            unassigned(groups, change.shift().receivers(plan.topics()))
+                    .forEach(name -> waits.add("group " + name
+                            + " to be assigned the new partitions, which can take its metadata.max.age.ms"));
+        }
+        if (world.now() < steadyFrom) {
+            waits.add("the cluster to settle");
+        }
+        if (!waits.isEmpty()) {
+            return new Progress.Going(STEP, waits);
+        }
+        // Members that are assigned by now meet a new gate's record, so it is renewed only when it must be, and last.
+        if (!holds || health.gateLeft() < timing.gate() / 2) {
+            return shut(plan, change);
+        }
+        if (!allHadOffsets) {
+            List<String> lacking = giveOffsets(gate, world.readers(), change);
+            allHaveOffsets = lacking.isEmpty();
+            return new Progress.Going(STEP, lacking);
+        }
+        world.write(plan.next(change.at(Change.Step.ANNOUNCED, watch.position()), List.of()));
+        return Progress.Going.on(STEP);
     }
 
     private Progress shut(Managed plan, Change change) {
+        if (gatesShut == MOST_GATES) {
+            return callOff(
+                    plan, change, List.of(Flaw.of(Flaw.Kind.UNSTEADY, "the gate's transaction ended again and again")));
+        }
+        // Members ask for their offsets as soon as they see new partitions, so all that takes time comes before those.
+        Map<String, World.Group> readers = world.readers();
         Gate next = change.gate().attempt(ids.get());
         if (!world.write(plan.next(change.with(next), List.of()))) {
             return Progress.Going.on(STEP);
         }
         attempt = next.id();
         change.gate().ids().forEach(world::open);
-        world.grow(change.to().active);
-        shutAt = world.now();
-        next = next.shutAt(world.shut(next.id(), change.shift().receivers(plan.topics())));
-        Optional<Part> used = next.hidden() ? world.hide(next) : Optional.empty();
-        if (used.isPresent()) {
-            Change stored = change.with(next);
-            return callOff(plan.next(stored, List.of()), stored, List.of(Flaw.of(Flaw.Kind.NOT_EMPTY, used.get())));
+        Map<Part, Long> records = world.shut(
+                next.id(), change.to().active, change.shift().receivers(plan.topics()), () -> stillDriving(next));
+        if (!records.isEmpty()) {
+            gatesShut++;
+            ownGate = next.shutAt(records);
+            giveOffsets(ownGate, readers, change);
         }
-        gate = next;
         return Progress.Going.on(STEP);
     }
 
-    /** A group with no offset in a receiver could reset to the latest as the gate opens, and skip what waited there. */
-    private List<String> prepare(Map<String, World.Group> groups, List<Part> receivers, Gate shut) {
-        List<String> waits = new ArrayList<>();
-        groups.forEach((name, group) -> {
-            List<Part> read =
-                    receivers.stream().filter(part -> group.reads(part.topic())).toList();
-            List<Part> unseeded = read.stream()
-                    .filter(part -> group.committed().getOrDefault(part, -1L) < (shut.hidden() ? shut.limit(part) : 0))
-                    .toList();
-            if (!unseeded.isEmpty()) {
-                world.seed(shut.id(), name, unseeded, this::stillDriving);
-                waits.add("group " + name + " to have offsets at the gate");
-            } else if (world.now() - startedAt < ASSIGNMENT_MS && lacksAssignment(group, read)) {
-                waits.add(
-                        "group " + name + " to be assigned the new partitions, which can take its metadata.max.age.ms");
-            }
-        });
-        return waits;
+    /** Returns what there is to wait for. */
+    private List<String> giveOffsets(Gate gate, Map<String, World.Group> groups, Change change) {
+        if (startingOffsets == null || !startingOffsets.gateId().equals(gate.id())) {
+            startingOffsets = new StartingOffsets(world, gate, () -> stillDriving(gate));
+        }
+        return startingOffsets.give(groups, change.groups()).stream()
+                .map(name -> "group " + name + " to have offsets at the gate")
+                .toList();
     }
 
-    private boolean stillDriving() {
+    private boolean stillDriving(Gate gate) {
         Change change = world.read().change();
         return change != null
                 && change.step() == Change.Step.SHUTTING
-                && change.gate().id().equals(attempt);
+                && change.driver().equals(driver)
+                && change.gate().id().equals(gate.id());
+    }
+
+    private static List<String> unassigned(Map<String, World.Group> groups, List<Part> receivers) {
+        return groups.entrySet().stream()
+                .filter(group -> lacksAssignment(group.getValue(), receivers))
+                .map(Map.Entry::getKey)
+                .toList();
     }
 
     private static boolean lacksAssignment(World.Group group, List<Part> receivers) {

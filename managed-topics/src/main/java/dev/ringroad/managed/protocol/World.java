@@ -2,11 +2,9 @@ package dev.ringroad.managed.protocol;
 
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 
 /** What a {@link Driver} sees of the cluster, and does to it. Any call may throw {@link Unavailable}, having worked or not. */
 public interface World {
@@ -24,28 +22,30 @@ public interface World {
      * @param whole whether, besides, every replica is in sync
      * @param giverEpochs a number that changes whenever a giver or the plan topic changes its leader
      * @param receiverEpochs likewise for the receivers
-     * @param ongoing whether the gate's transaction is
+     * @param gateLeft milliseconds until the brokers abort the gate's transaction, or -1 if it is not open
      * @param unheld the receivers whose leader does not know the gate
-     * @param forgetful those in which another replica does not, so that a change of leader could open it
      */
     record Health(
-            boolean calm,
-            boolean whole,
-            long giverEpochs,
-            long receiverEpochs,
-            boolean ongoing,
-            List<Part> unheld,
-            List<Part> forgetful) {}
+            boolean calm, boolean whole, long giverEpochs, long receiverEpochs, long gateLeft, List<Part> unheld) {
+        public boolean ongoing() {
+            return gateLeft >= 0;
+        }
+    }
 
     /**
      * A consumer group, as far as it concerns the topics.
      *
      * @param assigned the partitions that its members have
+     * @param mayCommit whether this command is allowed to give it offsets
      */
-    record Group(Map<Part, Long> committed, Set<Part> assigned, boolean rebalancing) {
+    record Group(Map<Part, Long> committed, Set<Part> assigned, boolean rebalancing, boolean mayCommit) {
         public boolean reads(String topic) {
-            return Stream.concat(committed.keySet().stream(), assigned.stream())
-                    .anyMatch(part -> part.topic().equals(topic));
+            return hasOffsetsIn(topic)
+                    || assigned.stream().anyMatch(part -> part.topic().equals(topic));
+        }
+
+        public boolean hasOffsetsIn(String topic) {
+            return committed.keySet().stream().anyMatch(part -> part.topic().equals(topic));
         }
 
         public boolean hasMembers() {
@@ -69,24 +69,26 @@ public interface World {
     /** Appends a revision, and returns whether it came into force. */
     boolean write(Managed next);
 
-    /** Adds partitions to each topic that has fewer. */
-    void grow(int partitions);
+    /**
+     * Adds partitions to each topic that has fewer, and begins a transaction that outlives this command.
+     *
+     * @param stillDriving is asked once {@link #open} would stop this, and before anything is changed
+     * @return the offsets of the transaction's records, or none if this command is no longer driving
+     */
+    Map<Part, Long> shut(String id, int partitions, List<Part> receivers, BooleanSupplier stillDriving);
 
-    /** Begins a transaction that outlives this command, and returns the offsets of its records. */
-    Map<Part, Long> shut(String id, List<Part> receivers);
-
-    /** Deletes the gate's records, or else returns a partition in which a user's record comes before them. */
-    Optional<Part> hide(Gate gate);
+    /** Returns the first offset of each partition that may have a user's record before the given offset. */
+    Map<Part, Long> used(Map<Part, Long> before);
 
     /** Aborts a gate's transaction, and keeps whoever shut it from setting any more offsets. */
     void open(String id);
 
     /**
-     * Gives a group the first offsets of partitions in which it has none, or one that was deleted.
+     * Sets offsets of groups, in the order given. It leaves out those that a group has reached, or is committing itself.
      *
-     * @param stillDriving is asked once {@link #open} would stop this, and before anything is set
+     * @param stillDriving as for {@link #shut}
      */
-    void seed(String gateId, String group, List<Part> parts, BooleanSupplier stillDriving);
+    void giveOffsets(String gateId, Map<String, Map<Part, Long>> offsets, BooleanSupplier stillDriving);
 
     Health health(Shift shift, Gate gate);
 
@@ -97,6 +99,9 @@ public interface World {
     Map<Part, Long> scan(Map<Part, Long> from, Map<Part, Long> to, Consumer<Keyed> each);
 
     Map<String, Group> groups(Set<String> names);
+
+    /** Returns all groups of the cluster that read the topics or have offsets there, whether they are waited for or not. */
+    Map<String, Group> readers();
 
     /** Returns whether it is certain that no committed record lies between the offsets. */
     boolean isEmpty(Part part, long from, long to);

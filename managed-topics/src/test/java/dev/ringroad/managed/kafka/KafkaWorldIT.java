@@ -21,13 +21,13 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
+import org.apache.kafka.clients.consumer.ConsumerGroupMetadata;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** What the protocol takes Kafka to do. */
 class KafkaWorldIT {
@@ -51,14 +51,10 @@ class KafkaWorldIT {
     @AutoClose
     private final KafkaWorld world = new KafkaWorld(writers, log, records, Set.of(topic), 60_000);
 
-    @ParameterizedTest
-    @ValueSource(booleans = {true, false})
-    void aGateOutlivesItsProducerAndHoldsUntilItIsOpened(boolean hidden) {
+    @Test
+    void aGateOutlivesItsProducerAndHoldsUntilItIsOpened() {
         log.create();
-        Gate gate = shut(hidden);
-        if (hidden) {
-            assertThat(world.hide(gate)).isEmpty();
-        }
+        Gate gate = shut();
         write();
         assertThat(kafka.read(topic)).isEmpty();
         assertThat(world.ends(List.of(receiver), true)).containsEntry(receiver, gate.limit(receiver));
@@ -73,31 +69,56 @@ class KafkaWorldIT {
     }
 
     @Test
-    void aUsersRecordIsNeverDeleted() {
+    void aPartitionIsUsedOnlyByAUsersRecord() {
+        world.open(shut().id());
+        Gate second = shut();
+        assertThat(world.used(second.offsets())).isEmpty();
         write();
-        Gate gate = shut(true);
-        assertThat(world.hide(gate)).contains(receiver);
-        world.open(gate.id());
+        assertThat(world.used(second.offsets())).isEmpty();
+        world.open(second.id());
+
+        Gate third = shut();
+        assertThat(world.used(third.offsets())).isEqualTo(Map.of(receiver, 0L));
+        world.open(third.id());
         assertThat(kafka.read(topic)).hasSize(1);
     }
 
     @Test
-    void seedingNeverTakesAGroupBackAndStopsOnceTheGateIsOpened() {
+    void givingOffsetsNeverTakesAGroupBackAndStopsOnceTheGateIsOpened() {
         String group = Kafka.unique("group");
-        world.seed("never", group, List.of(receiver), () -> false);
-        assertThatThrownBy(() -> world.seed("fenced", group, List.of(receiver), () -> {
+        Map<String, Map<Part, Long>> offsets = Map.of(group, Map.of(receiver, 1L));
+        world.giveOffsets("never", offsets, () -> false);
+        assertThatThrownBy(() -> world.giveOffsets("fenced", offsets, () -> {
                     world.open("fenced");
                     return true;
                 }))
                 .isInstanceOf(World.Unavailable.class);
         assertThat(kafka.committed(group)).isEmpty();
 
-        world.seed("gate", group, List.of(receiver), () -> true);
-        await().atMost(Kafka.PATIENCE)
-                .until(() -> world.groups(Set.of(group)).get(group).committed().equals(Map.of(receiver, 0L)));
+        world.giveOffsets("gate", offsets, () -> true);
+        await().atMost(Kafka.PATIENCE).until(() -> committed(group).equals(Map.of(receiver, 1L)));
         kafka.commit(group, Map.of(Records.kafkas(receiver), new OffsetAndMetadata(5)));
-        world.seed("gate", group, List.of(receiver), () -> true);
-        assertThat(world.groups(Set.of(group)).get(group).committed()).containsEntry(receiver, 5L);
+        world.giveOffsets("gate", offsets, () -> true);
+        assertThat(cluster.offsets().awaitStable(group, Set.of(Records.kafkas(receiver))))
+                .isNotEmpty();
+        assertThat(committed(group)).containsEntry(receiver, 5L);
+    }
+
+    @Test
+    @SuppressWarnings("removal")
+    void anOffsetThatAMembersTransactionHasPendingIsLeftAlone() {
+        String group = Kafka.unique("group");
+        try (KafkaProducer<byte[], byte[]> member = kafka.producer(Map.of("transactional.id", group))) {
+            member.initTransactions();
+            member.beginTransaction();
+            member.sendOffsetsToTransaction(
+                    Map.of(Records.kafkas(receiver), new OffsetAndMetadata(5)), new ConsumerGroupMetadata(group));
+            world.giveOffsets(Kafka.unique("gate"), Map.of(group, Map.of(receiver, 1L)), () -> true);
+            member.commitTransaction();
+        }
+        assertThat(cluster.offsets().awaitStable(group, Set.of(Records.kafkas(receiver))))
+                .isNotEmpty();
+        assertThat(committed(group)).containsEntry(receiver, 5L);
     }
 
     @Test
@@ -127,9 +148,13 @@ class KafkaWorldIT {
                 0);
     }
 
-    private Gate shut(boolean hidden) {
+    private Map<Part, Long> committed(String group) {
+        return world.groups(Set.of(group)).get(group).committed();
+    }
+
+    private Gate shut() {
         String id = Kafka.unique("gate");
-        return new Gate(List.of(id), world.shut(id, List.of(receiver)), 0, hidden);
+        return new Gate(List.of(id), world.shut(id, 2, List.of(receiver), () -> true), Gate.Kind.VISIBLE, 0);
     }
 
     private World.Health health(Gate gate) {

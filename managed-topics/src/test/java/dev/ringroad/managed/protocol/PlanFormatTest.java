@@ -40,7 +40,17 @@ class PlanFormatTest {
                 PlanFormat.read(new Plan(PlanText.parse(STORED.getBytes(UTF_8)), 42), Set.of("orders", "payments"));
         assertThat(plan.change().groups()).containsExactly("a b\nnow", "größe");
         assertThat(plan.change().gate().limit(new Part("orders", 2))).isEqualTo(2);
+        assertThat(plan.change().gate().kind()).isEqualTo(Gate.Kind.DELETED);
         assertThat(PlanFormat.write(plan, "L").bytes()).asString(UTF_8).isEqualTo(STORED);
+    }
+
+    @Test
+    void aGateThatGroupsStartPastIsNeverWrittenAsOneToDelete() {
+        String stored = STORED.replace("9 true\n", "0 false\nstart past\n");
+        Managed plan =
+                PlanFormat.read(new Plan(PlanText.parse(stored.getBytes(UTF_8)), 42), Set.of("orders", "payments"));
+        assertThat(plan.change().gate().kind()).isEqualTo(Gate.Kind.SKIPPED);
+        assertThat(PlanFormat.write(plan, "L").bytes()).asString(UTF_8).isEqualTo(stored);
     }
 
     @Test
@@ -49,7 +59,8 @@ class PlanFormatTest {
         Shift shift = Shift.between(
                 new Mapping(Rule.RING, 4, 4, List.of(new Mapping.Detour(1, 5, 9, 2))),
                 new Mapping(Rule.RING, 4, 4, List.of(new Mapping.Detour(0, 0, 0, 3), new Mapping.Detour(1, 5, 6, 2))));
-        Change change = new Change("c", "d", Change.Step.SHUTTING, shift, Set.of(), Gate.unshut(false), Map.of(), 0, 0);
+        Change change = new Change(
+                "c", "d", Change.Step.SHUTTING, shift, Set.of(), Gate.unshut(Gate.Kind.VISIBLE), Map.of(), 0, 0);
         PlanText text = PlanFormat.write(
                 new Managed(
                         new TreeMap<>(Map.of("t", new Managed.Member(1, "id"))),

@@ -5,14 +5,15 @@ import dev.ringroad.internal.Plans;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 
-/** One topic, its plans and the transactions on it, as far as order is concerned. */
+/** Two topics that are managed together, their plans and the transactions on them. */
 final class SimCluster {
-    static final String TOPIC = "t";
+    static final List<String> TOPICS = List.of("orders", "payments");
     static final long GATE_MS = 120_000;
 
     /** A transaction. A record outside any has one that is committed. */
@@ -38,7 +39,11 @@ final class SimCluster {
 
     record Stored(byte[] value, long timestamp) {}
 
-    final List<List<Entry>> partitions = new ArrayList<>();
+    final Map<Part, List<Entry>> partitions = new LinkedHashMap<>();
+
+    /** Where the logs start, if records were deleted. */
+    final Map<Part, Integer> starts = new HashMap<>();
+
     final List<Stored> planLog = new ArrayList<>();
     final Map<String, Txn> gates = new HashMap<>();
     final Set<String> fenced = new HashSet<>();
@@ -46,7 +51,7 @@ final class SimCluster {
     /** The gates that the brokers have forgotten, though their coordinator has not. */
     final Set<Txn> forgotten = new HashSet<>();
 
-    private final Map<Integer, Integer> stable = new HashMap<>();
+    private final Map<Part, Integer> stable = new HashMap<>();
     private final Plans plans = new Plans();
     private Managed plan;
     long now = 1_000_000;
@@ -59,21 +64,25 @@ final class SimCluster {
 
     SimCluster(Mapping mapping, int count) {
         grow(count);
-        write(new Managed(
-                new TreeMap<>(Map.of(TOPIC, new Managed.Member(1, "id"))), mapping, Map.of(), null, List.of(), 0));
+        TreeMap<String, Managed.Member> members = new TreeMap<>();
+        TOPICS.forEach(topic -> members.put(topic, new Managed.Member(1, "id")));
+        write(new Managed(members, mapping, Map.of(), null, List.of(), 0));
+    }
+
+    /** Each key belongs to one of the topics. */
+    static String topicOf(String key) {
+        return TOPICS.get(Math.floorMod(key.hashCode(), TOPICS.size()));
     }
 
     void grow(int count) {
-        while (partitions.size() < count) {
-            partitions.add(new ArrayList<>());
-        }
+        Part.range(TOPICS, 0, count).forEach(part -> partitions.putIfAbsent(part, new ArrayList<>()));
     }
 
     boolean write(Managed next) {
         Stored stored = new Stored(PlanFormat.write(next, "log").bytes(), now);
         planLog.add(stored);
         boolean won = !plans.accept(null, stored.value(), now).isEmpty();
-        plan = PlanFormat.read(plans.byTopic().get(TOPIC), Set.of(TOPIC));
+        plan = PlanFormat.read(plans.byTopic().get(TOPICS.get(0)), Set.copyOf(TOPICS));
         return won;
     }
 
@@ -85,7 +94,11 @@ final class SimCluster {
         return now < downUntil;
     }
 
-    int stableEnd(int partition) {
+    int start(Part partition) {
+        return starts.getOrDefault(partition, 0);
+    }
+
+    int stableEnd(Part partition) {
         List<Entry> log = partitions.get(partition);
         int end = stable.getOrDefault(partition, 0);
         while (end < log.size()
@@ -93,7 +106,7 @@ final class SimCluster {
             end++;
         }
         stable.put(partition, end);
-        return end;
+        return Math.max(end, start(partition));
     }
 
     void tick(long millis) {

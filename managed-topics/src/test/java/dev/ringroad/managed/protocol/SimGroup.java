@@ -3,64 +3,102 @@ package dev.ringroad.managed.protocol;
 import dev.ringroad.testkit.DeliveryChecker;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
-import java.util.TreeMap;
 
-/** A group that lags, commits only where it has processed, and starts at the latest where it has no offset. */
+/**
+ * A group that lags, and commits only where it has processed. As Java's consumer does by default, it resets to the latest
+ * where it has no offset, and where a fetch finds that its position is no longer in the log.
+ */
 final class SimGroup {
     final Map<Part, Long> committed = new HashMap<>();
-    final Map<Integer, Integer> positions = new TreeMap<>();
+    final Map<Part, Integer> positions = new LinkedHashMap<>();
     final DeliveryChecker checker = new DeliveryChecker();
 
     private final SimCluster cluster;
     private final Random random;
     private final boolean readsCommitted;
+    private final int ticksToNotice;
     private final Set<SimCluster.Entry> seen = Collections.newSetFromMap(new IdentityHashMap<>());
-    private final Map<Integer, Long> stalledUntil = new HashMap<>();
+    private final Map<Part, Long> stalledUntil = new HashMap<>();
+
+    /** The receivers of a member that does not poll again until it is woken, after the change. */
+    private final Set<Part> busy = new HashSet<>();
+
     long rebalancingUntil;
+    boolean mayGetBusy;
 
     /** A partition that it does not read for now. */
-    int stuckOn = -1;
+    Part stuckOn;
 
-    SimGroup(SimCluster cluster, Random random, boolean readsCommitted) {
+    /** It takes about so many ticks to notice new partitions. */
+    SimGroup(SimCluster cluster, Random random, boolean readsCommitted, int ticksToNotice) {
         this.cluster = cluster;
         this.random = random;
         this.readsCommitted = readsCommitted;
-        for (int partition = 0; partition < cluster.plan().mapping().active; partition++) {
-            committed.put(new Part(SimCluster.TOPIC, partition), 0L);
-        }
+        this.ticksToNotice = ticksToNotice;
+        cluster.partitions.keySet().forEach(partition -> committed.put(partition, 0L));
     }
 
     void tick() {
-        if (random.nextInt(150) == 0) {
-            positions.clear();
+        if (readsCommitted && mayGetBusy && random.nextInt(40) == 0) {
+            positions.keySet().stream().filter(this::isAboutToReceive).forEach(busy::add);
+        }
+        if (random.nextInt(Math.max(150, ticksToNotice)) == 0) {
+            positions.keySet().retainAll(busy);
             rebalancingUntil = cluster.now + random.nextInt(1_500);
         }
         if (cluster.now < rebalancingUntil) {
             return;
         }
-        if (positions.isEmpty() || random.nextInt(20) == 0) {
-            for (int partition = 0; partition < cluster.partitions.size(); partition++) {
-                Long offset = committed.get(new Part(SimCluster.TOPIC, partition));
-                positions.putIfAbsent(partition, offset != null ? offset.intValue() : cluster.stableEnd(partition));
+        if (positions.size() == busy.size() || random.nextInt(ticksToNotice) == 0) {
+            for (Part partition : cluster.partitions.keySet()) {
+                Long offset = committed.get(partition);
+                positions.putIfAbsent(partition, offset != null ? offset.intValue() : latest(partition));
             }
         }
         positions.replaceAll(this::read);
     }
 
-    private int read(int partition, int position) {
+    /** The busy member polls again. */
+    void wake() {
+        busy.clear();
+    }
+
+    private boolean isAboutToReceive(Part partition) {
+        Change change = cluster.plan().change();
+        return change == null
+                ? partition.index() >= cluster.plan().mapping().active
+                : change.step() == Change.Step.SHUTTING
+                        && change.shift().receivers().contains(partition.index());
+    }
+
+    private int latest(Part partition) {
+        return readsCommitted
+                ? cluster.stableEnd(partition)
+                : cluster.partitions.get(partition).size();
+    }
+
+    private int read(Part partition, int position) {
         if (random.nextInt(200) == 0) {
             stalledUntil.put(partition, cluster.now + random.nextInt(12_000));
         }
-        if (partition == stuckOn || cluster.now < stalledUntil.getOrDefault(partition, 0L)) {
+        List<SimCluster.Entry> log = cluster.partitions.get(partition);
+        if (position == log.size()
+                || partition.equals(stuckOn)
+                || busy.contains(partition)
+                || cluster.now < stalledUntil.getOrDefault(partition, 0L)) {
             return position;
         }
-        List<SimCluster.Entry> log = cluster.partitions.get(partition);
-        int end = Math.min(position + random.nextInt(6), readsCommitted ? cluster.stableEnd(partition) : log.size());
+        if (position < cluster.start(partition)) {
+            return latest(partition);
+        }
+        int end = Math.min(position + random.nextInt(6), latest(partition));
         for (int offset = position; offset < end; offset++) {
             SimCluster.Entry entry = log.get(offset);
             if (entry.key() != null) {
@@ -69,7 +107,7 @@ final class SimGroup {
                     checker.processes("group", entry.key(), entry.number());
                 }
                 if (!readsCommitted || offset == end - 1 || random.nextBoolean()) {
-                    committed.put(new Part(SimCluster.TOPIC, partition), offset + 1L);
+                    committed.put(partition, offset + 1L);
                 }
             }
         }

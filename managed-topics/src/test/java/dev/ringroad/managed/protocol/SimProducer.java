@@ -8,9 +8,9 @@ import dev.ringroad.internal.Plans;
 import dev.ringroad.internal.Schedule;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Random;
-import java.util.TreeMap;
 
 /** A producer with the real {@link Schedule}, a clock of its own, and sends that take a while. */
 final class SimProducer {
@@ -23,7 +23,7 @@ final class SimProducer {
     private final boolean transactional;
     private final Plans plans = new Plans();
     private final Schedule schedule;
-    private final Map<Integer, Deque<Send>> inFlight = new TreeMap<>();
+    private final Map<Part, Deque<Send>> inFlight = new LinkedHashMap<>();
     private int heard;
     private SimCluster.Txn txn;
     private long commitAt;
@@ -65,7 +65,8 @@ final class SimProducer {
         }
         SimCluster.Entry entry =
                 new SimCluster.Entry(key, number, cluster.now + skew, transactional ? txn : SimCluster.Txn.committed());
-        inFlight.computeIfAbsent(schedule.placer().partition(key.getBytes(UTF_8)), unused -> new ArrayDeque<>())
+        Part partition = new Part(SimCluster.topicOf(key), schedule.placer().partition(key.getBytes(UTF_8)));
+        inFlight.computeIfAbsent(partition, unused -> new ArrayDeque<>())
                 .add(new Send(entry, cluster.now + random.nextInt(1_500)));
     }
 
@@ -84,10 +85,11 @@ final class SimProducer {
             while (!sends.isEmpty()
                     && sends.peek().arrivesAt() <= cluster.now
                     && !cluster.isDown()
-                    && !(cluster.now < cluster.degradedUntil && partition % 4 == 0)) {
+                    && !(cluster.now < cluster.degradedUntil && partition.index() % 4 == 0)) {
                 cluster.partitions.get(partition).add(sends.remove().entry());
             }
         });
+        inFlight.values().removeIf(Deque::isEmpty);
         if (txn != null && cluster.now >= commitAt) {
             SimCluster.Txn ending = txn;
             if (inFlight.values().stream()
@@ -105,8 +107,9 @@ final class SimProducer {
                 heard < cluster.planLog.size() && cluster.planLog.get(heard).timestamp() + delay <= cluster.now;
                 heard++) {
             SimCluster.Stored stored = cluster.planLog.get(heard);
-            plans.accept(null, stored.value(), stored.timestamp())
-                    .forEach(topic -> schedule.hear(plans.byTopic().get(topic)));
+            plans.accept(null, stored.value(), stored.timestamp()).stream()
+                    .findFirst()
+                    .ifPresent(topic -> schedule.hear(plans.byTopic().get(topic)));
         }
     }
 }

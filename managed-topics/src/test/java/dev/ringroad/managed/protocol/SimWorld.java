@@ -2,12 +2,10 @@ package dev.ringroad.managed.protocol;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.toMap;
-import static java.util.stream.Collectors.toSet;
 
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
@@ -43,26 +41,35 @@ final class SimWorld implements World {
     }
 
     @Override
-    public void grow(int partitions) {
+    public Map<Part, Long> shut(String id, int partitions, List<Part> receivers, BooleanSupplier stillDriving) {
+        if (!mayGiveOffsets(id, stillDriving)) {
+            return Map.of();
+        }
         run(() -> cluster.grow(partitions));
-    }
-
-    @Override
-    public Map<Part, Long> shut(String id, List<Part> receivers) {
         return call(() -> {
+            if (cluster.fenced.contains(id)) {
+                throw new Unavailable("fenced");
+            }
             SimCluster.Txn txn = new SimCluster.Txn();
             txn.expiresAt = cluster.now + SimCluster.GATE_MS;
             cluster.gates.put(id, txn);
-
-            receivers.forEach(part -> log(part).add(new SimCluster.Entry(null, 0, 0, txn)));
+            for (Part part : receivers) {
+                boolean unused = log(part).stream().allMatch(entry -> entry.key() == null);
+                log(part).add(new SimCluster.Entry(null, 0, 0, txn));
+                if (unused && twists.contains(Simulation.Twist.DELETED_GATE) && skipsGate()) {
+                    cluster.starts.put(part, log(part).size());
+                }
+            }
             return receivers.stream()
                     .collect(toMap(part -> part, part -> log(part).size() - 1L));
         });
     }
 
     @Override
-    public Optional<Part> hide(Gate gate) {
-        throw new AssertionError("The simulation's gates are visible");
+    public Map<Part, Long> used(Map<Part, Long> before) {
+        return call(() -> before.keySet().stream()
+                .filter(part -> log(part).stream().limit(before.get(part)).anyMatch(entry -> entry.key() != null))
+                .collect(toMap(part -> part, part -> (long) cluster.start(part))));
     }
 
     @Override
@@ -74,12 +81,14 @@ final class SimWorld implements World {
     }
 
     @Override
-    public void seed(String gateId, String group, List<Part> parts, BooleanSupplier stillDriving) {
-        run(() -> cluster.fenced.remove(gateId));
-        if (stillDriving.getAsBoolean()) {
-            run(() -> parts.stream()
-                    .filter(part -> !cluster.fenced.contains(gateId))
-                    .forEach(part -> groups.get(group).committed.putIfAbsent(part, 0L)));
+    public void giveOffsets(String gateId, Map<String, Map<Part, Long>> offsets, BooleanSupplier stillDriving) {
+        if (mayGiveOffsets(gateId, stillDriving)) {
+            offsets.forEach((name, own) -> run(() -> {
+                if (cluster.fenced.contains(gateId)) {
+                    throw new Unavailable("fenced");
+                }
+                own.forEach((part, offset) -> groups.get(name).committed.merge(part, offset, Math::max));
+            }));
         }
     }
 
@@ -98,17 +107,14 @@ final class SimWorld implements World {
                 !cluster.isDown() && cluster.now >= cluster.degradedUntil,
                 cluster.epochs,
                 cluster.epochs,
-                txn != null && txn.open,
-                lost ? List.copyOf(gate.offsets().keySet()) : List.of(),
-                List.of());
+                txn != null && txn.open ? txn.expiresAt - cluster.now : -1,
+                lost ? List.copyOf(gate.offsets().keySet()) : List.of());
     }
 
     @Override
     public Map<Part, Long> ends(List<Part> parts, boolean committed) {
-        return call(() -> parts.stream()
-                .filter(part -> part.index() < cluster.partitions.size())
-                .collect(toMap(part -> part, part -> (long)
-                        (committed ? cluster.stableEnd(part.index()) : log(part).size()))));
+        return call(() -> parts.stream().filter(cluster.partitions::containsKey).collect(toMap(part -> part, part ->
+                (long) (committed ? cluster.stableEnd(part) : log(part).size()))));
     }
 
     @Override
@@ -133,11 +139,17 @@ final class SimWorld implements World {
     public Map<String, Group> groups(Set<String> names) {
         return call(() -> names.stream().collect(toMap(name -> name, name -> {
             SimGroup group = groups.get(name);
-            Set<Part> assigned = group.positions.keySet().stream()
-                    .map(index -> new Part(SimCluster.TOPIC, index))
-                    .collect(toSet());
-            return new Group(Map.copyOf(group.committed), assigned, cluster.now < group.rebalancingUntil);
+            return new Group(
+                    Map.copyOf(group.committed),
+                    Set.copyOf(group.positions.keySet()),
+                    cluster.now < group.rebalancingUntil,
+                    true);
         })));
+    }
+
+    @Override
+    public Map<String, Group> readers() {
+        return groups(twists.contains(Simulation.Twist.LEFT_OUT_UNSEEN) ? Simulation.WAITED_FOR : groups.keySet());
     }
 
     @Override
@@ -145,8 +157,19 @@ final class SimWorld implements World {
         return call(() -> log(part).subList((int) from, (int) to).stream().allMatch(entry -> entry.txn().aborted));
     }
 
+    /** Starting a producer undoes a fence, as in Kafka, so only the plan can stop a command that was ousted before. */
+    private boolean mayGiveOffsets(String gateId, BooleanSupplier stillDriving) {
+        run(() -> cluster.fenced.remove(gateId));
+        return stillDriving.getAsBoolean();
+    }
+
+    private boolean skipsGate() {
+        Change change = cluster.plan().change();
+        return change != null && change.gate().kind() == Gate.Kind.SKIPPED;
+    }
+
     private List<SimCluster.Entry> log(Part part) {
-        return cluster.partitions.get(part.index());
+        return cluster.partitions.get(part);
     }
 
     private void run(Runnable action) {

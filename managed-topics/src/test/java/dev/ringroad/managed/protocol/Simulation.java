@@ -23,8 +23,15 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 
-/** One seeded history: a topic that was adopted at 12 goes to 8, to 16, through a balance and to 13, under traffic, by commands that crash, stall and race. */
+/**
+ * One seeded history under traffic, by commands that crash, stall and race. Two topics that were adopted together at 12
+ * grow to 14, shrink to 8, grow to 16, are balanced, shrink to 13 and grow to 18. As for a user, the gate is the default
+ * one wherever no receiver has records.
+ */
 final class Simulation {
+    static final Set<String> WAITED_FOR = Set.of("a", "b");
+    static final String LEFT_OUT = "left-out";
+
     private static final Timing TIMING = new Timing(2_000, 15_000, SimCluster.GATE_MS);
     private static final Placer.Factory PLACERS = new Placer.Factory();
     private static final int SKEW_MS = 400;
@@ -37,7 +44,12 @@ final class Simulation {
         UNMANAGED_PRODUCER,
         UNCOMMITTED_GROUP,
         STUCK_GROUP,
-        LOST_GATE
+        LOST_GATE,
+        RELEASE,
+        /** The gate's record is deleted, as release 0.2 did. */
+        DELETED_GATE,
+        /** The group that is not waited for gets no offsets, as under release 0.2. */
+        LEFT_OUT_UNSEEN
     }
 
     private static final class Crash extends RuntimeException {
@@ -50,6 +62,7 @@ final class Simulation {
 
     final Set<Flaw.Kind> reported = EnumSet.noneOf(Flaw.Kind.class);
     final Set<Change.Step> crashedIn = EnumSet.noneOf(Change.Step.class);
+    final Set<Gate.Kind> gates = EnumSet.noneOf(Gate.Kind.class);
     int ousted;
 
     private final Random random;
@@ -69,24 +82,29 @@ final class Simulation {
         this.random = new Random(seed);
         this.twists = twists;
         this.world = new SimWorld(cluster, groups, twists, this::meanwhile);
-        groups.put("a", new SimGroup(cluster, random, true));
-        groups.put("b", new SimGroup(cluster, random, !twists.contains(Twist.UNCOMMITTED_GROUP)));
+        groups.put("a", new SimGroup(cluster, random, true, 20));
+        groups.put("b", new SimGroup(cluster, random, !twists.contains(Twist.UNCOMMITTED_GROUP), 20));
+        groups.put(LEFT_OUT, new SimGroup(cluster, random, true, 400));
         addProducer(twists.contains(Twist.LATE_PRODUCER) ? 5_000 : 0);
         addProducer(random.nextInt(400));
         producers.get(0).deaf = twists.contains(Twist.UNMANAGED_PRODUCER);
     }
 
     /** Runs it, and returns each group's verdict. */
-    List<DeliveryChecker.Verdict> run() {
-        for (int count : List.of(8, 16, 16, 13)) {
+    Map<String, DeliveryChecker.Verdict> run() {
+        for (int count : List.of(14, 8, 16, 16, 13, 18)) {
             Mapping now = cluster.plan().mapping();
             target = count == now.active ? balanced(now) : now.resized(count);
             crashesLeft = random.nextInt(6);
+            if (random.nextInt(3) == 0) {
+                // Someone has added the partitions by hand.
+                cluster.grow(count);
+            }
+            groups.values().forEach(group -> group.mayGetBusy = random.nextBoolean());
+            ticks(random.nextInt(80));
             for (int tries = 0;
                     cluster.plan().change() != null
-                            || !(cluster.plan().mapping().equals(target)
-                                    || (twists.contains(Twist.UNCOMMITTED_GROUP)
-                                            && reported.contains(Flaw.Kind.PASSED_GATE)));
+                            || !(cluster.plan().mapping().equals(target) || isRefusedForGood());
                     tries++) {
                 assertThat(tries)
                         .as("commands for %s, after %s", cluster.plan(), reported)
@@ -94,7 +112,11 @@ final class Simulation {
                 ticks(random.nextInt(30));
                 command();
             }
-            groups.get("a").stuckOn = -1;
+            groups.get("a").stuckOn = null;
+            for (SimGroup group : groups.values()) {
+                group.mayGetBusy = false;
+                group.wake();
+            }
         }
         sending = false;
         for (int i = 0;
@@ -104,7 +126,15 @@ final class Simulation {
                 i++) {
             ticks(1);
         }
-        return groups.values().stream().map(group -> group.checker.verdict()).toList();
+        Map<String, DeliveryChecker.Verdict> verdicts = new TreeMap<>();
+        groups.forEach((name, group) -> verdicts.put(name, group.checker.verdict()));
+        return verdicts;
+    }
+
+    /** Some clients make every further change be called off. */
+    private boolean isRefusedForGood() {
+        return (twists.contains(Twist.UNCOMMITTED_GROUP) && reported.contains(Flaw.Kind.PASSED_GATE))
+                || (twists.contains(Twist.UNMANAGED_PRODUCER) && reported.contains(Flaw.Kind.STRAY_RECORD));
     }
 
     /** Balances for a load that makes a few of the keys hot. */
@@ -125,12 +155,9 @@ final class Simulation {
         try {
             Managed plan = world.read();
             Change open = plan.change();
-            Driver.Aim aim = open != null && random.nextInt(15) == 0 ? Driver.Aim.CANCEL : Driver.Aim.FINISH;
-            Driver driver =
-                    new Driver(world, TIMING, () -> "n" + names++, open == null ? "n" + names++ : open.id(), aim, null);
-            if (open != null
-                    || (!plan.mapping().equals(target)
-                            && driver.claim(plan, Shift.between(plan.mapping(), target), groups.keySet(), false))) {
+            Driver driver = new Driver(
+                    world, TIMING, () -> "n" + names++, open == null ? "n" + names++ : open.id(), aim(open), null);
+            if (open != null || (!plan.mapping().equals(target) && claim(driver, plan))) {
                 drive(driver);
             }
         } catch (Crash | World.Unavailable e) {
@@ -138,6 +165,22 @@ final class Simulation {
         } finally {
             commands--;
         }
+    }
+
+    private Driver.Aim aim(Change open) {
+        if (open != null && twists.contains(Twist.RELEASE) && random.nextInt(3) == 0) {
+            return Driver.Aim.RELEASE;
+        }
+        return open != null && random.nextInt(15) == 0 ? Driver.Aim.CANCEL : Driver.Aim.FINISH;
+    }
+
+    private boolean claim(Driver driver, Managed plan) {
+        Shift shift = Shift.between(plan.mapping(), target);
+        boolean unused =
+                world.used(world.ends(shift.receivers(plan.topics()), false)).isEmpty();
+        Gate.Kind kind = unused ? Gate.Kind.SKIPPED : Gate.Kind.VISIBLE;
+        gates.add(kind);
+        return driver.claim(plan, shift, WAITED_FOR, kind);
     }
 
     private void drive(Driver driver) {
@@ -206,8 +249,8 @@ final class Simulation {
         Change change = twists.isEmpty() ? null : cluster.plan().change();
         if (change != null && change.step() == Change.Step.ANNOUNCED) {
             groups.get("a").stuckOn = twists.contains(Twist.STUCK_GROUP)
-                    ? change.shift().givers(Set.of(SimCluster.TOPIC)).get(0).index()
-                    : -1;
+                    ? change.shift().givers(SimCluster.TOPICS).get(0)
+                    : null;
             if (twists.contains(Twist.NO_GATE) || (twists.contains(Twist.LOST_GATE) && random.nextInt(20) == 0)) {
                 cluster.forgotten.add(cluster.gates.get(change.gate().id()));
             }
@@ -224,6 +267,7 @@ final class Simulation {
         }
         lastSent.put(key, new Turn(producer, cluster.now));
         groups.get("b").checker.send(key);
+        groups.get(LEFT_OUT).checker.send(key);
         producer.send(key, groups.get("a").checker.send(key));
     }
 

@@ -6,6 +6,7 @@ import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.Seeds;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.Set;
 import java.util.stream.LongStream;
@@ -24,13 +25,15 @@ class SimulationTest {
         for (int i = 0; i < 400; i++) {
             long seed = seeds.nextLong();
             Simulation history = new Simulation(seed, Set.of());
-            List<DeliveryChecker.Verdict> verdicts = history.run();
+            Map<String, DeliveryChecker.Verdict> verdicts = history.run();
+            assertNothingIsLost(verdicts, seed);
             // A long enough run of crashes and faults uses up the gate's time, which is outside them.
             if (history.reported.contains(Flaw.Kind.GATE_RAN_OUT)) {
                 ranOut++;
                 continue;
             }
-            assertThat(verdicts).as("history %d", seed).containsOnly(DeliveryChecker.Verdict.CLEAN);
+            assertThat(waitedFor(verdicts)).as("history %d", seed).containsOnly(DeliveryChecker.Verdict.CLEAN);
+            assertThat(history.gates).containsExactly(Gate.Kind.VISIBLE, Gate.Kind.SKIPPED);
             assertThat(history.reported).as("history %d", seed).isEmpty();
             crashedIn.addAll(history.crashedIn);
             ousted += history.ousted;
@@ -44,10 +47,21 @@ class SimulationTest {
     void withoutTheGateItDoesNot() {
         long disordered = LongStream.generate(seeds::nextLong)
                 .limit(50)
-                .filter(seed -> new Simulation(seed, Set.of(Simulation.Twist.NO_GATE))
-                        .run().stream().anyMatch(verdict -> verdict.outOfOrder() > 0))
+                .filter(seed -> waitedFor(new Simulation(seed, Set.of(Simulation.Twist.NO_GATE)).run()).stream()
+                        .anyMatch(verdict -> verdict.outOfOrder() > 0))
                 .count();
         assertThat(disordered).isGreaterThan(25);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"DELETED_GATE, a", "LEFT_OUT_UNSEEN, left-out"})
+    void whatReleaseTwoDidLosesRecordsWithoutAWord(Simulation.Twist twist, String group) {
+        assertThat(LongStream.generate(seeds::nextLong)
+                        .limit(300)
+                        .mapToObj(seed -> new Simulation(seed, Set.of(twist)))
+                        .anyMatch(history -> history.run().get(group).lost() > 0 && history.reported.isEmpty()))
+                .as("some history loses a record and reports nothing")
+                .isTrue();
     }
 
     @ParameterizedTest
@@ -56,18 +70,33 @@ class SimulationTest {
         "UNMANAGED_PRODUCER, LATE_RECORD",
         "UNCOMMITTED_GROUP, PASSED_GATE",
         "STUCK_GROUP, GATE_RAN_OUT",
-        "LOST_GATE, GATE_LOST"
+        "LOST_GATE, GATE_LOST",
+        "RELEASE, RELEASED"
     })
     void outsideThemTheCommandSaysSo(Simulation.Twist twist, Flaw.Kind kind) {
         int said = 0;
         for (int i = 0; i < 60; i++) {
             long seed = seeds.nextLong();
             Simulation history = new Simulation(seed, Set.of(twist));
-            if (history.run().stream().anyMatch(verdict -> !verdict.equals(DeliveryChecker.Verdict.CLEAN))) {
+            Map<String, DeliveryChecker.Verdict> verdicts = history.run();
+            assertNothingIsLost(verdicts, seed);
+            if (waitedFor(verdicts).stream().anyMatch(verdict -> !verdict.equals(DeliveryChecker.Verdict.CLEAN))) {
                 assertThat(history.reported).as("history %d", seed).isNotEmpty();
             }
             said += history.reported.contains(kind) ? 1 : 0;
         }
         assertThat(said).isGreaterThan(30);
+    }
+
+    /** This holds for every group, whatever becomes of order. */
+    private static void assertNothingIsLost(Map<String, DeliveryChecker.Verdict> verdicts, long seed) {
+        assertThat(verdicts)
+                .as("history %d", seed)
+                .allSatisfy((group, verdict) ->
+                        assertThat(verdict.lost() + verdict.doubled()).isZero());
+    }
+
+    private static List<DeliveryChecker.Verdict> waitedFor(Map<String, DeliveryChecker.Verdict> verdicts) {
+        return Simulation.WAITED_FOR.stream().map(verdicts::get).toList();
     }
 }

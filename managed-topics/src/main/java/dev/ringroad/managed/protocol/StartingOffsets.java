@@ -1,0 +1,69 @@
+package dev.ringroad.managed.protocol;
+
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.BooleanSupplier;
+
+/**
+ * Gives consumer groups an offset in each receiver of one gate. A group without one could reset to the latest after the
+ * gate has opened, and skip all that waited there. No offset that is given here passes over a user's record.
+ */
+final class StartingOffsets {
+    private final World world;
+    private final Gate gate;
+    private final BooleanSupplier stillDriving;
+
+    /** The first offset of each receiver that has a user's record before the gate. */
+    private final Map<Part, Long> used;
+
+    /** A member that came before its offset keeps committing a lower one, so each group is moved forward only once. */
+    private final Set<String> served = new HashSet<>();
+
+    StartingOffsets(World world, Gate gate, BooleanSupplier stillDriving) {
+        this.world = world;
+        this.gate = gate;
+        this.stillDriving = stillDriving;
+        this.used = world.used(gate.offsets());
+    }
+
+    String gateId() {
+        return gate.id();
+    }
+
+    /** Returns the groups that lacked an offset. They are certain to have it only once a later call leaves them out. */
+    Set<String> give(Map<String, World.Group> groups, Set<String> waitedFor) {
+        Map<String, Map<Part, Long>> offsets = new LinkedHashMap<>();
+        // Groups with members come first, since they are about to ask for theirs.
+        groups.entrySet().stream()
+                .filter(group -> group.getValue().mayCommit() || waitedFor.contains(group.getKey()))
+                .sorted(Comparator.comparing(group -> !group.getValue().hasMembers()))
+                .forEach(group -> offsets.put(
+                        group.getKey(), lacking(group.getKey(), group.getValue(), waitedFor.contains(group.getKey()))));
+        offsets.values().removeIf(Map::isEmpty);
+        if (!offsets.isEmpty()) {
+            world.giveOffsets(gate.id(), offsets, stillDriving);
+            served.addAll(offsets.keySet());
+        }
+        return offsets.keySet();
+    }
+
+    private Map<Part, Long> lacking(String name, World.Group group, boolean waitedFor) {
+        Map<Part, Long> lacking = new HashMap<>();
+        for (Part receiver : gate.offsets().keySet()) {
+            // A group that never commits would read a used partition from its start whenever a member restarted.
+            boolean wantsOne = waitedFor || !used.containsKey(receiver)
+                    ? group.reads(receiver.topic())
+                    : group.hasOffsetsIn(receiver.topic());
+            long start = used.getOrDefault(receiver, gate.limit(receiver));
+            Long own = group.committed().get(receiver);
+            if (wantsOne && (own == null || (own < start && !served.contains(name)))) {
+                lacking.put(receiver, start);
+            }
+        }
+        return lacking;
+    }
+}
