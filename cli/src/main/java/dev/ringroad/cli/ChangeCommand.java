@@ -78,6 +78,14 @@ abstract class ChangeCommand extends TopicsSubcommand {
             description = "The longest that the gate stays shut (default: transaction.max.timeout.ms).")
     private @Nullable Duration gateTimeout;
 
+    @Option(
+            names = "--assignment-timeout",
+            paramLabel = "SPAN",
+            converter = Converters.Span.class,
+            description =
+                    "How long a running group may take to be assigned new partitions, before the change is called off (default: 6m).")
+    private Duration assignmentTimeout = Request.ASSIGNMENT_TIMEOUT;
+
     @Option(names = "--execute", description = "Make the change, and follow it to its end.")
     private boolean execute;
 
@@ -107,7 +115,8 @@ abstract class ChangeCommand extends TopicsSubcommand {
                 patience,
                 quiet,
                 deliveryTimeout,
-                gateTimeout);
+                gateTimeout,
+                assignmentTimeout);
         try (TopicChange change = new TopicChange(managed, request, new Steps(err()))) {
             report.put("topics", change.topics());
             report.put("changed", true);

@@ -22,12 +22,16 @@ public record Request(
         @Nullable Duration patience,
         Duration quiet,
         Duration deliveryTimeout,
-        @Nullable Duration gateTimeout) {
+        @Nullable Duration gateTimeout,
+        Duration assignmentTimeout) {
     public static final Duration QUIET = Duration.ofSeconds(2);
     public static final Duration DELIVERY_TIMEOUT = Duration.ofMinutes(2);
 
+    /** Beyond the five minutes that Java's consumer, librdkafka and KafkaJS may take to notice new partitions. */
+    public static final Duration ASSIGNMENT_TIMEOUT = Duration.ofMinutes(6);
+
     /** Returns a request with every default. */
     public static Request of(Set<String> topics) {
-        return new Request(topics, null, false, false, null, null, QUIET, DELIVERY_TIMEOUT, null);
+        return new Request(topics, null, false, false, null, null, QUIET, DELIVERY_TIMEOUT, null, ASSIGNMENT_TIMEOUT);
     }
 }

@@ -55,8 +55,11 @@ public final class TopicChange implements AutoCloseable {
         this.request = request;
         this.listener = listener;
         this.plan = managed.planOf(request.topics());
-        this.timing =
-                new Timing(request.quiet().toMillis(), request.deliveryTimeout().toMillis(), gateMs());
+        this.timing = new Timing(
+                request.quiet().toMillis(),
+                request.deliveryTimeout().toMillis(),
+                gateMs(),
+                request.assignmentTimeout().toMillis());
         this.world = new KafkaWorld(managed.writers, managed.log, managed.records, plan.topics(), timing.gate());
     }
 

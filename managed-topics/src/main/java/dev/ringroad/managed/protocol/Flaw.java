@@ -22,6 +22,10 @@ public record Flaw(Kind kind, String subject) {
         /** Only release 0.2 calls a change off for this. */
         NOT_EMPTY("%s had records, so release 0.2 could not delete the gate's record there. Run the command again"),
         UNSTEADY("The cluster did not settle (%s). Try again once it has"),
+        NOT_ASSIGNED(
+                "Group %s was not assigned the new partitions within --assignment-timeout, so it would not read the moved keys."
+                        + " Give kafka-go WatchPartitionChanges: true, Sarama a short Metadata.RefreshFrequency, and Java a short metadata.max.age.ms;"
+                        + " or restart its members, since the partitions exist now. Then run this command again"),
         CANCELLED("It was called off by hand%s");
 
         private final String sentence;

@@ -43,6 +43,7 @@ public record Managed(
         for (Flaw flaw : more) {
             if (!all.contains(flaw)
                     && (flaw.kind() == Flaw.Kind.PASSED_GATE
+                            || flaw.kind() == Flaw.Kind.NOT_ASSIGNED
                             || all.stream().noneMatch(known -> known.kind() == flaw.kind()))) {
                 all.add(flaw);
             }

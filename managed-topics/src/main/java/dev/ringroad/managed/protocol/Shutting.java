@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -16,9 +17,6 @@ import org.jspecify.annotations.Nullable;
 final class Shutting {
     private static final String STEP = "Shutting the gate";
 
-    /** Beyond the five minutes that a group may take to notice new partitions. After that it drains unassigned, which is as safe. */
-    private static final long ASSIGNMENT_MS = 360_000;
-
     private static final long UNSTEADY_MS = 120_000;
     private static final int MOST_GATES = 10;
 
@@ -27,7 +25,8 @@ final class Shutting {
     private final Supplier<String> ids;
     private final String driver;
     private final Watch watch;
-    private final long startedAt;
+    /** Since when each group that is waited for has had members, but none on some receiver. */
+    private final Map<String, Long> unassignedSince = new TreeMap<>();
 
     /** The id of the last gate that this command tried to shut. */
     private String attempt = "";
@@ -52,8 +51,7 @@ final class Shutting {
         this.ids = ids;
         this.driver = change.driver();
         this.watch = new Watch(world, change);
-        this.startedAt = world.now();
-        this.steadyFrom = startedAt;
+        this.steadyFrom = world.now();
     }
 
     /** Returns the id of the last gate that this command tried to shut, or "". */
@@ -107,12 +105,15 @@ final class Shutting {
         if (gate.offsets().isEmpty()) {
             return shut(plan, change);
         }
-        List<String> waits = new ArrayList<>(holds ? giveOffsets(gate, groups, change) : List.of());
-        if (world.now() - startedAt < ASSIGNMENT_MS) {
-            unassigned(groups, change.shift().receivers(plan.topics()))
-                    .forEach(name -> waits.add("group " + name
-                            + " to be assigned the new partitions, which can take its metadata.max.age.ms"));
+        List<Flaw> overdue = awaitAssignments(groups, change.shift().receivers(plan.topics()));
+        if (!overdue.isEmpty()) {
+            return callOff(plan, change, overdue);
         }
+        List<String> waits = new ArrayList<>(holds ? giveOffsets(gate, groups, change) : List.of());
+        unassignedSince
+                .keySet()
+                .forEach(name -> waits.add("group " + name
+                        + " to be assigned the new partitions, which can take its metadata.max.age.ms"));
         if (world.now() < steadyFrom) {
             waits.add("the cluster to settle");
         }
@@ -173,11 +174,18 @@ final class Shutting {
                 && change.gate().id().equals(gate.id());
     }
 
-    private static List<String> unassigned(Map<String, World.Group> groups, List<Part> receivers) {
-        return groups.entrySet().stream()
-                .filter(group -> lacksAssignment(group.getValue(), receivers))
-                .map(Map.Entry::getKey)
-                .toList();
+    /** Returns the groups whose time is up. Moved keys would pile up unread for them, for as long as their members run. */
+    private List<Flaw> awaitAssignments(Map<String, World.Group> groups, List<Part> receivers) {
+        List<Flaw> overdue = new ArrayList<>();
+        groups.forEach((name, group) -> {
+            if (!lacksAssignment(group, receivers)) {
+                unassignedSince.remove(name);
+            } else if (world.now() - unassignedSince.computeIfAbsent(name, unused -> world.now())
+                    > timing.assignment()) {
+                overdue.add(Flaw.of(Flaw.Kind.NOT_ASSIGNED, name));
+            }
+        });
+        return overdue;
     }
 
     private static boolean lacksAssignment(World.Group group, List<Part> receivers) {

@@ -6,5 +6,6 @@ package dev.ringroad.managed.protocol;
  * @param quiet for a producer to deliver a record, on a healthy cluster
  * @param delivery likewise after a broker fault
  * @param gate until the brokers abort the gate
+ * @param assignment for a running group to be assigned new partitions
  */
-public record Timing(long quiet, long delivery, long gate) {}
+public record Timing(long quiet, long delivery, long gate, long assignment) {}

@@ -24,6 +24,7 @@ final class SimGroup {
     private final Random random;
     private final boolean readsCommitted;
     private final int ticksToNotice;
+    private final List<Part> original;
     private final Set<SimCluster.Entry> seen = Collections.newSetFromMap(new IdentityHashMap<>());
     private final Map<Part, Long> stalledUntil = new HashMap<>();
 
@@ -32,6 +33,7 @@ final class SimGroup {
 
     long rebalancingUntil;
     boolean mayGetBusy;
+    boolean unaware;
 
     /** A partition that it does not read for now. */
     Part stuckOn;
@@ -42,7 +44,8 @@ final class SimGroup {
         this.random = random;
         this.readsCommitted = readsCommitted;
         this.ticksToNotice = ticksToNotice;
-        cluster.partitions.keySet().forEach(partition -> committed.put(partition, 0L));
+        this.original = List.copyOf(cluster.partitions.keySet());
+        original.forEach(partition -> committed.put(partition, 0L));
     }
 
     void tick() {
@@ -57,7 +60,7 @@ final class SimGroup {
             return;
         }
         if (positions.size() == busy.size() || random.nextInt(ticksToNotice) == 0) {
-            for (Part partition : cluster.partitions.keySet()) {
+            for (Part partition : unaware ? original : cluster.partitions.keySet()) {
                 Long offset = committed.get(partition);
                 positions.putIfAbsent(partition, offset != null ? offset.intValue() : latest(partition));
             }

@@ -32,7 +32,7 @@ final class Simulation {
     static final Set<String> WAITED_FOR = Set.of("a", "b");
     static final String LEFT_OUT = "left-out";
 
-    private static final Timing TIMING = new Timing(2_000, 15_000, SimCluster.GATE_MS);
+    private static final Timing TIMING = new Timing(2_000, 15_000, SimCluster.GATE_MS, 60_000);
     private static final Placer.Factory PLACERS = new Placer.Factory();
     private static final int SKEW_MS = 400;
     private static final int KEYS = 40;
@@ -46,6 +46,8 @@ final class Simulation {
         STUCK_GROUP,
         LOST_GATE,
         RELEASE,
+        /** A group never notices new partitions. */
+        UNAWARE_GROUP,
         /** The gate's record is deleted, as release 0.2 did. */
         DELETED_GATE,
         /** The group that is not waited for gets no offsets, as under release 0.2. */
@@ -85,6 +87,7 @@ final class Simulation {
         groups.put("a", new SimGroup(cluster, random, true, 20));
         groups.put("b", new SimGroup(cluster, random, !twists.contains(Twist.UNCOMMITTED_GROUP), 20));
         groups.put(LEFT_OUT, new SimGroup(cluster, random, true, 400));
+        groups.get("a").unaware = twists.contains(Twist.UNAWARE_GROUP);
         addProducer(twists.contains(Twist.LATE_PRODUCER) ? 5_000 : 0);
         addProducer(random.nextInt(400));
         producers.get(0).deaf = twists.contains(Twist.UNMANAGED_PRODUCER);
@@ -134,6 +137,7 @@ final class Simulation {
     /** Some clients make every further change be called off. */
     private boolean isRefusedForGood() {
         return (twists.contains(Twist.UNCOMMITTED_GROUP) && reported.contains(Flaw.Kind.PASSED_GATE))
+                || (twists.contains(Twist.UNAWARE_GROUP) && reported.contains(Flaw.Kind.NOT_ASSIGNED))
                 || (twists.contains(Twist.UNMANAGED_PRODUCER) && reported.contains(Flaw.Kind.STRAY_RECORD));
     }
 

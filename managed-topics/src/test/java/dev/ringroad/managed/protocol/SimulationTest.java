@@ -71,7 +71,8 @@ class SimulationTest {
         "UNCOMMITTED_GROUP, PASSED_GATE",
         "STUCK_GROUP, GATE_RAN_OUT",
         "LOST_GATE, GATE_LOST",
-        "RELEASE, RELEASED"
+        "RELEASE, RELEASED",
+        "UNAWARE_GROUP, NOT_ASSIGNED"
     })
     void outsideThemTheCommandSaysSo(Simulation.Twist twist, Flaw.Kind kind) {
         int said = 0;
