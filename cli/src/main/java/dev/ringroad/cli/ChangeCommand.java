@@ -151,7 +151,7 @@ abstract class ChangeCommand extends TopicsSubcommand {
                             + " that was assigned a new partition before that, and does not poll until the gate opens, skips the records there");
         }
         if (execute) {
-            change.carryOn(Driver.Aim.FINISH, this::judge);
+            change.carryOn(Driver.Aim.FINISH, verdict -> judge(change, verdict));
         } else {
             finish("Add --execute to carry on with it.");
         }
@@ -164,7 +164,7 @@ abstract class ChangeCommand extends TopicsSubcommand {
             describe(preview);
         }
         if (execute) {
-            change.execute(to, preview, this::judge);
+            change.execute(to, preview, verdict -> judge(change, verdict));
             return;
         }
         preview.obstacles().forEach(obstacle -> Ringroad.say(err(), "--execute would refuse this. " + obstacle));
@@ -195,14 +195,17 @@ abstract class ChangeCommand extends TopicsSubcommand {
         preview.warnings().forEach(warning -> say("! " + warning + "."));
     }
 
-    private void judge(Progress.Verdict verdict) {
+    private void judge(TopicChange change, Progress.Verdict verdict) {
         status = verdict.flaws().isEmpty() ? 0 : Ringroad.FAILED;
         report.put("executed", !verdict.calledOff());
         report.put("flaws", verdict.flaws().stream().map(Flaw::toString).toList());
         String outcome = verdict.calledOff()
-                ? "The change is called off, and no key has moved. "
+                ? "The change is called off, and the plan is as it was. "
                 : "The change is made, but moved keys may have been out of order. ";
         verdict.flaws().forEach(flaw -> Ringroad.say(err(), outcome + flaw));
+        if (verdict.calledOff()) {
+            change.sparePartitions().ifPresent(warning -> Ringroad.say(err(), warning));
+        }
         finish(status == 0 ? "Done: " + achieved() + ", and no key out of order." : "");
     }
 

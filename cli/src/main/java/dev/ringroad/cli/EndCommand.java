@@ -20,7 +20,7 @@ abstract class EndCommand extends TopicsSubcommand {
     @Command(
             name = "cancel",
             description =
-                    "Call off a change that has not been announced. No key moves. It only previews without --execute.",
+                    "Call off a change that has not been announced. The plan stays as it is. It only previews without --execute.",
             footer = "  ringroad topics cancel --bootstrap-server localhost:9092 --topic orders --execute")
     static final class Cancel extends EndCommand {
         Cancel() {
@@ -60,7 +60,7 @@ abstract class EndCommand extends TopicsSubcommand {
     final int run(ManagedTopics managed) {
         try (TopicChange ending = new TopicChange(managed, Request.of(names("--topic", topics)), new Steps(err()))) {
             Optional<Overview.Open> open = ending.open();
-            String cost = open.map(this::cost).orElse("No change is open.");
+            String cost = open.map(change -> cost(ending, change)).orElse("No change is open.");
             if (!json) {
                 open.ifPresent(change -> println(PlansCommand.describe(change)));
                 println(cost);
@@ -88,9 +88,12 @@ abstract class EndCommand extends TopicsSubcommand {
         return 0;
     }
 
-    private String cost(Overview.Open change) {
+    private String cost(TopicChange ending, Overview.Open change) {
         if (change.step().equals(Change.Step.SHUTTING.toString())) {
-            return "Calling it off moves no key. Any partitions that it has added stay, unused.";
+            return "Calling it off moves no key of a managed producer."
+                    + ending.sparePartitions()
+                            .map(warning -> " " + warning + ".")
+                            .orElse("");
         }
         if (change.step().equals(Change.Step.OPENING.toString())) {
             return "It waits for nothing more, so nothing is given up.";

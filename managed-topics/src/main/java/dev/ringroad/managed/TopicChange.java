@@ -85,6 +85,22 @@ public final class TopicChange implements AutoCloseable {
         return plan.flaws();
     }
 
+    /**
+     * Says what the partitions that a called-off growth has added do to producers that are not managed, if it added any.
+     * Kafka's own partitioner goes by the partition count, and Kafka cannot lower that again.
+     */
+    public Optional<String> sparePartitions() {
+        int used = plan.mapping().active;
+        int count = managed.cluster.topics().mostPartitions(plan.topics());
+        return count <= used
+                ? Optional.empty()
+                : Optional.of(
+                        "Kafka cannot remove partitions, so " + String.join(", ", plan.topics()) + " keeps " + count
+                                + ", of which the plan uses " + used
+                                + ". A producer that is not managed spreads keys over all " + count
+                                + " as soon as it sees them, which moves most of its keys. 'ringroad topics status' finds such records");
+    }
+
     /** Returns the mapping for a partition count, unless that is the count in use. */
     public Optional<Mapping> resized(int partitions) {
         try {
@@ -158,7 +174,10 @@ public final class TopicChange implements AutoCloseable {
             throw new Failure(
                     Failure.reason(e).replaceFirst("\\.$", "")
                             + (callOff(id)
-                                    ? ". The change is called off, and no key has moved"
+                                    ? ". The change is called off, and the plan is as it was"
+                                            + sparePartitions()
+                                                    .map(warning -> ". " + warning)
+                                                    .orElse("")
                                     : ". The change is still open: run this command again, or see 'ringroad topics status'"),
                     e);
         }
