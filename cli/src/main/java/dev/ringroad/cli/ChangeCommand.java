@@ -62,14 +62,14 @@ abstract class ChangeCommand extends TopicsSubcommand {
             paramLabel = "SPAN",
             converter = Converters.Span.class,
             description = "The longest that a producer takes to deliver a record (default: 2s).")
-    private Duration quiet = Request.QUIET;
+    private @Nullable Duration quiet;
 
     @Option(
             names = "--delivery-timeout",
             paramLabel = "SPAN",
             converter = Converters.Span.class,
             description = "The producers' delivery.timeout.ms, which is waited out after a broker fault (default: 2m).")
-    private Duration deliveryTimeout = Request.DELIVERY_TIMEOUT;
+    private @Nullable Duration deliveryTimeout;
 
     @Option(
             names = "--gate-timeout",
@@ -84,7 +84,7 @@ abstract class ChangeCommand extends TopicsSubcommand {
             converter = Converters.Span.class,
             description =
                     "How long a running group may take to be assigned new partitions, before the change is called off (default: 6m).")
-    private Duration assignmentTimeout = Request.ASSIGNMENT_TIMEOUT;
+    private @Nullable Duration assignmentTimeout;
 
     @Option(names = "--execute", description = "Make the change, and follow it to its end.")
     private boolean execute;
@@ -103,7 +103,8 @@ abstract class ChangeCommand extends TopicsSubcommand {
 
     @Override
     final int run(ManagedTopics managed) {
-        if (quiet.isZero() || (gateTimeout != null && gateTimeout.compareTo(quiet.plusSeconds(8)) < 0)) {
+        Duration quietOrUsual = quiet != null ? quiet : Request.QUIET;
+        if (quietOrUsual.isZero() || (gateTimeout != null && gateTimeout.compareTo(quietOrUsual.plusSeconds(8)) < 0)) {
             throw usage("--quiet takes 1s or more, and --gate-timeout at least 8s more than that");
         }
         Request request = new Request(

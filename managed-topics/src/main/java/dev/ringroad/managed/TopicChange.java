@@ -25,17 +25,15 @@ import dev.ringroad.text.Failure;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
-import org.apache.kafka.common.config.ConfigException;
 
 /** Takes the plan of some topics to another mapping. Not thread-safe. */
 public final class TopicChange implements AutoCloseable {
     private static final Duration PAUSE = Duration.ofMillis(100);
-    private static final Duration KAFKAS_GATE = Duration.ofMinutes(15);
+
     private static final Duration LONGEST_OUTAGE = Duration.ofMinutes(5);
 
     private final ManagedTopics managed;
@@ -55,11 +53,9 @@ public final class TopicChange implements AutoCloseable {
         this.request = request;
         this.listener = listener;
         this.plan = managed.planOf(request.topics());
-        this.timing = new Timing(
-                request.quiet().toMillis(),
-                request.deliveryTimeout().toMillis(),
-                gateMs(),
-                request.assignmentTimeout().toMillis());
+        Change open = plan.change();
+        this.timing = request.timing(
+                open == null ? null : open.timing(), managed.cluster.brokers().setting("transaction.max.timeout.ms"));
         this.world = new KafkaWorld(managed.writers, managed.log, managed.records, plan.topics(), timing.gate());
     }
 
@@ -240,16 +236,6 @@ public final class TopicChange implements AutoCloseable {
         managed.outdated(plan, managed.cluster.topics().existing(plan.topics())).ifPresent(problem -> {
             throw new Failure(problem);
         });
-    }
-
-    private long gateMs() {
-        OptionalLong limit = managed.cluster.brokers().setting("transaction.max.timeout.ms");
-        Duration asked = request.gateTimeout();
-        if (asked != null && limit.isPresent() && asked.toMillis() > limit.getAsLong()) {
-            throw new ConfigException("--gate-timeout is above the brokers' transaction.max.timeout.ms of "
-                    + limit.getAsLong() + "; lower the one or raise the other");
-        }
-        return asked != null ? asked.toMillis() : limit.orElse(KAFKAS_GATE.toMillis());
     }
 
     /** Gates' transactional ids are among these, so one prefixed ACL covers them. */

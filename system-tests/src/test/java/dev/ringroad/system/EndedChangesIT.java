@@ -39,6 +39,19 @@ class EndedChangesIT {
         assertThat(Cli.ok(site.command("cancel", "--execute"))).contains("not managed spreads keys over all 6");
     }
 
+    @Test
+    void aCommandThatCarriesOnKeepsTheTimingsOfTheOneThatBegan() {
+        Audience unaware = unawareGroup();
+        waitingAtTheGate(unaware, "--quiet", "9s").close();
+        unaware.close();
+
+        long start = System.nanoTime();
+        ResizeIT.assertDone(site.resize(6));
+        assertThat(Duration.ofNanos(System.nanoTime() - start))
+                .as("the 3 s of the announcement, and --quiet")
+                .isGreaterThan(Duration.ofSeconds(12));
+    }
+
     /** Keeps a growth from being announced for as long as it has a member. */
     private Audience unawareGroup() {
         return site.audience(Map.of("metadata.max.age.ms", 300_000)).join(Duration.ZERO);

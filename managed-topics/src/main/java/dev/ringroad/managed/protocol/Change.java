@@ -4,11 +4,13 @@ import dev.ringroad.internal.Mapping;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An open change: all that another command needs to carry it on.
  *
  * @param driver the one command that may act on it
+ * @param timing what its driver allows, or null if that is release 0.2, which did not store it
  * @param marks the offsets from which records have not been judged; from {@link Step#OPENING} on, the cut
  * @param epochs the {@link World.Health#giverEpochs} at its start, which show a later fault
  * @param switchAt epoch milliseconds, or 0 until {@link Step#SWITCHED}
@@ -19,6 +21,7 @@ public record Change(
         Step step,
         Shift shift,
         Set<String> groups,
+        @Nullable Timing timing,
         Gate gate,
         Map<Part, Long> marks,
         long epochs,
@@ -51,19 +54,19 @@ public record Change(
         return step == Step.OPENING && switchAt == 0;
     }
 
-    Change drivenBy(String command, Set<String> waitedFor) {
-        return new Change(id, command, step, shift, waitedFor, gate, marks, epochs, switchAt);
+    Change drivenBy(String command, Set<String> waitedFor, Timing allowed) {
+        return new Change(id, command, step, shift, waitedFor, allowed, gate, marks, epochs, switchAt);
     }
 
     Change with(Gate another) {
-        return new Change(id, driver, step, shift, groups, another, marks, epochs, switchAt);
+        return new Change(id, driver, step, shift, groups, timing, another, marks, epochs, switchAt);
     }
 
     Change at(Step next, Map<Part, Long> offsets) {
-        return new Change(id, driver, next, shift, groups, gate, offsets, epochs, switchAt);
+        return new Change(id, driver, next, shift, groups, timing, gate, offsets, epochs, switchAt);
     }
 
     Change switchedAt(long time) {
-        return new Change(id, driver, Step.SWITCHED, shift, groups, gate, marks, epochs, time);
+        return new Change(id, driver, Step.SWITCHED, shift, groups, timing, gate, marks, epochs, time);
     }
 }

@@ -65,7 +65,8 @@ public final class Driver {
         long epochs = world.health(shift, gate).giverEpochs();
         drove = true;
         return world.write(plan.next(
-                new Change(changeId, me, Change.Step.SHUTTING, shift, waitedFor, gate, marks, epochs, 0), List.of()));
+                new Change(changeId, me, Change.Step.SHUTTING, shift, waitedFor, timing, gate, marks, epochs, 0),
+                List.of()));
     }
 
     /** Does what is due. After {@link World.Unavailable}, call it again. */
@@ -92,7 +93,7 @@ public final class Driver {
     }
 
     private Progress turn(Managed plan, Change change) {
-        Change mine = change.drivenBy(me, groups == null ? change.groups() : groups);
+        Change mine = change.drivenBy(me, groups == null ? change.groups() : groups, timing);
         if (aim == Aim.CANCEL && (change.step() == Change.Step.ANNOUNCED || change.step() == Change.Step.SWITCHED)) {
             return new Progress.Ousted();
         }

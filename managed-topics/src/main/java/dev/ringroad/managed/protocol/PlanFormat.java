@@ -55,6 +55,10 @@ public final class PlanFormat {
             text.add(
                     "groups",
                     change.groups().stream().sorted().map(PlanFormat::escape).toArray());
+            Timing timing = change.timing();
+            if (timing != null) {
+                text.add("timing", timing.quiet(), timing.delivery(), timing.gate(), timing.assignment());
+            }
             text.add("gates", change.gate().ids().toArray());
             offsets(text, "gate", change.gate().offsets());
             offsets(text, "marks", change.marks());
@@ -99,10 +103,16 @@ public final class PlanFormat {
                 Change.Step.valueOf(words.get(2).toUpperCase(Locale.ROOT)),
                 shift(text),
                 text.words("groups").stream().map(PlanFormat::unescape).collect(toCollection(TreeSet::new)),
+                timing(text),
                 gate,
                 offsets(text, "marks", topics),
                 Long.parseLong(words.get(3)),
                 Long.parseLong(words.get(4)));
+    }
+
+    private static @Nullable Timing timing(PlanText text) {
+        List<Long> millis = text.words("timing").stream().map(Long::valueOf).toList();
+        return millis.isEmpty() ? null : new Timing(millis.get(0), millis.get(1), millis.get(2), millis.get(3));
     }
 
     /** A balance's roles take long to work out, and a plan is read at every turn. */

@@ -46,10 +46,11 @@ class PlanFormatTest {
 
     @Test
     void aGateThatGroupsStartPastIsNeverWrittenAsOneToDelete() {
-        String stored = STORED.replace("9 true\n", "0 false\nstart past\n");
+        String stored = STORED.replace("9 true\n", "0 false\nstart past\n").replace("gates ", "timing 1 2 3 4\ngates ");
         Managed plan =
                 PlanFormat.read(new Plan(PlanText.parse(stored.getBytes(UTF_8)), 42), Set.of("orders", "payments"));
         assertThat(plan.change().gate().kind()).isEqualTo(Gate.Kind.SKIPPED);
+        assertThat(plan.change().timing()).isEqualTo(new Timing(1, 2, 3, 4));
         assertThat(PlanFormat.write(plan, "L").bytes()).asString(UTF_8).isEqualTo(stored);
     }
 
@@ -60,7 +61,7 @@ class PlanFormatTest {
                 new Mapping(Rule.RING, 4, 4, List.of(new Mapping.Detour(1, 5, 9, 2))),
                 new Mapping(Rule.RING, 4, 4, List.of(new Mapping.Detour(0, 0, 0, 3), new Mapping.Detour(1, 5, 6, 2))));
         Change change = new Change(
-                "c", "d", Change.Step.SHUTTING, shift, Set.of(), Gate.unshut(Gate.Kind.VISIBLE), Map.of(), 0, 0);
+                "c", "d", Change.Step.SHUTTING, shift, Set.of(), null, Gate.unshut(Gate.Kind.VISIBLE), Map.of(), 0, 0);
         PlanText text = PlanFormat.write(
                 new Managed(
                         new TreeMap<>(Map.of("t", new Managed.Member(1, "id"))),
