@@ -152,7 +152,7 @@ abstract class ChangeCommand extends TopicsSubcommand {
                             + " that was assigned a new partition before that, and does not poll until the gate opens, skips the records there");
         }
         if (execute) {
-            change.carryOn(Driver.Aim.FINISH, verdict -> judge(change, verdict));
+            drive(change, () -> change.carryOn(Driver.Aim.FINISH, verdict -> judge(change, verdict)));
         } else {
             finish("Add --execute to carry on with it.");
         }
@@ -165,7 +165,7 @@ abstract class ChangeCommand extends TopicsSubcommand {
             describe(preview);
         }
         if (execute) {
-            change.execute(to, preview, verdict -> judge(change, verdict));
+            drive(change, () -> change.execute(to, preview, verdict -> judge(change, verdict)));
             return;
         }
         preview.obstacles().forEach(obstacle -> Ringroad.say(err(), "--execute would refuse this. " + obstacle));
@@ -173,6 +173,12 @@ abstract class ChangeCommand extends TopicsSubcommand {
                 preview.obstacles().isEmpty()
                         ? "This is a preview. Add --execute to make the change."
                         : "This is a preview, and --execute would refuse it.");
+    }
+
+    private void drive(TopicChange change, Runnable driving) {
+        if (!StopNotice.around(change, spec, driving)) {
+            status = Ringroad.FAILED;
+        }
     }
 
     private void describe(Preview preview) {

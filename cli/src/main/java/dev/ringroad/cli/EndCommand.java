@@ -99,9 +99,9 @@ abstract class EndCommand extends TopicsSubcommand {
             return "It waits for nothing more, so nothing is given up.";
         }
         if (aim == Driver.Aim.CANCEL) {
-            throw new Failure("The switch has been announced, and producers never switch back. Finish it with "
-                    + PlansCommand.commandFor(change)
-                    + " and then change it again, or give up order with 'ringroad topics release'");
+            throw new Failure(
+                    "The switch has been announced, and producers never switch back. Finish it and then change it again, or give up order with 'ringroad topics release'. This finishes it: "
+                            + PlansCommand.commandFor(spec, ending.topics(), change));
         }
         return "Opening the gate gives up order: a moved key's new records may be processed before its old ones, by "
                 + (change.groups().isEmpty() ? "any group" : "each of " + String.join(", ", change.groups()))

@@ -3,10 +3,13 @@ package dev.ringroad.cli;
 import dev.ringroad.managed.ManagedTopics;
 import dev.ringroad.managed.Overview;
 import dev.ringroad.text.Figures;
+import dev.ringroad.text.Listing;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 
 @Command(
@@ -35,10 +38,12 @@ final class PlansCommand extends TopicsSubcommand {
                         : "Its gate opens by itself in " + left / 60_000 + " min " + left / 1_000 % 60 + " s.");
     }
 
-    /** Returns the command that carries a change on, in quotes. */
-    static String commandFor(Overview.Open change) {
-        return "'ringroad topics " + (change.balance() ? "balance" : "resize --to-partitions " + change.to())
-                + " --execute'";
+    /** Returns the command that carries a change on. The change's timings and groups are in its plan. */
+    static String commandFor(CommandSpec running, Set<String> topics, Overview.Open change) {
+        List<String> options = new ArrayList<>(List.of("--topic", String.join(",", topics)));
+        options.addAll(change.balance() ? List.of() : List.of("--to-partitions", Integer.toString(change.to())));
+        options.add("--execute");
+        return ShellCommand.beside(running, change.balance() ? "balance" : "resize", options);
     }
 
     @Override
@@ -53,9 +58,9 @@ final class PlansCommand extends TopicsSubcommand {
             Overview.Open change = plan.change();
             if (change != null) {
                 println("  " + describe(change));
-                println("  It waits for "
-                        + (change.groups().isEmpty() ? "no group" : String.join(", ", change.groups()))
-                        + ". If no command is running, carry on with " + commandFor(change) + ".");
+                println("  It waits for " + (change.groups().isEmpty() ? "no group" : Listing.some(change.groups()))
+                        + ". If no command is running, carry on with:");
+                println("    " + commandFor(spec, plan.topics(), change));
             }
             if (plan.misplaced() == 0 && plan.records() > 0) {
                 println("  The last " + Figures.count(plan.records(), "record") + " lie where the plan says.");

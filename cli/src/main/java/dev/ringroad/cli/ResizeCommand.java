@@ -15,7 +15,7 @@ import picocli.CommandLine.Option;
         name = "resize",
         abbreviateSynopsis = true,
         description =
-                "Grow or shrink a managed topic, with no key out of order. It only previews without --execute. It is safe to stop: the same command carries on.",
+                "Grow or shrink a managed topic, with no key out of order. It only previews without --execute. If you stop it, the gate goes on holding consumers until you run the same command again.",
         footer = {
             "  ringroad topics resize --bootstrap-server localhost:9092 --topic orders --to-partitions 16",
             "  ringroad topics resize --bootstrap-server localhost:9092 --topic orders --to-partitions 16 --execute"
@@ -44,8 +44,9 @@ final class ResizeCommand extends ChangeCommand {
                             () -> doNothing(
                                     change, String.join(", ", change.topics()) + " has " + achieved() + " already"));
         } else if (open.get().balance() || open.get().to() != partitions) {
-            throw new Failure(PlansCommand.describe(open.get()) + " Finish it first with "
-                    + PlansCommand.commandFor(open.get()) + ", or end it with 'ringroad topics cancel' or 'release'");
+            throw new Failure(PlansCommand.describe(open.get())
+                    + " Finish it first, or end it with 'ringroad topics cancel' or 'release'. This finishes it: "
+                    + PlansCommand.commandFor(spec, change.topics(), open.get()));
         } else {
             carryOn(change, open.get());
         }

@@ -38,6 +38,7 @@ public record Overview(List<Entry> plans, List<String> warnings) {
      * An open change.
      *
      * @param balance whether it is a balance, and not a resize
+     * @param receivers the partitions that keys go to, in which the gate holds consumers
      * @param gateLeftMs until the brokers open the gate, or null if it is not shut
      */
     public record Open(
@@ -46,6 +47,7 @@ public record Overview(List<Entry> plans, List<String> warnings) {
             boolean balance,
             String step,
             Set<String> groups,
+            Set<Integer> receivers,
             @Nullable Long gateLeftMs) {}
 
     /**
@@ -121,6 +123,7 @@ public record Overview(List<Entry> plans, List<String> warnings) {
                 change.shift().isBalance(),
                 change.step().toString(),
                 change.groups(),
+                change.shift().receivers(),
                 left);
     }
 }

@@ -30,8 +30,11 @@ import java.util.UUID;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 
-/** Takes the plan of some topics to another mapping. Not thread-safe. */
+/** Takes the plan of some topics to another mapping. Not thread-safe, but for {@link #stop}. */
 public final class TopicChange implements AutoCloseable {
+    /** Ends {@link #execute} or {@link #carryOn} after a {@link #stop}. */
+    public static final class Stopped extends RuntimeException {}
+
     private static final Duration PAUSE = Duration.ofMillis(100);
 
     private static final Duration LONGEST_OUTAGE = Duration.ofMinutes(5);
@@ -42,6 +45,7 @@ public final class TopicChange implements AutoCloseable {
     private final Managed plan;
     private final Timing timing;
     private final KafkaWorld world;
+    private volatile boolean stopping;
 
     /**
      * Reads the plan.
@@ -66,6 +70,16 @@ public final class TopicChange implements AutoCloseable {
     /** Returns the change that was open as this command began. */
     public Optional<Overview.Open> open() {
         return Optional.ofNullable(plan.change()).map(change -> Overview.open(managed, change));
+    }
+
+    /** Reads the plan again, and returns the change that is open now. */
+    public Optional<Overview.Open> openNow() {
+        return Optional.ofNullable(world.read().change()).map(change -> Overview.open(managed, change));
+    }
+
+    /** Makes the thread that drives the change leave it as it is, after the turn that it is in. */
+    public void stop() {
+        stopping = true;
     }
 
     /** Returns whether release 0.2 began the open change, with a gate whose record it deletes. */
@@ -199,6 +213,9 @@ public final class TopicChange implements AutoCloseable {
         long lastAnswer = world.now();
         boolean judged = false;
         while (true) {
+            if (stopping && !judged) {
+                throw new Stopped();
+            }
             Progress progress;
             try {
                 progress = driver.turn();

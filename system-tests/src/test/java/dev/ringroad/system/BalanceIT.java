@@ -124,7 +124,8 @@ class BalanceIT {
                 site.managed(Map.of()),
                 IntStream.range(0, 5_000).mapToObj(i -> Kafka.record(site.topic, keys.get(i % 100), "v")));
         leaveOpen(site.command("balance", "--visible-gate", "--execute", "--quiet", "1m"));
-        assertThat(Cli.ok(site.command("status"))).contains("A balance is open", "'ringroad topics balance --execute'");
+        assertThat(Cli.ok(site.command("status")))
+                .contains("A balance is open", "ringroad topics balance ", "--topic " + site.topic + " --execute");
         Cli.assertOneLine(site.resize(4), 1, "A balance is open", "Finish it first");
         assertThat(Cli.ok(site.command("balance", "--execute"))).contains("Done: ");
 

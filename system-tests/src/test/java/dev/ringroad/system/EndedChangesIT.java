@@ -1,17 +1,27 @@
 package dev.ringroad.system;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
 import dev.ringroad.cli.Cli;
+import dev.ringroad.managed.protocol.Change;
+import dev.ringroad.managed.protocol.Timing;
 import dev.ringroad.testkit.Audience;
 import dev.ringroad.testkit.Child;
 import dev.ringroad.testkit.Kafka;
 import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.Map;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** What the commands say when a change does not run to its end is true. */
 @Execution(ExecutionMode.CONCURRENT)
@@ -42,14 +52,59 @@ class EndedChangesIT {
     @Test
     void aCommandThatCarriesOnKeepsTheTimingsOfTheOneThatBegan() {
         Audience unaware = unawareGroup();
-        waitingAtTheGate(unaware, "--quiet", "9s").close();
-        unaware.close();
+        waitingAtTheGate(unaware, "--quiet", "3s", "--delivery-timeout", "7m", "--gate-timeout", "5m")
+                .close();
+        Change begun = site.plan().change();
+        assertThat(begun.timing()).isEqualTo(new Timing(3_000, 420_000, 300_000, 360_000));
 
-        long start = System.nanoTime();
-        ResizeIT.assertDone(site.resize(6));
-        assertThat(Duration.ofNanos(System.nanoTime() - start))
-                .as("the 3 s of the announcement, and --quiet")
-                .isGreaterThan(Duration.ofSeconds(12));
+        Child second = paste(Cli.ok(site.command("status")));
+        second.awaitOutput("to be assigned");
+        Change takenOver = site.plan().change();
+        assertThat(takenOver.driver()).isNotEqualTo(begun.driver());
+        assertThat(takenOver.timing()).isEqualTo(begun.timing());
+    }
+
+    @ParameterizedTest
+    @CsvSource({"INT, 130", "TERM, 143"})
+    void aSignalIsAnsweredWithWhoIsHeldAndTheCommandThatGoesOn(String signal, int status) {
+        Audience unaware = site.audience(Map.of("group.id", Kafka.unique("it's odd"), "metadata.max.age.ms", 300_000))
+                .join(Duration.ZERO);
+        ProcessBuilder resize = Child.ringroad(site.resizing(
+                6, "--quiet", "1s", "--group", unaware.group(), "--command-property", "ssl.key.password=hunter2"));
+        // A process that was started in the background inherits that Ctrl-C is ignored.
+        resize.command(
+                Stream.concat(Stream.of("perl", "-e", "$SIG{INT} = 'DEFAULT'; exec @ARGV"), resize.command().stream())
+                        .toList());
+        Child command = site.own(new Child(resize));
+        command.awaitOutput("to be assigned");
+        command.signal(signal);
+
+        Child.Result stopped = command.finish();
+        assertThat(stopped.status()).isEqualTo(status);
+        assertThat(stopped.err())
+                .contains("in partitions 4, 5 of " + site.topic, "waits for are " + unaware.group(), "--quiet 1s")
+                .doesNotContain("hunter2");
+        Instant until = Instant.parse(stopped.err().replaceFirst("(?s).*Until (\\S+) .*", "$1"));
+        assertThat(until)
+                .isCloseTo(
+                        Instant.now()
+                                .plusMillis(
+                                        site.status().at("/change/gateLeftMs").asLong()),
+                        within(1, ChronoUnit.MINUTES));
+        unaware.close();
+        kafka.commit(unaware.group(), Map.of(new TopicPartition(site.topic, 0), new OffsetAndMetadata(0)));
+        ResizeIT.assertDone(paste(stopped.err()).finish());
+    }
+
+    /** Runs the command that some output has on a line of its own. */
+    private Child paste(String output) {
+        String line = output.lines()
+                .map(String::strip)
+                .filter(text -> text.startsWith("ringroad topics "))
+                .findFirst()
+                .orElseThrow();
+        ProcessBuilder shell = Child.ringroad().command("sh", "-c", "exec bin/" + line);
+        return site.own(new Child(shell.directory(Child.projectRoot().toFile())));
     }
 
     /** Keeps a growth from being announced for as long as it has a member. */
