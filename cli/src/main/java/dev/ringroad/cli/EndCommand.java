@@ -6,7 +6,10 @@ import dev.ringroad.managed.Request;
 import dev.ringroad.managed.TopicChange;
 import dev.ringroad.managed.protocol.Change;
 import dev.ringroad.managed.protocol.Driver;
+import dev.ringroad.managed.protocol.Flaw;
+import dev.ringroad.managed.protocol.Progress;
 import dev.ringroad.text.Failure;
+import dev.ringroad.text.Listing;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -17,6 +20,8 @@ import picocli.CommandLine.Option;
 
 /** Ends an open change by hand. */
 abstract class EndCommand extends TopicsSubcommand {
+    private static final String NOTHING_GIVEN_UP = "It waits for nothing more, so nothing is given up.";
+
     @Command(
             name = "cancel",
             description =
@@ -60,51 +65,84 @@ abstract class EndCommand extends TopicsSubcommand {
     final int run(ManagedTopics managed) {
         try (TopicChange ending = new TopicChange(managed, Request.of(names("--topic", topics)), new Steps(err()))) {
             Optional<Overview.Open> open = ending.open();
-            String cost = open.map(change -> cost(ending, change)).orElse("No change is open.");
+            if (open.isEmpty()) {
+                report(ending, List.of("No change is open."), "");
+                return 0;
+            }
+            refuseLateCancel(ending, open.get());
             if (!json) {
-                open.ifPresent(change -> println(PlansCommand.describe(change)));
-                println(cost);
+                println(PlansCommand.describe(open.get()));
             }
-            if (execute && open.isPresent()) {
-                ending.carryOn(aim, verdict -> {});
+            if (!execute) {
+                report(ending, forecast(ending, open.get()), "This is a preview. Add --execute to do it.");
+                return 0;
             }
-            if (json) {
-                printJson(new TreeMap<>(Map.of(
-                        "topics",
-                        ending.topics(),
-                        "changed",
-                        open.isPresent(),
-                        "executed",
-                        execute && open.isPresent(),
-                        "warnings",
-                        List.of(cost))));
-            } else if (open.isPresent()) {
-                println(
-                        execute
-                                ? "The gate is open, and the change has ended."
-                                : "This is a preview. Add --execute to do it.");
+            // The change may have gone further since it was read, so only the verdict tells what this has cost.
+            List<String> cost = new ArrayList<>();
+            if (!StopNotice.around(
+                    ending,
+                    spec,
+                    () -> ending.carryOn(aim, verdict -> cost.addAll(cost(ending, open.get(), verdict))))) {
+                return Ringroad.FAILED;
             }
+            report(ending, cost, "The gate is open, and the change has ended.");
+            return 0;
         }
-        return 0;
     }
 
-    private String cost(TopicChange ending, Overview.Open change) {
-        if (change.step().equals(Change.Step.SHUTTING.toString())) {
-            return "Calling it off moves no key of a managed producer."
-                    + ending.sparePartitions()
-                            .map(warning -> " " + warning + ".")
-                            .orElse("");
+    private void report(TopicChange ending, List<String> cost, String last) {
+        boolean changed = !last.isEmpty();
+        if (json) {
+            printJson(new TreeMap<>(Map.of(
+                    "topics", ending.topics(), "changed", changed, "executed", execute && changed, "warnings", cost)));
+            return;
         }
-        if (change.step().equals(Change.Step.OPENING.toString())) {
-            return "It waits for nothing more, so nothing is given up.";
+        cost.forEach(this::println);
+        if (changed) {
+            println(last);
         }
-        if (aim == Driver.Aim.CANCEL) {
-            throw new Failure(
-                    "The switch has been announced, and producers never switch back. Finish it and then change it again, or give up order with 'ringroad topics release'. This finishes it: "
-                            + PlansCommand.commandFor(spec, ending.topics(), change));
+    }
+
+    private void refuseLateCancel(TopicChange ending, Overview.Open change) {
+        if (aim == Driver.Aim.CANCEL && !isAt(change, Change.Step.SHUTTING) && !isAt(change, Change.Step.OPENING)) {
+            throw new Failure("The switch has been announced, and producers never switch back."
+                    + " Finish it and then change it again, or give up order with 'ringroad topics release'. This finishes it: "
+                    + PlansCommand.commandFor(spec, ending.topics(), change));
         }
+    }
+
+    private static List<String> forecast(TopicChange ending, Overview.Open change) {
+        if (isAt(change, Change.Step.SHUTTING)) {
+            return callingOff(ending);
+        }
+        return List.of(isAt(change, Change.Step.OPENING) ? NOTHING_GIVEN_UP : givingUpOrder(change));
+    }
+
+    private static List<String> cost(TopicChange ending, Overview.Open change, Progress.Verdict verdict) {
+        if (verdict.calledOff()) {
+            return callingOff(ending);
+        }
+        return verdict.flaws().isEmpty()
+                ? List.of(NOTHING_GIVEN_UP)
+                : verdict.flaws().stream()
+                        .map(flaw -> flaw.kind() == Flaw.Kind.RELEASED
+                                ? givingUpOrder(change)
+                                : "Moved keys may have been out of order. " + flaw + ".")
+                        .toList();
+    }
+
+    private static List<String> callingOff(TopicChange ending) {
+        return List.of("Calling it off moves no key of a managed producer."
+                + ending.sparePartitions().map(warning -> " " + warning + ".").orElse(""));
+    }
+
+    private static boolean isAt(Overview.Open change, Change.Step step) {
+        return change.step().equals(step.toString());
+    }
+
+    private static String givingUpOrder(Overview.Open change) {
         return "Opening the gate gives up order: a moved key's new records may be processed before its old ones, by "
-                + (change.groups().isEmpty() ? "any group" : "each of " + String.join(", ", change.groups()))
+                + (change.groups().isEmpty() ? "any group" : "each of " + Listing.some(change.groups()))
                 + " that has not drained. No record is lost.";
     }
 }

@@ -4,11 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.ringroad.cli.Cli;
+import dev.ringroad.cli.Ringroad;
 import dev.ringroad.managed.protocol.Change;
 import dev.ringroad.managed.protocol.Timing;
 import dev.ringroad.testkit.Audience;
 import dev.ringroad.testkit.Child;
 import dev.ringroad.testkit.Kafka;
+import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -94,6 +97,32 @@ class EndedChangesIT {
         unaware.close();
         kafka.commit(unaware.group(), Map.of(new TopicPartition(site.topic, 0), new OffsetAndMetadata(0)));
         ResizeIT.assertDone(paste(stopped.err()).finish());
+    }
+
+    @Test
+    void aReleaseSaysWhatItDidThoughTheChangeWentOnAfterItHadLooked() {
+        Audience unaware = unawareGroup();
+        Child resize = waitingAtTheGate(unaware, "--quiet", "1m");
+        StringWriter out = new StringWriter() {
+            @Override
+            public void write(String text, int offset, int length) {
+                super.write(text, offset, length);
+                if (text.contains("at step 'shutting'")) {
+                    unaware.close();
+                    site.awaitStep(resize, Change.Step.ANNOUNCED);
+                }
+            }
+        };
+        String[] release = Stream.of(site.command("release", "--execute"))
+                .map(Object::toString)
+                .toArray(String[]::new);
+
+        assertThat(Ringroad.run(release, new PrintWriter(out), new PrintWriter(new StringWriter())))
+                .isZero();
+        assertThat(out.toString())
+                .contains("at step 'shutting'", "gives up order")
+                .doesNotContain("moves no key");
+        assertThat(site.status().get("partitions").asInt()).isEqualTo(6);
     }
 
     /** Runs the command that some output has on a line of its own. */
