@@ -5,6 +5,7 @@ import dev.ringroad.internal.Mapping;
 import dev.ringroad.internal.Placer;
 import dev.ringroad.managed.protocol.Gate;
 import dev.ringroad.managed.protocol.Managed;
+import dev.ringroad.managed.protocol.Part;
 import dev.ringroad.managed.protocol.Progress;
 import dev.ringroad.managed.protocol.Shift;
 import dev.ringroad.managed.protocol.World;
@@ -62,6 +63,7 @@ final class Checks {
         } else if (shift.isBalance()) {
             warnings.add("The receiving partitions' own keys wait behind the gate too");
         }
+        TrafficTrial.run(world, Part.range(plan.topics(), 0, shift.width())).ifPresent(obstacles::add);
         List<Preview.Reader> groups = checkGroups(shift.width(), gateMs, listener);
 
         Placer before = Placer.of(plan.mapping());

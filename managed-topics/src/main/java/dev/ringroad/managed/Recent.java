@@ -132,7 +132,7 @@ record Recent(List<Seen> records) {
         return new Recent(records.stream().filter(keep).toList());
     }
 
-    private static long sum(Map<Part, Long> offsets) {
+    static long sum(Map<Part, Long> offsets) {
         return offsets.values().stream().mapToLong(Long::longValue).sum();
     }
 }

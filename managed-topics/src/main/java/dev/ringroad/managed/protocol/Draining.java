@@ -119,7 +119,10 @@ final class Draining {
         if (asOf < inFlightUntil) {
             return Optional.of("sends that a broker fault may have held up, for --delivery-timeout");
         }
-        return caughtUp && asOf - quietFrom >= timing.quiet()
+        if (!caughtUp) {
+            return Optional.of("the latest records to be read");
+        }
+        return asOf - quietFrom >= timing.quiet()
                 ? Optional.empty()
                 : Optional.of("the moved keys' old partitions to be quiet");
     }

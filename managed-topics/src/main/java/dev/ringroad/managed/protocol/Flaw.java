@@ -22,6 +22,9 @@ public record Flaw(Kind kind, String subject) {
         /** Only release 0.2 calls a change off for this. */
         NOT_EMPTY("%s had records, so release 0.2 could not delete the gate's record there. Run the command again"),
         UNSTEADY("The cluster did not settle (%s). Try again once it has"),
+        TOO_MUCH_TRAFFIC(
+                "The topic has too much traffic%s: this command checks every record during a change, and they come faster than it can read them."
+                        + " Run it nearer to the brokers, lift any fetch quota on it, or wait for a quieter hour"),
         NOT_ASSIGNED(
                 "Group %s was not assigned the new partitions within --assignment-timeout, so it would not read the moved keys."
                         + " Give kafka-go WatchPartitionChanges: true, Sarama a short Metadata.RefreshFrequency, and Java a short metadata.max.age.ms;"

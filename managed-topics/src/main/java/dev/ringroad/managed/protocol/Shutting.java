@@ -18,7 +18,11 @@ final class Shutting {
     private static final String STEP = "Shutting the gate";
 
     private static final long UNSTEADY_MS = 120_000;
+    private static final long CATCHING_UP_MS = 20_000;
     private static final int MOST_GATES = 10;
+
+    /** How many offsets were unread at some time. */
+    private record Lag(long offsets, long at) {}
 
     private final World world;
     private final Timing timing;
@@ -41,6 +45,7 @@ final class Shutting {
     /** Whether the last turn looked at all groups of the cluster, and found none that lacks an offset. */
     private boolean allHaveOffsets;
 
+    private @Nullable Lag lag;
     private String trouble = "";
     private long troubledSince;
     private long steadyFrom;
@@ -63,6 +68,7 @@ final class Shutting {
     void troubled(String reason) {
         troubledSince = trouble.isEmpty() ? world.now() : troubledSince;
         trouble = reason;
+        lag = null;
         steadyFrom = world.now() + Change.LEAD_MS;
     }
 
@@ -100,8 +106,11 @@ final class Shutting {
             return callOff(plan, change, flaws);
         }
         if (!caughtUp) {
-            return Progress.Going.on(STEP, "the latest records to be read");
+            return isFallingBehind()
+                    ? callOff(plan, change, List.of(Flaw.of(Flaw.Kind.TOO_MUCH_TRAFFIC, "")))
+                    : Progress.Going.on(STEP, "the latest records to be read");
         }
+        lag = null;
         if (gate.offsets().isEmpty()) {
             return shut(plan, change);
         }
@@ -131,6 +140,16 @@ final class Shutting {
         }
         world.write(plan.next(change.at(Change.Step.ANNOUNCED, watch.position()), List.of()));
         return Progress.Going.on(STEP);
+    }
+
+    /** A command that carries a change on may start far behind, which is no fault while it gains. */
+    private boolean isFallingBehind() {
+        Lag before = lag;
+        if (before != null && world.now() - before.at() < CATCHING_UP_MS) {
+            return false;
+        }
+        lag = new Lag(watch.unread(), world.now());
+        return before != null && watch.unread() >= before.offsets();
     }
 
     private Progress shut(Managed plan, Change change) {

@@ -20,6 +20,7 @@ final class Watch {
     private final Map<Part, Long> cut;
     private final Map<Flaw.Kind, Flaw> flaws = new EnumMap<>(Flaw.Kind.class);
     private @Nullable Part latest;
+    private long unread;
 
     /** Starts at the change's marks. */
     Watch(World world, Change change) {
@@ -36,7 +37,15 @@ final class Watch {
         parts.forEach(part -> read.putIfAbsent(part, 0L));
         Map<Part, Long> ends = world.ends(parts, false);
         read.putAll(world.scan(Map.copyOf(read), ends, record -> judge(record, change)));
-        return ends.entrySet().stream().allMatch(end -> requireNonNull(read.get(end.getKey())) >= end.getValue());
+        unread = ends.entrySet().stream()
+                .mapToLong(end -> Math.max(0, end.getValue() - requireNonNull(read.get(end.getKey()))))
+                .sum();
+        return unread == 0;
+    }
+
+    /** Returns how many offsets the last {@link #catchUp} had no time for. */
+    long unread() {
+        return unread;
     }
 
     /** Returns a giver that has had a record of a moved key since this was last asked. */

@@ -120,10 +120,14 @@ final class SimWorld implements World {
     @Override
     public Map<Part, Long> scan(Map<Part, Long> from, Map<Part, Long> to, Consumer<Keyed> each) {
         return call(() -> {
+            Change change = cluster.plan().change();
+            boolean starved = twists.contains(Simulation.Twist.SLOW_COMMAND)
+                    && change != null
+                    && change.step() == Change.Step.SHUTTING;
             Map<Part, Long> reached = new HashMap<>();
             to.forEach((part, end) -> {
                 int offset = from.get(part).intValue();
-                for (int left = 40; offset < end && left > 0; offset++, left--) {
+                for (int left = starved ? 0 : 40; offset < end && left > 0; offset++, left--) {
                     SimCluster.Entry entry = log(part).get(offset);
                     if (entry.key() != null) {
                         each.accept(new Keyed(part, offset, entry.key().getBytes(UTF_8), entry.sentAt()));

@@ -48,6 +48,8 @@ final class Simulation {
         RELEASE,
         /** A group never notices new partitions. */
         UNAWARE_GROUP,
+        /** The command cannot read the records that come while it shuts the gate. */
+        SLOW_COMMAND,
         /** The gate's record is deleted, as release 0.2 did. */
         DELETED_GATE,
         /** The group that is not waited for gets no offsets, as under release 0.2. */
@@ -138,6 +140,7 @@ final class Simulation {
     private boolean isRefusedForGood() {
         return (twists.contains(Twist.UNCOMMITTED_GROUP) && reported.contains(Flaw.Kind.PASSED_GATE))
                 || (twists.contains(Twist.UNAWARE_GROUP) && reported.contains(Flaw.Kind.NOT_ASSIGNED))
+                || (twists.contains(Twist.SLOW_COMMAND) && reported.contains(Flaw.Kind.TOO_MUCH_TRAFFIC))
                 || (twists.contains(Twist.UNMANAGED_PRODUCER) && reported.contains(Flaw.Kind.STRAY_RECORD));
     }
 

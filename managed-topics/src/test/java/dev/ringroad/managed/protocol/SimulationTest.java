@@ -72,6 +72,7 @@ class SimulationTest {
         "STUCK_GROUP, GATE_RAN_OUT",
         "LOST_GATE, GATE_LOST",
         "RELEASE, RELEASED",
+        "SLOW_COMMAND, TOO_MUCH_TRAFFIC",
         "UNAWARE_GROUP, NOT_ASSIGNED"
     })
     void outsideThemTheCommandSaysSo(Simulation.Twist twist, Flaw.Kind kind) {
