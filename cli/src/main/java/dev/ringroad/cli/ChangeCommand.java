@@ -24,6 +24,8 @@ import picocli.CommandLine.Option;
 
 /** What a resize and a balance share: the gate's options, the preview, and following the change to its end. */
 abstract class ChangeCommand extends TopicsSubcommand {
+    private static final int MOST_ROWS = 20;
+
     @Option(
             names = "--topic",
             required = true,
@@ -194,10 +196,14 @@ abstract class ChangeCommand extends TopicsSubcommand {
             say("There is no group to wait for.");
         } else if (!json) {
             Columns table = new Columns("waits for group", "members", "lag");
-            preview.groups()
+            preview.groups().stream()
+                    .limit(MOST_ROWS)
                     .forEach(group ->
                             table.add(group.group(), group.hasMembers() ? "yes" : "none", Figures.count(group.lag())));
             table.print(out());
+            if (preview.groups().size() > MOST_ROWS) {
+                say("  and " + Figures.count(preview.groups().size() - MOST_ROWS) + " more, which --json lists");
+            }
         }
         preview.warnings().forEach(warning -> say("! " + warning + "."));
     }

@@ -1,6 +1,7 @@
 package dev.ringroad.cli;
 
 import dev.ringroad.managed.protocol.Progress;
+import dev.ringroad.text.Listing;
 import dev.ringroad.text.Printable;
 import java.io.PrintWriter;
 import java.time.Duration;
@@ -27,7 +28,7 @@ final class Steps implements Consumer<Progress.Going> {
             return;
         }
         String line = going.step()
-                + (going.waitingFor().isEmpty() ? "" : ": waiting for " + String.join("; ", going.waitingFor()));
+                + (going.waitingFor().isEmpty() ? "" : ": waiting for " + Listing.some(going.waitingFor(), "; "));
         long now = System.nanoTime();
         if (!withoutFigures(line).equals(withoutFigures(shown)) || now - shownAt > REPEAT.toNanos()) {
             step = going.step();
@@ -39,6 +40,6 @@ final class Steps implements Consumer<Progress.Going> {
     }
 
     private static String withoutFigures(String line) {
-        return line.replaceAll("\\([0-9]+ behind\\)", "");
+        return line.replaceAll("\\([0-9]+ behind\\)| and [0-9,]+ more$", "");
     }
 }

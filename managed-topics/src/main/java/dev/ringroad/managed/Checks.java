@@ -1,5 +1,7 @@
 package dev.ringroad.managed;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.ringroad.cluster.Topic;
 import dev.ringroad.internal.Mapping;
 import dev.ringroad.internal.Placer;
@@ -9,16 +11,20 @@ import dev.ringroad.managed.protocol.Part;
 import dev.ringroad.managed.protocol.Progress;
 import dev.ringroad.managed.protocol.Shift;
 import dev.ringroad.managed.protocol.World;
+import dev.ringroad.text.Figures;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.apache.kafka.common.config.TopicConfig;
 
 /** Looks at all that could stop a change, and at what it would move. It changes nothing. */
 final class Checks {
+    private static final int MOST_ALIKE = 10;
+
     private final ManagedTopics managed;
     private final World world;
     private final Managed plan;
@@ -110,17 +116,19 @@ final class Checks {
             warnings.add(
                     "This client has no Describe on the cluster, so it waits only for groups that it may describe");
         }
-        readers.reading.keySet().stream()
+        List<String> leftOut = readers.reading.keySet().stream()
                 .filter(name -> !waitedFor.contains(name))
-                .forEach(name ->
-                        warnings.add("Group " + name + " is not waited for, so it may get moved keys out of order"));
-        readers.reading.forEach((name, group) -> {
-            if (!waitedFor.contains(name) && !group.mayCommit()) {
-                warnings.add(
-                        "This client has no Read on group " + name
-                                + ", so it cannot give it offsets where keys move to. Where it has none and resets to the latest, it will skip records");
-            }
-        });
+                .toList();
+        warnings.addAll(aFew(leftOut.stream()
+                .map(name -> "Group " + name + " is not waited for, so it may get moved keys out of order")));
+        warnings.addAll(
+                aFew(
+                        leftOut.stream()
+                                .filter(name -> !requireNonNull(readers.reading.get(name))
+                                        .mayCommit())
+                                .map(
+                                        name -> "This client has no Read on group " + name
+                                                + ", so it cannot give it offsets where keys move to. Where it has none and resets to the latest, it will skip records")));
         if (!request.leaveState()) {
             readers.withState()
                     .forEach(
@@ -130,15 +138,16 @@ final class Checks {
                                             + ". Its state does not move, and it stops when its input grows. Plan its reset or its move to a new topic, and then add --leave-state"));
         }
         List<Preview.Reader> groups = readers.describe(waitedFor);
-        groups.stream()
-                .filter(group -> !group.hasMembers())
-                .forEach(
-                        group -> warnings.add(
-                                "Group " + group.group()
-                                        + " has no members. Unless it assigns partitions itself, it will hold the moved keys up; --group names the groups to wait for"));
+        warnings.addAll(
+                aFew(
+                        groups.stream()
+                                .filter(group -> !group.hasMembers())
+                                .map(
+                                        group -> "Group " + group.group()
+                                                + " has no members. Unless it assigns partitions itself, it will hold the moved keys up; --group names the groups to wait for")));
         // Watching takes time, which is not worth spending on what is refused anyway.
         if (obstacles.isEmpty()) {
-            obstacles.addAll(readers.tooSlow(waitedFor, gateMs, request.patience(), listener));
+            obstacles.addAll(aFew(readers.tooSlow(waitedFor, gateMs, request.patience(), listener).stream()));
         }
         return groups;
     }
@@ -151,6 +160,17 @@ final class Checks {
                 .map(name -> "Group " + name + " neither reads " + String.join(", ", plan.topics())
                         + " nor has offsets there. Check --group")
                 .toList();
+    }
+
+    /** Keeps the first few of some sentences that each say the same of another group. */
+    private static List<String> aFew(Stream<String> sentences) {
+        List<String> all = sentences.toList();
+        if (all.size() <= MOST_ALIKE) {
+            return all;
+        }
+        List<String> few = new ArrayList<>(all.subList(0, MOST_ALIKE));
+        few.add("The like holds for " + Figures.count(all.size() - MOST_ALIKE, "more group"));
+        return few;
     }
 
     private static long keys(Recent recent) {

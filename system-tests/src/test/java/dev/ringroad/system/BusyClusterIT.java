@@ -1,5 +1,6 @@
 package dev.ringroad.system;
 
+import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.testkit.Child;
@@ -8,6 +9,10 @@ import dev.ringroad.testkit.Kafka;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsSpec;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.quota.ClientQuotaAlteration;
 import org.apache.kafka.common.quota.ClientQuotaEntity;
 import org.junit.jupiter.api.AutoClose;
@@ -36,5 +41,35 @@ class BusyClusterIT {
         ResizeIT.assertFails(refused, "too much traffic", "records a second", "fetch quota");
         assertThat(refused.err()).doesNotContain("replicas", "Shutting");
         assertThat(site.partitions()).isEqualTo(4);
+    }
+
+    @Test
+    void fiveThousandGroupsOnTheTopicAllGetTheirOffsets() {
+        List<String> groups =
+                IntStream.range(0, 5_000).mapToObj(i -> "group-" + i).toList();
+        Map<TopicPartition, OffsetAndMetadata> atTheStart =
+                Map.of(new TopicPartition(site.topic, 0), new OffsetAndMetadata(0));
+        for (int from = 0; from < groups.size(); from += 500) {
+            groups.subList(from, from + 500).stream()
+                    .map(group -> kafka.admin()
+                            .alterConsumerGroupOffsets(group, atTheStart)
+                            .all())
+                    .toList()
+                    .forEach(Kafka::join);
+        }
+
+        Child.Result resized = site.resize(6);
+        ResizeIT.assertDone(resized);
+        assertThat(resized.out()).contains("and 4,980 more").hasSizeLessThan(10_000);
+        assertThat(resized.err()).hasSizeLessThan(20_000);
+        TopicPartition added = new TopicPartition(site.topic, 5);
+        assertThat(Kafka.join(kafka.admin()
+                                .listConsumerGroupOffsets(groups.stream()
+                                        .collect(toMap(group -> group, group -> new ListConsumerGroupOffsetsSpec())))
+                                .all())
+                        .values())
+                .extracting(offsets -> offsets.get(added))
+                .hasSize(groups.size())
+                .containsOnly(new OffsetAndMetadata(1));
     }
 }

@@ -16,6 +16,7 @@ import dev.ringroad.text.Failure;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -40,6 +41,8 @@ public final class KafkaWorld implements World, AutoCloseable {
     /** A timestamp this far ahead is an event's, and not its producer's clock. */
     private static final long FUTURE_MS = 60_000;
 
+    private record Range(long from, long to) {}
+
     private final Cluster cluster;
     private final PlanLog log;
     private final Records records;
@@ -47,6 +50,9 @@ public final class KafkaWorld implements World, AutoCloseable {
     private final Gates gates;
     private final ConsumerGroups groups;
     private final Backlog backlog;
+    /** Groups that have caught up all stand before the same last marker, which need not be read for each of them. */
+    private final Map<Part, Range> empty = new HashMap<>();
+
     private int known;
 
     public KafkaWorld(Writers writers, PlanLog log, Records records, Set<String> names, long gateMs) {
@@ -180,7 +186,15 @@ public final class KafkaWorld implements World, AutoCloseable {
 
     @Override
     public boolean isEmpty(Part part, long from, long to) {
-        return call(() -> backlog.isEmpty(requireNonNull(topics.get(part.topic())), part.index(), from, to));
+        Range seen = empty.get(part);
+        if (seen != null && seen.from() <= from && to <= seen.to()) {
+            return true;
+        }
+        boolean isEmpty = call(() -> backlog.isEmpty(requireNonNull(topics.get(part.topic())), part.index(), from, to));
+        if (isEmpty) {
+            empty.put(part, new Range(from, to));
+        }
+        return isEmpty;
     }
 
     @Override
