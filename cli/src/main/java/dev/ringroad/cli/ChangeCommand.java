@@ -219,6 +219,7 @@ abstract class ChangeCommand extends TopicsSubcommand {
         if (verdict.calledOff()) {
             change.sparePartitions().ifPresent(warning -> Ringroad.say(err(), warning));
         }
+        change.deletedTopic().ifPresent(warning -> Ringroad.say(err(), warning));
         finish(status == 0 ? "Done: " + achieved() + ", and no key out of order." : "");
     }
 

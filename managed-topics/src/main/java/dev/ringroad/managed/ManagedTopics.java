@@ -71,7 +71,7 @@ public final class ManagedTopics implements AutoCloseable {
             if (topic == null || !topic.id().toString().equals(member.getValue().id())) {
                 return Optional.of(
                         "Topic " + member.getKey()
-                                + " has been deleted since its plan was made. Once it is back, run 'ringroad topics manage' again");
+                                + " has been deleted since its plan was made. Run 'ringroad topics manage' again: once it is back, or now for the other topics alone");
             }
         }
         return Optional.empty();

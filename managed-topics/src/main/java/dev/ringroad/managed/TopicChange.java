@@ -111,6 +111,11 @@ public final class TopicChange implements AutoCloseable {
                                 + " as soon as it sees them, which moves most of its keys. 'ringroad topics status' finds such records");
     }
 
+    /** Says that one of the topics is gone, if one is. A change goes on without it. */
+    public Optional<String> deletedTopic() {
+        return managed.outdated(plan, managed.cluster.topics().existing(plan.topics()));
+    }
+
     /** Returns the mapping for a partition count, unless that is the count in use. */
     public Optional<Mapping> resized(int partitions) {
         try {
@@ -250,7 +255,7 @@ public final class TopicChange implements AutoCloseable {
     }
 
     private void refuseOutdated() {
-        managed.outdated(plan, managed.cluster.topics().existing(plan.topics())).ifPresent(problem -> {
+        deletedTopic().ifPresent(problem -> {
             throw new Failure(problem);
         });
     }

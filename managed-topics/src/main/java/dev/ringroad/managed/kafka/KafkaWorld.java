@@ -1,12 +1,8 @@
 package dev.ringroad.managed.kafka;
 
-import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.toMap;
-
 import dev.ringroad.cluster.Backlog;
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Replicas;
-import dev.ringroad.cluster.Topic;
 import dev.ringroad.managed.protocol.Gate;
 import dev.ringroad.managed.protocol.Managed;
 import dev.ringroad.managed.protocol.Part;
@@ -21,7 +17,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -46,20 +41,20 @@ public final class KafkaWorld implements World, AutoCloseable {
     private final Cluster cluster;
     private final PlanLog log;
     private final Records records;
-    private final Map<String, Topic> topics;
+    private final String anyMember;
+    private final LiveTopics topics;
     private final Gates gates;
     private final ConsumerGroups groups;
     private final Backlog backlog;
     /** Groups that have caught up all stand before the same last marker, which need not be read for each of them. */
     private final Map<Part, Range> empty = new HashMap<>();
 
-    private int known;
-
     public KafkaWorld(Writers writers, PlanLog log, Records records, Set<String> names, long gateMs) {
         this.cluster = writers.cluster();
         this.log = log;
         this.records = records;
-        this.topics = new TreeMap<>(names.stream().collect(toMap(name -> name, cluster.topics()::get)));
+        this.anyMember = names.iterator().next();
+        this.topics = new LiveTopics(cluster, names);
         this.gates = new Gates(writers, gateMs);
         this.groups = new ConsumerGroups(cluster, names);
         this.backlog = new Backlog(cluster);
@@ -74,7 +69,8 @@ public final class KafkaWorld implements World, AutoCloseable {
     public Managed read() {
         return call(() -> {
             log.sync();
-            return log.plan(topics.keySet().iterator().next()).orElseThrow();
+            Managed plan = log.plan(anyMember).orElseThrow();
+            return plan.afterDeletionOf(topics.deleted(plan));
         });
     }
 
@@ -106,10 +102,10 @@ public final class KafkaWorld implements World, AutoCloseable {
     @Override
     public Health health(Shift shift, Gate gate) {
         return call(() -> {
-            Set<String> names = new HashSet<>(topics.keySet());
+            Set<String> names = new HashSet<>(topics.names());
             names.add(log.name());
             Map<TopicPartition, Replicas.State> states = cluster.replicas().of(names);
-            List<Part> givers = new ArrayList<>(shift.givers(topics.keySet()));
+            List<Part> givers = new ArrayList<>(shift.givers(topics.names()));
             givers.add(new Part(log.name(), 0));
             List<Part> unheld = new ArrayList<>();
             gate.offsets().forEach((part, offset) -> {
@@ -138,24 +134,7 @@ public final class KafkaWorld implements World, AutoCloseable {
 
     @Override
     public Map<Part, Long> ends(List<Part> parts, boolean committed) {
-        return call(() -> {
-            if (parts.stream().anyMatch(part -> part.index() >= known)) {
-                Map<String, Topic> now = topics.keySet().stream().collect(toMap(name -> name, cluster.topics()::get));
-                known = Math.max(
-                        known,
-                        now.values().stream()
-                                .mapToInt(Topic::partitionCount)
-                                .min()
-                                .orElseThrow());
-                return records.ends(
-                        parts.stream()
-                                .filter(part -> part.index()
-                                        < requireNonNull(now.get(part.topic())).partitionCount())
-                                .toList(),
-                        committed);
-            }
-            return records.ends(parts, committed);
-        });
+        return call(() -> records.ends(topics.added(parts), committed));
     }
 
     @Override
@@ -190,7 +169,7 @@ public final class KafkaWorld implements World, AutoCloseable {
         if (seen != null && seen.from() <= from && to <= seen.to()) {
             return true;
         }
-        boolean isEmpty = call(() -> backlog.isEmpty(requireNonNull(topics.get(part.topic())), part.index(), from, to));
+        boolean isEmpty = call(() -> backlog.isEmpty(topics.get(part.topic()), part.index(), from, to));
         if (isEmpty) {
             empty.put(part, new Range(from, to));
         }

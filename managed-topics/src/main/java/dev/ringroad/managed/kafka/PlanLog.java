@@ -145,7 +145,7 @@ public final class PlanLog implements AutoCloseable {
                     "A new leader of topic " + name + " does not show the last write yet",
                     new org.apache.kafka.common.errors.TimeoutException());
         }
-        return next.topics().stream().allMatch(member -> key.equals(inForce.get(member)));
+        return next.members().keySet().stream().allMatch(member -> key.equals(inForce.get(member)));
     }
 
     /** Lets compaction delete the plans that are no longer in force. What fails here is left for the next time. */

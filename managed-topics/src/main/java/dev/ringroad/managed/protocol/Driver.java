@@ -94,6 +94,11 @@ public final class Driver {
 
     private Progress turn(Managed plan, Change change) {
         Change mine = change.drivenBy(me, groups == null ? change.groups() : groups, timing);
+        if (plan.topics().isEmpty() && change.step() != Change.Step.OPENING) {
+            Flaw deleted = Flaw.of(Flaw.Kind.TOPIC_DELETED, plan.members().firstKey());
+            world.write(plan.next(mine.at(Change.Step.OPENING, change.marks()), List.of(deleted)));
+            return Progress.Going.on("Opening the gate");
+        }
         if (aim == Aim.CANCEL && (change.step() == Change.Step.ANNOUNCED || change.step() == Change.Step.SWITCHED)) {
             return new Progress.Ousted();
         }

@@ -29,6 +29,7 @@ public record Flaw(Kind kind, String subject) {
                 "Group %s was not assigned the new partitions within --assignment-timeout, so it would not read the moved keys."
                         + " Give kafka-go WatchPartitionChanges: true, Sarama a short Metadata.RefreshFrequency, and Java a short metadata.max.age.ms;"
                         + " or restart its members, since the partitions exist now. Then run this command again"),
+        TOPIC_DELETED("Topic %s was deleted during the change"),
         CANCELLED("It was called off by hand%s");
 
         private final String sentence;

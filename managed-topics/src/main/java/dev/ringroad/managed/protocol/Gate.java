@@ -3,8 +3,10 @@ package dev.ringroad.managed.protocol;
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /**
  * An open transaction with a record in each receiver, past which no consumer that reads committed can see.
@@ -47,5 +49,11 @@ public record Gate(List<String> ids, Map<Part, Long> offsets, Kind kind, long ep
 
     Gate shutAt(Map<Part, Long> records) {
         return new Gate(ids, records, kind, 0);
+    }
+
+    Gate without(Set<String> topics) {
+        Map<Part, Long> rest = new HashMap<>(offsets);
+        rest.keySet().removeIf(part -> topics.contains(part.topic()));
+        return new Gate(ids, rest, kind, epochs);
     }
 }

@@ -29,11 +29,28 @@ public record Managed(
      * One of the topics.
      *
      * @param id Kafka's, which tells a topic that was made again
+     * @param deleted whether it has been seen to be gone. That is not stored, and it stays a member, so that its own plan
+     *     does not keep a change open for good.
      */
-    public record Member(int revision, String id) {}
+    public record Member(int revision, String id, boolean deleted) {
+        public Member(int revision, String id) {
+            this(revision, id, false);
+        }
+    }
 
+    /** Returns the members, but for those that are known to be deleted. */
     public Set<String> topics() {
-        return members.keySet();
+        SortedMap<String, Member> existing = new TreeMap<>(members);
+        existing.values().removeIf(Member::deleted);
+        return existing.keySet();
+    }
+
+    /** Returns the same revision, with an open change going on without some topics. */
+    public Managed afterDeletionOf(Set<String> topics) {
+        SortedMap<String, Member> marked = new TreeMap<>(members);
+        marked.replaceAll((topic, member) -> new Member(member.revision(), member.id(), topics.contains(topic)));
+        Change rest = change == null ? null : change.with(change.gate().without(topics));
+        return new Managed(marked, mapping, since, rest, flaws, timestamp);
     }
 
     /** Returns the next revision, with the change as given. Writing it succeeds only while this one is in force. */
@@ -66,7 +83,7 @@ public record Managed(
 
     private SortedMap<String, Member> nextRevisions() {
         SortedMap<String, Member> next = new TreeMap<>(members);
-        next.replaceAll((topic, member) -> new Member(member.revision() + 1, member.id()));
+        next.replaceAll((topic, member) -> new Member(member.revision() + 1, member.id(), member.deleted()));
         return next;
     }
 }

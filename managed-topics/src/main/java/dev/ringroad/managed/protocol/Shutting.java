@@ -76,7 +76,9 @@ final class Shutting {
         if (!trouble.isEmpty() && world.now() - troubledSince > UNSTEADY_MS) {
             return callOff(plan, change, List.of(Flaw.of(Flaw.Kind.UNSTEADY, trouble)));
         }
-        if (ownGate != null && ownGate.id().equals(change.gate().id()) && !ownGate.equals(change.gate())) {
+        if (ownGate != null
+                && ownGate.id().equals(change.gate().id())
+                && change.gate().offsets().isEmpty()) {
             // A command that takes the change over can then keep this gate, and need not write a second record.
             world.write(plan.next(change.with(ownGate), List.of()));
             return Progress.Going.on(STEP);
@@ -177,7 +179,7 @@ final class Shutting {
 
     /** Returns what there is to wait for. */
     private List<String> giveOffsets(Gate gate, Map<String, World.Group> groups, Change change) {
-        if (startingOffsets == null || !startingOffsets.gateId().equals(gate.id())) {
+        if (startingOffsets == null || !startingOffsets.isFor(gate)) {
             startingOffsets = new StartingOffsets(world, gate, () -> stillDriving(gate));
         }
         return startingOffsets.give(groups, change.groups()).stream()

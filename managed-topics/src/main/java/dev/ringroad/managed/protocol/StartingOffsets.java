@@ -30,8 +30,8 @@ final class StartingOffsets {
         this.used = world.used(gate.offsets());
     }
 
-    String gateId() {
-        return gate.id();
+    boolean isFor(Gate other) {
+        return gate.equals(other);
     }
 
     /** Returns the groups that lacked an offset. They are certain to have it only once a later call leaves them out. */

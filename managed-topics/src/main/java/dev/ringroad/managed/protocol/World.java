@@ -63,7 +63,7 @@ public interface World {
     /** Returns milliseconds on a clock that never jumps. */
     long now();
 
-    /** Returns the plan that is in force. */
+    /** Returns the plan that is in force, with those of its topics marked that have been deleted. */
     Managed read();
 
     /** Appends a revision, and returns whether it came into force. */

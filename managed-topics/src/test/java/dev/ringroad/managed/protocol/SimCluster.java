@@ -44,6 +44,7 @@ final class SimCluster {
     /** Where the logs start, if records were deleted. */
     final Map<Part, Integer> starts = new HashMap<>();
 
+    final Set<String> deleted = new HashSet<>();
     final List<Stored> planLog = new ArrayList<>();
     final Map<String, Txn> gates = new HashMap<>();
     final Set<String> fenced = new HashSet<>();

@@ -32,7 +32,7 @@ final class SimWorld implements World {
 
     @Override
     public Managed read() {
-        return call(cluster::plan);
+        return call(() -> cluster.plan().afterDeletionOf(cluster.deleted));
     }
 
     @Override
@@ -173,6 +173,9 @@ final class SimWorld implements World {
     }
 
     private List<SimCluster.Entry> log(Part part) {
+        if (cluster.deleted.contains(part.topic())) {
+            throw new Unavailable(part + " does not exist");
+        }
         return cluster.partitions.get(part);
     }
 

@@ -36,6 +36,7 @@ final class Simulation {
     private static final Placer.Factory PLACERS = new Placer.Factory();
     private static final int SKEW_MS = 400;
     private static final int KEYS = 40;
+    private static final String DOOMED = SimCluster.TOPICS.get(0);
 
     /** Departures from what the promises rest on. */
     enum Twist {
@@ -50,6 +51,8 @@ final class Simulation {
         UNAWARE_GROUP,
         /** The command cannot read the records that come while it shuts the gate. */
         SLOW_COMMAND,
+        /** One of the two topics is deleted during some change. Only the other's records count. */
+        DELETED_TOPIC,
         /** The gate's record is deleted, as release 0.2 did. */
         DELETED_GATE,
         /** The group that is not waited for gets no offsets, as under release 0.2. */
@@ -134,6 +137,10 @@ final class Simulation {
         Map<String, DeliveryChecker.Verdict> verdicts = new TreeMap<>();
         groups.forEach((name, group) -> verdicts.put(name, group.checker.verdict()));
         return verdicts;
+    }
+
+    boolean hasLostATopic() {
+        return !cluster.deleted.isEmpty();
     }
 
     /** Some clients make every further change be called off. */
@@ -254,6 +261,9 @@ final class Simulation {
             addProducer(random.nextInt(400));
         }
         Change change = twists.isEmpty() ? null : cluster.plan().change();
+        if (change != null && twists.contains(Twist.DELETED_TOPIC) && random.nextInt(300) == 0) {
+            cluster.deleted.add(DOOMED);
+        }
         if (change != null && change.step() == Change.Step.ANNOUNCED) {
             groups.get("a").stuckOn = twists.contains(Twist.STUCK_GROUP)
                     ? change.shift().givers(SimCluster.TOPICS).get(0)
@@ -266,6 +276,9 @@ final class Simulation {
 
     /** Producers take turns on a key, further apart than their clocks differ. */
     private void send(String key) {
+        if (twists.contains(Twist.DELETED_TOPIC) && SimCluster.topicOf(key).equals(DOOMED)) {
+            return;
+        }
         SimProducer producer = producers.get(random.nextInt(producers.size()));
         Turn last = lastSent.get(key);
         if (last != null

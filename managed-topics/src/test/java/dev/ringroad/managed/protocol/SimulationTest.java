@@ -44,6 +44,23 @@ class SimulationTest {
     }
 
     @Test
+    void aChangeGoesOnInOrderWithoutATopicThatIsDeleted() {
+        int clean = 0;
+        for (int i = 0; i < 60; i++) {
+            long seed = seeds.nextLong();
+            Simulation history = new Simulation(seed, Set.of(Simulation.Twist.DELETED_TOPIC));
+            Map<String, DeliveryChecker.Verdict> verdicts = history.run();
+            assertNothingIsLost(verdicts, seed);
+            if (!history.reported.contains(Flaw.Kind.GATE_RAN_OUT)) {
+                assertThat(waitedFor(verdicts)).as("history %d", seed).containsOnly(DeliveryChecker.Verdict.CLEAN);
+                assertThat(history.reported).as("history %d", seed).isEmpty();
+                clean += history.hasLostATopic() ? 1 : 0;
+            }
+        }
+        assertThat(clean).isGreaterThan(30);
+    }
+
+    @Test
     void withoutTheGateItDoesNot() {
         long disordered = LongStream.generate(seeds::nextLong)
                 .limit(50)
