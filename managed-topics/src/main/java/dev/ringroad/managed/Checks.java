@@ -46,6 +46,7 @@ final class Checks {
             obstacles.add("Not all replicas of " + String.join(", ", plan.topics()) + " and " + managed.log.name()
                     + " are in sync and answering. Wait until they are");
         }
+        obstacles.addAll(Permissions.lacking(managed.cluster, topics.values(), to.active, TopicChange.newId()));
         Recent recent = Recent.read(managed.records, topics.values(), Recent.THOROUGH);
         recent.from(plan.since())
                 .since(request.since())
@@ -70,7 +71,7 @@ final class Checks {
             warnings.add("The receiving partitions' own keys wait behind the gate too");
         }
         TrafficTrial.run(world, Part.range(plan.topics(), 0, shift.width())).ifPresent(obstacles::add);
-        List<Preview.Reader> groups = checkGroups(shift.width(), gateMs, listener);
+        List<Preview.Reader> groups = checkGroups(shift, gateMs, listener);
 
         Placer before = Placer.of(plan.mapping());
         Placer after = Placer.of(to);
@@ -102,9 +103,9 @@ final class Checks {
         }
     }
 
-    private List<Preview.Reader> checkGroups(int partitions, long gateMs, Consumer<Progress.Going> listener) {
+    private List<Preview.Reader> checkGroups(Shift shift, long gateMs, Consumer<Progress.Going> listener) {
         Set<String> named = request.groups();
-        Readers readers = new Readers(managed, world, plan, partitions, named == null ? Set.of() : named);
+        Readers readers = new Readers(managed, world, plan, shift.width(), named == null ? Set.of() : named);
         Set<String> waitedFor = named == null ? readers.reading.keySet() : named;
         obstacles.addAll(strangers(waitedFor, readers.reading, plan));
         if (named == null && !readers.unreadable.isEmpty()) {
@@ -116,6 +117,15 @@ final class Checks {
             warnings.add(
                     "This client has no Describe on the cluster, so it waits only for groups that it may describe");
         }
+        obstacles.addAll(
+                aFew(
+                        readers.reading.entrySet().stream()
+                                .filter(group -> waitedFor.contains(group.getKey())
+                                        && !group.getValue().mayCommit()
+                                        && needsOffsets(group.getValue(), shift))
+                                .map(
+                                        group -> "Group " + group.getKey()
+                                                + " needs offsets where keys move to, and this client may not give it any. Give it Read on the group")));
         List<String> leftOut = readers.reading.keySet().stream()
                 .filter(name -> !waitedFor.contains(name))
                 .toList();
@@ -150,6 +160,13 @@ final class Checks {
             obstacles.addAll(aFew(readers.tooSlow(waitedFor, gateMs, request.patience(), listener).stream()));
         }
         return groups;
+    }
+
+    private boolean needsOffsets(World.Group group, Shift shift) {
+        return !request.visibleGate()
+                || shift.receivers(plan.topics()).stream()
+                        .anyMatch(part ->
+                                group.reads(part.topic()) && !group.committed().containsKey(part));
     }
 
     /** Refuses groups that have nothing to do with the topics, since they would count as drained. */

@@ -261,7 +261,7 @@ public final class TopicChange implements AutoCloseable {
     }
 
     /** Gates' transactional ids are among these, so one prefixed ACL covers them. */
-    private static String newId() {
+    static String newId() {
         return "ringroad-" + UUID.randomUUID();
     }
 }

@@ -5,7 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.testkit.Audience;
 import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
+import dev.ringroad.testkit.Link;
+import dev.ringroad.testkit.Scratch;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
@@ -14,6 +17,7 @@ import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.protocol.ApiKeys;
 import org.apache.kafka.common.serialization.Serdes;
 import org.apache.kafka.streams.KafkaStreams;
 import org.apache.kafka.streams.StreamsBuilder;
@@ -90,6 +94,19 @@ class ResizeRefusalsIT {
                     "is a Kafka Streams application with internal topics",
                     "-changelog",
                     "--leave-state");
+        }
+    }
+
+    @Test
+    @Slow
+    void brokersThatDoNotAnswerDescribeTransactions() {
+        try (Link link = new Link(Scratch.freePort());
+                Kafka limited = new Kafka(InProcessBroker.behind(link));
+                Site other = new Site(limited, 4).manage()) {
+            link.withhold(ApiKeys.DESCRIBE_TRANSACTIONS);
+            Child.Result refused = other.resize(6);
+            assertThat(other.partitions()).isEqualTo(4);
+            ResizeIT.assertFails(refused, "do not answer DescribeTransactions");
         }
     }
 

@@ -28,6 +28,9 @@ import org.junit.jupiter.api.io.TempDir;
 
 @Slow
 class ResizeSecurityIT {
+    private static final Map<String, String> AUTHORIZER =
+            Map.of("authorizer.class.name", "org.apache.kafka.metadata.authorizer.StandardAuthorizer");
+
     @Test
     void theProducerFollowsItsPlanOverItsOwnSaslAndTls(@TempDir Path folder) {
         try (Kafka kafka = new Kafka(InProcessBroker.secured(Certificate.create(folder), "secret"));
@@ -43,9 +46,7 @@ class ResizeSecurityIT {
 
     @Test
     void theDocumentedAclsAreEnough() throws IOException {
-        Map<String, String> authorizer =
-                Map.of("authorizer.class.name", "org.apache.kafka.metadata.authorizer.StandardAuthorizer");
-        try (Kafka kafka = new Kafka(InProcessBroker.withUsers(authorizer, "producer", "operator", "stranger"));
+        try (Kafka kafka = new Kafka(InProcessBroker.withUsers(AUTHORIZER, "producer", "operator", "stranger"));
                 Site site = new Site(kafka, 2)) {
             Audience audience = site.audience(Map.of()).join(Duration.ZERO);
             grant(site, audience.group());
@@ -70,13 +71,38 @@ class ResizeSecurityIT {
                     new ResourcePattern(ResourceType.GROUP, guarded.group(), PatternType.LITERAL),
                     describe);
             create(kafka, describe);
-            Child.Result failed = site.resize(4, "--visible-gate", operator);
-            assertThat(failed.err()).contains(guarded.group(), "The change is called off");
-            assertThat(failed.status()).isOne();
+            ResizeIT.assertFails(
+                    site.resize(4, "--visible-gate", operator), guarded.group(), "Give it Read on the group");
             assertThat(site.status().get("change").isNull()).isTrue();
+            assertThat(site.partitions()).isEqualTo(3);
+            Child.Result leftOut = site.resize(4, "--visible-gate", "--group", audience.group(), operator);
+            ResizeIT.assertDone(leftOut);
+            assertThat(leftOut.out()).contains("no Read on group " + guarded.group(), "it will skip records");
 
             assertThatThrownBy(() -> site.write(site.topic, site.managed(login("stranger")), 1))
                     .hasMessageContaining("needs Describe and Read");
+        }
+    }
+
+    @Test
+    void whatAnOperatorMayNotDoIsNamedBeforeAnythingChanges() {
+        try (Kafka kafka = new Kafka(InProcessBroker.withUsers(AUTHORIZER, "operator"));
+                Site site = new Site(kafka, 2).manage()) {
+            List<AclBinding> bindings = new ArrayList<>();
+            for (String topic : List.of(site.topic, site.plans)) {
+                AclIT.allow(
+                        "operator",
+                        "Read, DescribeConfigs",
+                        new ResourcePattern(ResourceType.TOPIC, topic, PatternType.LITERAL),
+                        bindings);
+            }
+            create(kafka, bindings);
+            ResizeIT.assertFails(
+                    site.resize(3, "--command-property=" + InProcessBroker.login("operator")),
+                    "Write on transactional ids",
+                    "Give it Write on the topic",
+                    "Give it Alter on the topic");
+            assertThat(site.partitions()).isEqualTo(2);
         }
     }
 

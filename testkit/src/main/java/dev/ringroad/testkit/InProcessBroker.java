@@ -18,7 +18,7 @@ import org.apache.kafka.metadata.storage.Formatter;
 /** Apache Kafka in this JVM: one KRaft node that is both broker and controller, on loopback. */
 public final class InProcessBroker implements Broker {
     private final Path data = Scratch.folder("ringroad-kafka-");
-    private final String address = "127.0.0.1:" + Scratch.freePort();
+    private final String address;
     private final KafkaConfig config;
     private final Map<String, Object> clientSettings;
     private KafkaRaftServer server;
@@ -31,6 +31,12 @@ public final class InProcessBroker implements Broker {
     /** As {@link #InProcessBroker()}, with more settings. */
     public InProcessBroker(Map<String, String> settings) {
         this("PLAINTEXT", settings, Map.of());
+    }
+
+    /** Starts a broker that tells clients to reach it through a link to its port. */
+    public static InProcessBroker behind(Link link) {
+        return new InProcessBroker(
+                link.target(), "PLAINTEXT", Map.of("advertised.listeners", "CLIENT://" + link.address()), Map.of());
     }
 
     /** Starts a broker that knows these users, and "admin", who may do anything and is the one in its client settings. */
@@ -89,6 +95,12 @@ public final class InProcessBroker implements Broker {
     }
 
     private InProcessBroker(String protocol, Map<String, String> brokerSettings, Map<String, String> security) {
+        this(Scratch.freePort(), protocol, brokerSettings, security);
+    }
+
+    private InProcessBroker(
+            int port, String protocol, Map<String, String> brokerSettings, Map<String, String> security) {
+        address = "127.0.0.1:" + port;
         Map<String, String> settings = Broker.alone(address, protocol);
         settings.put("log.dirs", data.toString());
         settings.putAll(brokerSettings);

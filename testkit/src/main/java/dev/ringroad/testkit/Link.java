@@ -10,6 +10,7 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
@@ -18,6 +19,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.apache.kafka.common.protocol.ApiKeys;
 import org.apache.kafka.common.protocol.Errors;
+import org.jspecify.annotations.Nullable;
 
 /** A proxy to a broker, on loopback, that can be cut as a network is: connections stay open, and nothing gets through. */
 public final class Link implements AutoCloseable {
@@ -26,15 +28,19 @@ public final class Link implements AutoCloseable {
     private static final int REQUEST_ID = 8;
     private static final int ANSWER_ID = 4;
     private static final int END_TXN_ERROR = 13;
+    private static final int FIRST_API = 11;
+    private static final int API_BYTES = 7;
 
     private final ServerSocket server;
     private final int target;
     private final Set<Socket> sockets = ConcurrentHashMap.newKeySet();
     private final ExecutorService threads = Executors.newCachedThreadPool();
     private volatile AtomicInteger commitsToFail = new AtomicInteger();
+    private volatile @Nullable ApiKeys missing;
     private boolean cut;
 
-    Link(int target) {
+    /** Listens on a free port, and forwards to the given one. */
+    public Link(int target) {
         this.target = target;
         try {
             server = new ServerSocket(Scratch.freePort(), 200, InetAddress.getLoopbackAddress());
@@ -42,6 +48,10 @@ public final class Link implements AutoCloseable {
             throw new UncheckedIOException(e);
         }
         threads.execute(this::accept);
+    }
+
+    int target() {
+        return target;
     }
 
     String address() {
@@ -61,6 +71,11 @@ public final class Link implements AutoCloseable {
     /** Turns the answers to transactions' ends into UNKNOWN_SERVER_ERROR, while it can count one off. They do end. */
     public void failCommits(AtomicInteger count) {
         commitsToFail = count;
+    }
+
+    /** Tells clients that connect from now on that the broker does not offer a kind of request. */
+    public void withhold(ApiKeys request) {
+        missing = request;
     }
 
     @Override
@@ -89,18 +104,30 @@ public final class Link implements AutoCloseable {
             socket.setTcpNoDelay(true);
             sockets.add(socket);
         }
-        Set<Integer> commits = ConcurrentHashMap.newKeySet();
-        threads.execute(() -> carry(near, far, request -> {
-            if (request.getShort(REQUEST_KIND) == ApiKeys.END_TXN.id) {
-                commits.add(request.getInt(REQUEST_ID));
-            }
-        }));
+        Map<Integer, Short> kinds = new ConcurrentHashMap<>();
+        threads.execute(() ->
+                carry(near, far, request -> kinds.put(request.getInt(REQUEST_ID), request.getShort(REQUEST_KIND))));
         threads.execute(() -> carry(far, near, answer -> {
-            if (commits.remove(answer.getInt(ANSWER_ID))
-                    && commitsToFail.getAndUpdate(left -> Math.max(0, left - 1)) > 0) {
-                answer.putShort(END_TXN_ERROR, Errors.UNKNOWN_SERVER_ERROR.code());
+            Short kind = kinds.remove(answer.getInt(ANSWER_ID));
+            if (kind != null) {
+                rewrite(kind, answer);
             }
         }));
+    }
+
+    private void rewrite(short kind, ByteBuffer answer) {
+        ApiKeys withheld = missing;
+        if (kind == ApiKeys.END_TXN.id && commitsToFail.getAndUpdate(left -> Math.max(0, left - 1)) > 0) {
+            answer.putShort(END_TXN_ERROR, Errors.UNKNOWN_SERVER_ERROR.code());
+        } else if (kind == ApiKeys.API_VERSIONS.id && withheld != null) {
+            // The length of a compact array is one more than its count.
+            int end = FIRST_API + (answer.get(FIRST_API - 1) - 1) * API_BYTES;
+            for (int entry = FIRST_API; entry < end; entry += API_BYTES) {
+                if (answer.getShort(entry) == withheld.id) {
+                    answer.putShort(entry, Short.MAX_VALUE);
+                }
+            }
+        }
     }
 
     private void carry(Socket from, Socket to, Consumer<ByteBuffer> onFrame) {

@@ -143,7 +143,7 @@ public final class Groups {
         return new Group(
                 partitions,
                 !group.members().isEmpty() && !AT_REST.contains(group.groupState()),
-                mayCommit(group.authorizedOperations()),
+                Acls.allow(group.authorizedOperations(), AclOperation.READ),
                 null);
     }
 
@@ -162,12 +162,7 @@ public final class Groups {
         return new Group(
                 partitions,
                 !group.members().isEmpty() && !AT_REST.contains(group.groupState()),
-                mayCommit(group.authorizedOperations()),
+                Acls.allow(group.authorizedOperations(), AclOperation.READ),
                 null);
-    }
-
-    /** Not every broker says what is allowed. One that does includes Describe, or it would not have answered. */
-    private static boolean mayCommit(@Nullable Set<AclOperation> allowed) {
-        return allowed == null || allowed.isEmpty() || allowed.contains(AclOperation.READ);
     }
 }

@@ -11,11 +11,14 @@ import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.locks.LockSupport;
+import org.apache.kafka.clients.admin.CreatePartitionsOptions;
 import org.apache.kafka.clients.admin.DescribeProducersOptions;
+import org.apache.kafka.clients.admin.DescribeTopicsOptions;
 import org.apache.kafka.clients.admin.NewPartitions;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.errors.AuthorizationException;
 import org.apache.kafka.common.errors.InvalidPartitionsException;
@@ -107,8 +110,26 @@ public final class Topics {
 
     /** Adds partitions to a topic, unless someone else just did. */
     public void grow(String name, int partitions) {
+        grow(name, partitions, new CreatePartitionsOptions());
+    }
+
+    /** Fails if {@link #grow} would, and changes nothing. */
+    public void validateGrowth(String name, int partitions) {
+        grow(name, partitions, new CreatePartitionsOptions().validateOnly(true));
+    }
+
+    /** Returns false if the brokers say that this client may not write to a topic. Not every broker says. */
+    public boolean mayWrite(String name) {
+        Future<Map<String, TopicDescription>> answer = cluster.admin()
+                .describeTopics(List.of(name), new DescribeTopicsOptions().includeAuthorizedOperations(true))
+                .allTopicNames();
+        return cluster.await(answer, "describe topic " + name).values().stream()
+                .allMatch(topic -> Acls.allow(topic.authorizedOperations(), AclOperation.WRITE));
+    }
+
+    private void grow(String name, int partitions, CreatePartitionsOptions options) {
         Future<Void> answer = cluster.admin()
-                .createPartitions(Map.of(name, NewPartitions.increaseTo(partitions)))
+                .createPartitions(Map.of(name, NewPartitions.increaseTo(partitions)), options)
                 .all();
         cluster.awaitUnless(InvalidPartitionsException.class, answer, "grow topic " + name);
     }
