@@ -1,6 +1,7 @@
 package dev.ringroad.cli;
 
 import dev.ringroad.cluster.Cluster;
+import dev.ringroad.cluster.Topics;
 import dev.ringroad.managed.ManagedTopics;
 import dev.ringroad.managed.protocol.World;
 import dev.ringroad.settings.Problems;
@@ -29,7 +30,7 @@ abstract class TopicsSubcommand extends Subcommand {
     static Set<String> names(String option, List<String> topics) {
         Set<String> names = new TreeSet<>();
         for (String topic : topics) {
-            if (!topic.strip().matches("[a-zA-Z0-9._-]{1,249}")) {
+            if (!Topics.isLegalName(topic.strip())) {
                 throw new ConfigException(
                         option + " has '" + topic + "', but a topic name has only letters, digits, '.', '_' and '-'");
             }

@@ -140,12 +140,7 @@ final class Checks {
                                         name -> "This client has no Read on group " + name
                                                 + ", so it cannot give it offsets where keys move to. Where it has none and resets to the latest, it will skip records")));
         if (!request.leaveState()) {
-            readers.withState()
-                    .forEach(
-                            (group, topic) -> obstacles.add(
-                                    "Group " + group + " is a Kafka Streams application with internal topics, such as "
-                                            + topic
-                                            + ". Its state does not move, and it stops when its input grows. Plan its reset or its move to a new topic, and then add --leave-state"));
+            checkStreams(readers);
         }
         List<Preview.Reader> groups = readers.describe(waitedFor);
         warnings.addAll(
@@ -160,6 +155,20 @@ final class Checks {
             obstacles.addAll(aFew(readers.tooSlow(waitedFor, gateMs, request.patience(), listener).stream()));
         }
         return groups;
+    }
+
+    private void checkStreams(Readers readers) {
+        Map<String, String> withState = readers.withState();
+        withState.forEach(
+                (group, topic) -> obstacles.add(
+                        "Group " + group + " is a Kafka Streams application with internal topics, such as " + topic
+                                + ". Its state does not move, and it stops when its input grows. Plan its reset or its move to a new topic, and then add --leave-state"));
+        readers.withUnseenTopics().stream()
+                .filter(group -> !withState.containsKey(group))
+                .forEach(group -> obstacles.add("Group " + group
+                        + " is a Kafka Streams application, and this client may not see whether it has state, which would not move."
+                        + " Give it Describe on topics with the prefix " + group
+                        + "-, or add --leave-state if it has none"));
     }
 
     private boolean needsOffsets(World.Group group, Shift shift) {

@@ -91,6 +91,15 @@ final class Readers {
         return found;
     }
 
+    /** Returns the Streams applications among them whose internal topics this client would not be shown. */
+    List<String> withUnseenTopics() {
+        return reading.entrySet().stream()
+                .filter(group -> group.getValue().client() == World.Client.STREAMS)
+                .map(Map.Entry::getKey)
+                .filter(name -> !managed.cluster.topics().mayDescribe(name + "-any-changelog"))
+                .toList();
+    }
+
     /** Watches the groups work off what the topics hold now, and says which would not do so within a quarter of the gate's time. */
     List<String> tooSlow(
             Set<String> names, long gateMs, @Nullable Duration patience, Consumer<Progress.Going> listener) {

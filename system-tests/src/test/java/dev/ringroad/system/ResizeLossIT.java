@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.ringroad.testkit.Audience;
 import dev.ringroad.testkit.Child;
 import dev.ringroad.testkit.Kafka;
+import dev.ringroad.testkit.Pipeline;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -94,6 +95,20 @@ class ResizeLossIT {
         assertThat(kafka.committed(group).get(new TopicPartition(site.topic, 5)).offset())
                 .isZero();
         assertGetsAll(member());
+    }
+
+    @Test
+    @Slow
+    void aRouterIsKnownToReadCommittedSoItStartsAtTheRecordAndDoesNotSpin() {
+        try (Rig rig = new Rig("a,b");
+                Site input = new Site(kafka, rig.pipeline.input()).manage()) {
+            rig.router("metadata.max.age.ms=300000");
+            Child command = input.startResize(Pipeline.INPUT_PARTITIONS + 1);
+            command.awaitOutput("to be assigned");
+            TopicPartition added = new TopicPartition(input.topic, Pipeline.INPUT_PARTITIONS);
+            Rig.patiently().until(() -> kafka.committed(rig.pipeline.name()).get(added) != null);
+            assertThat(kafka.committed(rig.pipeline.name()).get(added).offset()).isZero();
+        }
     }
 
     private KafkaConsumer<byte[], byte[]> member() {

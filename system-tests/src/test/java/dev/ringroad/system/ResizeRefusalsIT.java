@@ -79,16 +79,7 @@ class ResizeRefusalsIT {
     @Test
     void theInputOfAStreamsApplicationWithState(@TempDir Path state) {
         site.manage().write(site.topic, site.managed(Map.of()), 100);
-        StreamsBuilder builder = new StreamsBuilder();
-        builder.stream(site.topic, Consumed.with(Serdes.String(), Serdes.String()))
-                .groupByKey()
-                .count();
-        Properties settings = new Properties();
-        settings.putAll(
-                kafka.settings(Map.of("application.id", Kafka.unique("counter"), "state.dir", state.toString())));
-        try (KafkaStreams streams = new KafkaStreams(builder.build(), settings)) {
-            streams.start();
-            Rig.patiently().until(() -> streams.state() == KafkaStreams.State.RUNNING);
+        try (KafkaStreams running = counting(site, Kafka.unique("counter"), state)) {
             assertRefused(
                     site.resize(6),
                     "is a Kafka Streams application with internal topics",
@@ -108,6 +99,21 @@ class ResizeRefusalsIT {
             assertThat(other.partitions()).isEqualTo(4);
             ResizeIT.assertFails(refused, "do not answer DescribeTransactions");
         }
+    }
+
+    /** Starts a Streams application that counts the topic's records by key. */
+    static KafkaStreams counting(Site site, String application, Path state) {
+        StreamsBuilder builder = new StreamsBuilder();
+        builder.stream(site.topic, Consumed.with(Serdes.String(), Serdes.String()))
+                .groupByKey()
+                .count();
+        Properties settings = new Properties();
+        settings.putAll(site.kafka.settings(
+                Map.of("application.id", application, "state.dir", state.toString(), "commit.interval.ms", 200)));
+        KafkaStreams streams = site.own(new KafkaStreams(builder.build(), settings));
+        streams.start();
+        Rig.patiently().until(() -> streams.state() == KafkaStreams.State.RUNNING);
+        return streams;
     }
 
     private void assertRefused(Child.Result result, String... words) {

@@ -18,11 +18,13 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.apache.kafka.clients.admin.RemoveMembersFromConsumerGroupOptions;
 import org.apache.kafka.common.acl.AclBinding;
 import org.apache.kafka.common.acl.AclBindingFilter;
 import org.apache.kafka.common.resource.PatternType;
 import org.apache.kafka.common.resource.ResourcePattern;
 import org.apache.kafka.common.resource.ResourceType;
+import org.apache.kafka.streams.KafkaStreams;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -49,7 +51,7 @@ class ResizeSecurityIT {
         try (Kafka kafka = new Kafka(InProcessBroker.withUsers(AUTHORIZER, "producer", "operator", "stranger"));
                 Site site = new Site(kafka, 2)) {
             Audience audience = site.audience(Map.of()).join(Duration.ZERO);
-            grant(site, audience.group());
+            grant(site, audience.group(), "an-application");
             String operator = "--command-property=" + InProcessBroker.login("operator");
             Cli.ok(site.command("manage", "--execute", operator));
             Turns traffic = site.traffic(List.of(site.managed(login("producer"))), audience);
@@ -106,18 +108,47 @@ class ResizeSecurityIT {
         }
     }
 
+    @Test
+    void aStreamsApplicationWhoseInternalTopicsAreOutOfSightIsRefused(@TempDir Path state) throws IOException {
+        try (Kafka kafka = new Kafka(InProcessBroker.withUsers(AUTHORIZER, "operator"));
+                Site site = new Site(kafka, 2).manage()) {
+            String application = Kafka.unique("counter");
+            String operator = "--command-property=" + InProcessBroker.login("operator");
+            grant(site, application, "another-application");
+            site.write(site.topic, site.managed(Map.of()), 100);
+            try (KafkaStreams running = ResizeRefusalsIT.counting(site, application, state)) {
+                ResizeIT.assertFails(
+                        site.resize(3, operator), "Describe on topics with the prefix " + application + "-");
+                Rig.patiently().until(() -> !kafka.committed(application).isEmpty());
+            }
+            Kafka.join(kafka.admin()
+                    .removeMembersFromConsumerGroup(application, new RemoveMembersFromConsumerGroupOptions())
+                    .all());
+            ResizeIT.assertFails(site.resize(3, operator), "Describe on topics with the prefix " + application + "-");
+
+            grant(site, application, application);
+            ResizeIT.assertFails(site.resize(3, operator), "with internal topics, such as " + application);
+            assertThat(site.partitions()).isEqualTo(2);
+        }
+    }
+
     private static Map<String, String> login(String user) {
         return Map.of("sasl.jaas.config", InProcessBroker.login(user).split("=", 2)[1]);
     }
 
-    private static void grant(Site site, String group) throws IOException {
+    private static void grant(Site site, String group, String application) throws IOException {
         ResourcePattern topic = new ResourcePattern(ResourceType.TOPIC, site.topic, PatternType.LITERAL);
         Map<String, ResourcePattern> resources = Map.of(
-                "The plan topic", new ResourcePattern(ResourceType.TOPIC, site.plans, PatternType.LITERAL),
-                "Managed topics", topic,
-                "The groups to wait for", new ResourcePattern(ResourceType.GROUP, group, PatternType.LITERAL),
+                "The plan topic",
+                new ResourcePattern(ResourceType.TOPIC, site.plans, PatternType.LITERAL),
+                "Managed topics",
+                topic,
+                "Topics `<application.id>-*` of Streams applications that read them",
+                new ResourcePattern(ResourceType.TOPIC, application + "-", PatternType.PREFIXED),
+                "The groups that read them",
+                new ResourcePattern(ResourceType.GROUP, group, PatternType.LITERAL),
                 "Transactional ids `ringroad-*`",
-                        new ResourcePattern(ResourceType.TRANSACTIONAL_ID, "ringroad-", PatternType.PREFIXED));
+                new ResourcePattern(ResourceType.TRANSACTIONAL_ID, "ringroad-", PatternType.PREFIXED));
         String manual = Files.readString(Child.projectRoot().resolve("docs/managed.md"));
         List<AclBinding> bindings = new ArrayList<>();
         manual.substring(manual.indexOf("## ACLs"))

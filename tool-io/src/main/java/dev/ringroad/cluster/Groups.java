@@ -36,15 +36,17 @@ public final class Groups {
      * The partitions that a group's members are assigned to, and whether that is about to change.
      *
      * @param mayCommit false if the brokers say that this client may not commit offsets for it
+     * @param streams whether its members are known to be Kafka Streams
      * @param error why nothing is known of it, if that is so
      */
     public record Group(
             Set<TopicPartition> partitions,
             boolean rebalancing,
             boolean mayCommit,
+            boolean streams,
             @Nullable String error) {
         /** A group that does not exist. */
-        public static final Group NONE = new Group(Set.of(), false, true, null);
+        public static final Group NONE = new Group(Set.of(), false, true, false, null);
 
         public Set<String> topics() {
             return partitions.stream().map(TopicPartition::topic).collect(toSet());
@@ -93,7 +95,7 @@ public final class Groups {
                         if (!tolerated.test(e)) {
                             throw e;
                         }
-                        groups.put(name, new Group(Set.of(), false, true, explain(e)));
+                        groups.put(name, new Group(Set.of(), false, true, false, explain(e)));
                     }
                 });
         return groups;
@@ -144,6 +146,7 @@ public final class Groups {
                 partitions,
                 !group.members().isEmpty() && !AT_REST.contains(group.groupState()),
                 Acls.allow(group.authorizedOperations(), AclOperation.READ),
+                "stream".equals(group.partitionAssignor()),
                 null);
     }
 
@@ -163,6 +166,7 @@ public final class Groups {
                 partitions,
                 !group.members().isEmpty() && !AT_REST.contains(group.groupState()),
                 Acls.allow(group.authorizedOperations(), AclOperation.READ),
+                true,
                 null);
     }
 }

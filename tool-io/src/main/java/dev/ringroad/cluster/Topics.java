@@ -22,6 +22,7 @@ import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.errors.AuthorizationException;
 import org.apache.kafka.common.errors.InvalidPartitionsException;
+import org.apache.kafka.common.errors.InvalidTopicException;
 import org.apache.kafka.common.errors.TopicExistsException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 
@@ -34,6 +35,10 @@ public final class Topics {
 
     Topics(Cluster cluster) {
         this.cluster = cluster;
+    }
+
+    public static boolean isLegalName(String name) {
+        return name.matches("[a-zA-Z0-9._-]{1,249}");
     }
 
     /** Returns those of the named topics that exist. */
@@ -125,6 +130,19 @@ public final class Topics {
                 .allTopicNames();
         return cluster.await(answer, "describe topic " + name).values().stream()
                 .allMatch(topic -> Acls.allow(topic.authorizedOperations(), AclOperation.WRITE));
+    }
+
+    /** Returns whether this client would be shown a topic of that name, if there were one. */
+    public boolean mayDescribe(String name) {
+        try {
+            describe(List.of(name), List.of(UnknownTopicOrPartitionException.class, InvalidTopicException.class));
+            return true;
+        } catch (Failure e) {
+            if (Failure.causedBy(e, AuthorizationException.class)) {
+                return false;
+            }
+            throw e;
+        }
     }
 
     private void grow(String name, int partitions, CreatePartitionsOptions options) {

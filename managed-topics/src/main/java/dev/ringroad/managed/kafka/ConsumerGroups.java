@@ -4,8 +4,10 @@ import static java.util.stream.Collectors.toSet;
 
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Groups;
+import dev.ringroad.cluster.Topics;
 import dev.ringroad.managed.protocol.Part;
 import dev.ringroad.managed.protocol.World;
+import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,7 +19,7 @@ import java.util.TreeSet;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
 
-/** The consumer groups of a cluster, as far as they concern some topics. */
+/** The consumer groups of a cluster, as far as they concern some topics. Not thread-safe. */
 public final class ConsumerGroups {
     private static final int GROUPS_AT_ONCE = 500;
 
@@ -31,6 +33,7 @@ public final class ConsumerGroups {
 
     private final Cluster cluster;
     private final Set<String> topics;
+    private final Map<String, World.Client> streamsClients = new HashMap<>();
 
     public ConsumerGroups(Cluster cluster, Set<String> topics) {
         this.cluster = cluster;
@@ -66,11 +69,12 @@ public final class ConsumerGroups {
         Map<String, Groups.Group> members =
                 offsets.isEmpty() ? Map.of() : cluster.groups().answering(offsets.keySet());
         Map<String, World.Group> groups = new HashMap<>();
-        offsets.forEach((name, own) -> groups.put(name, group(own, members.getOrDefault(name, Groups.Group.NONE))));
+        offsets.forEach((name, own) ->
+                groups.put(name, group(name, own, members.getOrDefault(name, Groups.Group.NONE))));
         return groups;
     }
 
-    private World.Group group(Map<TopicPartition, OffsetAndMetadata> offsets, Groups.Group members) {
+    private World.Group group(String name, Map<TopicPartition, OffsetAndMetadata> offsets, Groups.Group members) {
         Map<Part, Long> committed = new HashMap<>();
         offsets.forEach((partition, offset) -> committed.put(Records.ours(partition), offset.offset()));
         committed.keySet().removeIf(part -> !topics.contains(part.topic()));
@@ -78,6 +82,28 @@ public final class ConsumerGroups {
                 .map(Records::ours)
                 .filter(part -> topics.contains(part.topic()))
                 .collect(toSet());
-        return new World.Group(committed, assigned, members.rebalancing(), members.mayCommit());
+        boolean streams = !(committed.isEmpty() && assigned.isEmpty())
+                && (members.streams() || offsets.values().stream().anyMatch(ConsumerGroups::isCommittedByStreams));
+        World.Client client =
+                streams ? streamsClients.computeIfAbsent(name, this::routerOrOtherApplication) : World.Client.OTHER;
+        return new World.Group(committed, assigned, members.rebalancing(), members.mayCommit(), client);
+    }
+
+    private World.Client routerOrOtherApplication(String group) {
+        List<String> routersTopics = List.of(group + "-ring", group + "-held-changelog");
+        return routersTopics.stream().allMatch(Topics::isLegalName)
+                        && cluster.topics().visible(routersTopics).size() == routersTopics.size()
+                ? World.Client.ROUTER
+                : World.Client.STREAMS;
+    }
+
+    /** This shows a Streams application that is stopped. Its offsets carry a version, 1 or 2, and then a time, in Base64. */
+    private static boolean isCommittedByStreams(OffsetAndMetadata offset) {
+        try {
+            byte[] metadata = Base64.getDecoder().decode(offset.metadata());
+            return metadata.length >= 1 + Long.BYTES && (metadata[0] == 1 || metadata[0] == 2);
+        } catch (IllegalArgumentException notBase64) {
+            return false;
+        }
     }
 }

@@ -1,5 +1,7 @@
 package dev.ringroad.managed.protocol;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -58,7 +60,11 @@ final class StartingOffsets {
             boolean wantsOne = waitedFor || !used.containsKey(receiver)
                     ? group.reads(receiver.topic())
                     : group.hasOffsetsIn(receiver.topic());
-            long start = used.getOrDefault(receiver, gate.limit(receiver));
+            // The broker answers a committed fetch from past the gate at once, so a member that is held there spins.
+            long atGate = group.client() == World.Client.ROUTER
+                    ? requireNonNull(gate.offsets().get(receiver))
+                    : gate.limit(receiver);
+            long start = used.getOrDefault(receiver, atGate);
             Long own = group.committed().get(receiver);
             if (wantsOne && (own == null || (own < start && !served.contains(name)))) {
                 lacking.put(receiver, start);

@@ -32,13 +32,21 @@ public interface World {
         }
     }
 
+    /** What a group's members are known to run. */
+    enum Client {
+        /** Ringroad's router, which always reads committed. Kafka does not show that of any other. */
+        ROUTER,
+        STREAMS,
+        OTHER
+    }
+
     /**
      * A consumer group, as far as it concerns the topics.
      *
      * @param assigned the partitions that its members have
      * @param mayCommit whether this command is allowed to give it offsets
      */
-    record Group(Map<Part, Long> committed, Set<Part> assigned, boolean rebalancing, boolean mayCommit) {
+    record Group(Map<Part, Long> committed, Set<Part> assigned, boolean rebalancing, boolean mayCommit, Client client) {
         public boolean reads(String topic) {
             return hasOffsetsIn(topic)
                     || assigned.stream().anyMatch(part -> part.topic().equals(topic));

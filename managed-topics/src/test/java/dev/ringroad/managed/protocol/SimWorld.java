@@ -147,7 +147,8 @@ final class SimWorld implements World {
                     Map.copyOf(group.committed),
                     Set.copyOf(group.positions.keySet()),
                     cluster.now < group.rebalancingUntil,
-                    true);
+                    true,
+                    Client.OTHER);
         })));
     }
 
