@@ -28,9 +28,15 @@ record Recent(List<Seen> records) {
     private static final int MOST_RECORDS = 200_000;
     private static final long MOST_KEY_BYTES = 32 << 20;
     private static final int FIRST_DEPTH = 100;
+    private static final Comparator<Seen> BY_ARRIVAL =
+            Comparator.comparingLong(Seen::arrivedAfter).thenComparingLong(Seen::offset);
 
-    /** A record that has a key. */
-    record Seen(Part part, long offset, byte[] key, long timestamp) {}
+    /**
+     * A record that has a key.
+     *
+     * @param arrivedAfter the latest timestamp up to it in its partition. Its own may be an event's, from long before.
+     */
+    record Seen(Part part, long offset, byte[] key, long timestamp, long arrivedAfter) {}
 
     /**
      * Records that do not lie where a plan puts them.
@@ -73,6 +79,7 @@ record Recent(List<Seen> records) {
                             new Part(record.topic(), record.partition()),
                             record.offset(),
                             record.key(),
+                            record.timestamp(),
                             record.timestamp()));
                     keyBytes.add(record.key().length);
                 }
@@ -81,11 +88,29 @@ record Recent(List<Seen> records) {
             offsets += sum(to) - sum(from);
             to = from;
         }
-        return new Recent(seen);
+        return new Recent(withArrivals(seen));
+    }
+
+    private static List<Seen> withArrivals(List<Seen> seen) {
+        long now = System.currentTimeMillis();
+        Map<Part, Long> latest = new HashMap<>();
+        List<Seen> dated = new ArrayList<>();
+        seen.sort(Comparator.comparingLong(Seen::offset));
+        for (Seen record : seen) {
+            // A timestamp in the future says nothing of when the next record came.
+            long before = latest.merge(record.part(), record.timestamp() <= now ? record.timestamp() : 0, Math::max);
+            dated.add(new Seen(
+                    record.part(),
+                    record.offset(),
+                    record.key(),
+                    record.timestamp(),
+                    Math.max(before, record.timestamp())));
+        }
+        return dated;
     }
 
     Recent since(@Nullable Instant time) {
-        return time == null ? this : filter(record -> record.timestamp() >= time.toEpochMilli());
+        return time == null ? this : filter(record -> record.arrivedAfter() >= time.toEpochMilli());
     }
 
     Recent from(Map<Part, Long> offsets) {
@@ -93,10 +118,8 @@ record Recent(List<Seen> records) {
     }
 
     Recent newest(int count) {
-        return new Recent(records.stream()
-                .sorted(Comparator.comparingLong(Seen::timestamp).reversed())
-                .limit(count)
-                .toList());
+        return new Recent(
+                records.stream().sorted(BY_ARRIVAL.reversed()).limit(count).toList());
     }
 
     /** Returns the records that none of the mappings explains, if there are any. */
@@ -106,9 +129,7 @@ record Recent(List<Seen> records) {
                         .noneMatch(placer ->
                                 placer.partition(record.key()) == record.part().index()))
                 .records();
-        return strays.stream()
-                .max(Comparator.comparingLong(Seen::timestamp))
-                .map(newest -> new Strays(strays.size(), records.size(), newest));
+        return strays.stream().max(BY_ARRIVAL).map(newest -> new Strays(strays.size(), records.size(), newest));
     }
 
     /** Returns them for replay to count. */

@@ -11,6 +11,7 @@ import dev.ringroad.testkit.Link;
 import dev.ringroad.testkit.Scratch;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Map;
 import java.util.Properties;
 import java.util.stream.Stream;
@@ -67,6 +68,18 @@ class ResizeRefusalsIT {
                 site.resize(4, "--visible-gate", "--patience", "1s"),
                 "Group " + latest.group() + " has no offset in " + site.topic + "-3",
                 "--reset-offsets");
+    }
+
+    @Test
+    void aFreshRecordInTheWrongPartitionThoughItsEventTimeIsOld() {
+        site.manage().write(site.topic, site.managed(Map.of()), 100);
+        long yesterday = Instant.now().minus(Duration.ofDays(1)).toEpochMilli();
+        kafka.write(
+                Map.of(),
+                Stream.of(0, 1)
+                        .map(partition ->
+                                new ProducerRecord<>(site.topic, partition, yesterday, new byte[1], new byte[1])));
+        assertRefused(site.resize(6, "--since", "1h"), "lie in the wrong partition");
     }
 
     @Test
