@@ -1,7 +1,5 @@
 package dev.ringroad.managed;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.ringroad.cluster.Topic;
 import dev.ringroad.internal.Mapping;
 import dev.ringroad.internal.Placer;
@@ -17,6 +15,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.apache.kafka.common.config.TopicConfig;
@@ -113,10 +112,6 @@ final class Checks {
                     "The offsets of group " + readers.unreadable.iterator().next()
                             + " cannot be read, so it may read the topic unseen. Give this client Describe on it, or name the groups to wait for with --group");
         }
-        if (named == null && !managed.cluster.brokers().showAllGroups()) {
-            warnings.add(
-                    "This client has no Describe on the cluster, so it waits only for groups that it may describe");
-        }
         obstacles.addAll(
                 aFew(
                         readers.reading.entrySet().stream()
@@ -126,19 +121,7 @@ final class Checks {
                                 .map(
                                         group -> "Group " + group.getKey()
                                                 + " needs offsets where keys move to, and this client may not give it any. Give it Read on the group")));
-        List<String> leftOut = readers.reading.keySet().stream()
-                .filter(name -> !waitedFor.contains(name))
-                .toList();
-        warnings.addAll(aFew(leftOut.stream()
-                .map(name -> "Group " + name + " is not waited for, so it may get moved keys out of order")));
-        warnings.addAll(
-                aFew(
-                        leftOut.stream()
-                                .filter(name -> !requireNonNull(readers.reading.get(name))
-                                        .mayCommit())
-                                .map(
-                                        name -> "This client has no Read on group " + name
-                                                + ", so it cannot give it offsets where keys move to. Where it has none and resets to the latest, it will skip records")));
+        warnOfGroupsOutOfReach(readers, waitedFor);
         if (!request.leaveState()) {
             checkStreams(readers);
         }
@@ -155,6 +138,41 @@ final class Checks {
             obstacles.addAll(aFew(readers.tooSlow(waitedFor, gateMs, request.patience(), listener).stream()));
         }
         return groups;
+    }
+
+    /** Names the groups for which the change does less than it promises. */
+    private void warnOfGroupsOutOfReach(Readers readers, Set<String> waitedFor) {
+        String mayLose =
+                " no offsets where keys move to. Where it has none and resets to the latest, it will skip records";
+        if (!managed.cluster.brokers().showAllGroups()) {
+            warnings.add(
+                    "This client has no Describe on the cluster, so it waits only for groups that it may describe. Any other gets"
+                            + mayLose);
+        }
+        warnings.addAll(aFew(readers.unreadable.stream()
+                .map(name -> "This client has no Describe on group " + name + ", so that gets" + mayLose)));
+        Map<String, World.Group> leftOut = new TreeMap<>(readers.reading);
+        leftOut.keySet().removeAll(waitedFor);
+        warnings.addAll(
+                aFew(
+                        leftOut.keySet().stream()
+                                .map(
+                                        name -> "Group " + name
+                                                + " is not waited for, so it may get moved keys out of order, and none until its members have noticed any new partitions")));
+        warnings.addAll(aFew(leftOut.entrySet().stream()
+                .filter(group -> !group.getValue().mayCommit()
+                        || group.getValue().committed().isEmpty())
+                .map(group -> (group.getValue().mayCommit()
+                                ? "Group " + group.getKey() + " has never committed, so it gets"
+                                : "This client has no Read on group " + group.getKey() + ", so that gets")
+                        + mayLose)));
+        warnings.addAll(
+                aFew(
+                        readers.undescribed.stream()
+                                .filter(waitedFor::contains)
+                                .map(
+                                        name -> "The members of group " + name
+                                                + " cannot be seen, nor whether they take any new partitions. That takes Describe on every topic that they read")));
     }
 
     private void checkStreams(Readers readers) {

@@ -44,6 +44,9 @@ final class Readers {
     /** Those whose offsets this client cannot read. */
     final Set<String> unreadable;
 
+    /** Those whose members it cannot see. */
+    final Set<String> undescribed;
+
     /** Looks at so many partitions of each topic, where they exist: one that comes back into use may have old records. */
     Readers(ManagedTopics managed, World world, Managed plan, int partitions, Set<String> named) {
         this.managed = managed;
@@ -53,6 +56,7 @@ final class Readers {
         ConsumerGroups.Survey survey = new ConsumerGroups(managed.cluster, plan.topics()).survey();
         this.all = survey.all();
         this.unreadable = survey.unreadable();
+        this.undescribed = survey.undescribed();
         this.reading = survey.reading();
         reading.putAll(world.groups(named));
         reading.values().removeIf(group -> plan.topics().stream().noneMatch(group::reads));

@@ -78,7 +78,14 @@ class ResizeLossIT {
             stopped.commitSync();
         }
         Audience waitedFor = site.audience(Map.of()).join(Duration.ZERO);
-        ResizeIT.assertDone(site.resize(6, "--group", waitedFor.group()));
+        Audience neverCommits = site.audience(Map.of()).join(Duration.ZERO);
+        Child.Result resized = site.resize(6, "--group", waitedFor.group());
+        ResizeIT.assertDone(resized);
+        assertThat(resized.out()).contains("Group " + neverCommits.group() + " has never committed");
+        assertThat(kafka.committed(neverCommits.group()))
+                .as("it would go back to them at each restart")
+                .isEmpty();
+        neverCommits.close();
         waitedFor.close();
         assertThat(kafka.committed(group).get(new TopicPartition(site.topic, 5)))
                 .as("the offset just past the gate's record")

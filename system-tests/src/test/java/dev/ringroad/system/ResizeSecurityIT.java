@@ -79,7 +79,9 @@ class ResizeSecurityIT {
             assertThat(site.partitions()).isEqualTo(3);
             Child.Result leftOut = site.resize(4, "--visible-gate", "--group", audience.group(), operator);
             ResizeIT.assertDone(leftOut);
-            assertThat(leftOut.out()).contains("no Read on group " + guarded.group(), "it will skip records");
+            assertThat(leftOut.out())
+                    .contains(
+                            "no Read on group " + guarded.group(), "Any other gets no offsets", "it will skip records");
 
             assertThatThrownBy(() -> site.write(site.topic, site.managed(login("stranger")), 1))
                     .hasMessageContaining("needs Describe and Read");

@@ -9,6 +9,7 @@ import dev.ringroad.managed.protocol.Part;
 import dev.ringroad.managed.protocol.World;
 import java.util.Base64;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -28,11 +29,17 @@ public final class ConsumerGroups {
      *
      * @param reading those that are assigned a partition of the topics, or have an offset there
      * @param unreadable those whose offsets this client cannot read
+     * @param undescribed those whose members it cannot see
      */
-    public record Survey(Set<String> all, SortedMap<String, World.Group> reading, SortedSet<String> unreadable) {}
+    public record Survey(
+            Set<String> all,
+            SortedMap<String, World.Group> reading,
+            SortedSet<String> unreadable,
+            SortedSet<String> undescribed) {}
 
     private final Cluster cluster;
     private final Set<String> topics;
+    private final Set<String> undescribed = new HashSet<>();
     private final Map<String, World.Client> streamsClients = new HashMap<>();
 
     public ConsumerGroups(Cluster cluster, Set<String> topics) {
@@ -62,12 +69,17 @@ public final class ConsumerGroups {
                 }
             });
         }
-        return new Survey(all, reading, unreadable);
+        return new Survey(all, reading, unreadable, new TreeSet<>(undescribed));
     }
 
     private Map<String, World.Group> describe(Map<String, Map<TopicPartition, OffsetAndMetadata>> offsets) {
         Map<String, Groups.Group> members =
                 offsets.isEmpty() ? Map.of() : cluster.groups().answering(offsets.keySet());
+        members.forEach((name, group) -> {
+            if (group.error() != null) {
+                undescribed.add(name);
+            }
+        });
         Map<String, World.Group> groups = new HashMap<>();
         offsets.forEach((name, own) ->
                 groups.put(name, group(name, own, members.getOrDefault(name, Groups.Group.NONE))));

@@ -56,10 +56,8 @@ final class StartingOffsets {
     private Map<Part, Long> lacking(String name, World.Group group, boolean waitedFor) {
         Map<Part, Long> lacking = new HashMap<>();
         for (Part receiver : gate.offsets().keySet()) {
-            // A group that never commits would read a used partition from its start whenever a member restarted.
-            boolean wantsOne = waitedFor || !used.containsKey(receiver)
-                    ? group.reads(receiver.topic())
-                    : group.hasOffsetsIn(receiver.topic());
+            // A group that never commits would go back to a given offset whenever a member restarted.
+            boolean wantsOne = waitedFor ? group.reads(receiver.topic()) : group.hasOffsetsIn(receiver.topic());
             // The broker answers a committed fetch from past the gate at once, so a member that is held there spins.
             long atGate = group.client() == World.Client.ROUTER
                     ? requireNonNull(gate.offsets().get(receiver))
