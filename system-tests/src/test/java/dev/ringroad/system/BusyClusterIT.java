@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.ringroad.testkit.Child;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
+import dev.ringroad.testkit.ThreeBrokers;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -18,11 +19,14 @@ import org.apache.kafka.common.quota.ClientQuotaEntity;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
-/** Resizes on a cluster that has much to do. */
+/** Resizes on a cluster that has much to do. {@code -Pfaults} gives it three brokers, and so three group coordinators. */
 @Slow
 class BusyClusterIT {
+    private static final Map<String, String> SETTINGS =
+            Map.of("quota.window.num", "2", "offsets.topic.num.partitions", "6");
+
     @AutoClose
-    private final Kafka kafka = new Kafka(new InProcessBroker(Map.of("quota.window.num", "2")));
+    private final Kafka kafka = new Kafka(Fleet.LONG ? new ThreeBrokers(SETTINGS) : new InProcessBroker(SETTINGS));
 
     @AutoClose
     private final Site site = new Site(kafka, 4).manage();

@@ -23,6 +23,8 @@ final class OffsetGiver implements AutoCloseable {
     /** Members wait for offsets that are pending, so each transaction is kept short. */
     private static final int GROUPS_AT_ONCE = 100;
 
+    private static final Duration LONGEST_SENDING = Duration.ofSeconds(2);
+
     private final Cluster cluster;
     private final Producer<byte[], byte[]> producer;
 
@@ -42,8 +44,8 @@ final class OffsetGiver implements AutoCloseable {
                 batch.put(group, own);
             }
             leaveOutReached(batch);
-            while (!batch.isEmpty() && !commit(batch)) {
-                producer.abortTransaction();
+            while (!batch.isEmpty()) {
+                commitSome(batch);
             }
         }
     }
@@ -66,27 +68,37 @@ final class OffsetGiver implements AutoCloseable {
 
     /**
      * A member's commit that follows ours wins by itself. One that came just before ours would be undone, so this looks
-     * again before it commits. If it finds such an offset, it leaves that out of the batch and returns false.
+     * again before it commits. If it finds such an offset, it aborts. What is done or needless leaves the batch.
      */
     // Kafka's other way to name a group is a whole consumer for each, which takes a hundred times as long.
     @SuppressWarnings("removal")
-    private boolean commit(Map<String, Map<TopicPartition, OffsetAndMetadata>> batch) {
+    private void commitSome(Map<String, Map<TopicPartition, OffsetAndMetadata>> batch) {
         producer.beginTransaction();
-        batch.forEach((group, wanted) -> producer.sendOffsetsToTransaction(wanted, new ConsumerGroupMetadata(group)));
-        Map<String, Map<TopicPartition, OffsetAndMetadata>> committed =
-                cluster.offsets().committedByAll(batch.keySet());
-        boolean overtaken = false;
+        long start = System.nanoTime();
+        Map<String, Map<TopicPartition, OffsetAndMetadata>> sent = new HashMap<>();
         for (Map.Entry<String, Map<TopicPartition, OffsetAndMetadata>> group : batch.entrySet()) {
+            producer.sendOffsetsToTransaction(group.getValue(), new ConsumerGroupMetadata(group.getKey()));
+            sent.put(group.getKey(), group.getValue());
+            if (System.nanoTime() - start > LONGEST_SENDING.toNanos()) {
+                break;
+            }
+        }
+        Map<String, Map<TopicPartition, OffsetAndMetadata>> committed =
+                cluster.offsets().committedByAll(sent.keySet());
+        boolean overtaken = false;
+        for (Map.Entry<String, Map<TopicPartition, OffsetAndMetadata>> group : sent.entrySet()) {
             overtaken |= group.getValue().entrySet().removeIf(offset -> {
                 OffsetAndMetadata own =
                         committed.getOrDefault(group.getKey(), Map.of()).get(offset.getKey());
                 return own != null && own.offset() > offset.getValue().offset();
             });
         }
-        batch.values().removeIf(Map::isEmpty);
-        if (!overtaken) {
+        if (overtaken) {
+            producer.abortTransaction();
+            batch.values().removeIf(Map::isEmpty);
+        } else {
             producer.commitTransaction();
+            batch.keySet().removeAll(sent.keySet());
         }
-        return !overtaken;
     }
 }

@@ -14,10 +14,15 @@ public record Writers(Cluster cluster, Map<String, String> settings) {
         return writer(Map.of());
     }
 
+    /** It backs off for only a moment, since that is what it costs to go from one group's coordinator to the next. */
     Producer<byte[], byte[]> transactional(String id, long timeoutMs) {
-        return writer(
-                Map.of(ProducerConfig.TRANSACTIONAL_ID_CONFIG, id, ProducerConfig.TRANSACTION_TIMEOUT_CONFIG, (int)
-                        Math.min(Integer.MAX_VALUE, timeoutMs)));
+        return writer(Map.of(
+                ProducerConfig.TRANSACTIONAL_ID_CONFIG,
+                id,
+                ProducerConfig.TRANSACTION_TIMEOUT_CONFIG,
+                (int) Math.min(Integer.MAX_VALUE, timeoutMs),
+                ProducerConfig.RETRY_BACKOFF_MS_CONFIG,
+                2));
     }
 
     /** The settings may be a producer's own file, of which only the way to the cluster is wanted. */
