@@ -3,6 +3,7 @@ package dev.ringroad.managed.protocol;
 import static java.util.stream.Collectors.toSet;
 
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -32,6 +33,9 @@ final class Shutting {
     /** Since when each group that is waited for has had members, but none on some receiver. */
     private final Map<String, Long> unassignedSince = new TreeMap<>();
 
+    /** The groups that were seen with members on all receivers. A later rebalance of theirs is nothing to wait for. */
+    private final Set<String> assigned = new HashSet<>();
+
     /** The id of the last gate that this command tried to shut. */
     private String attempt = "";
 
@@ -42,9 +46,10 @@ final class Shutting {
 
     private @Nullable StartingOffsets startingOffsets;
 
-    /** Whether the last turn looked at all groups of the cluster, and found none that lacks an offset. */
+    /** Whether all groups of the cluster were seen to have their offsets, with nothing but records waited for since. */
     private boolean allHaveOffsets;
 
+    private @Nullable Long waitingSince;
     private @Nullable Lag lag;
     private String trouble = "";
     private long troubledSince;
@@ -100,8 +105,7 @@ final class Shutting {
         Gate gate = change.gate();
         boolean holds =
                 !gate.offsets().isEmpty() && health.ongoing() && health.unheld().isEmpty();
-        boolean allHadOffsets = allHaveOffsets;
-        allHaveOffsets = false;
+
         List<Flaw> flaws = new ArrayList<>(watch.flaws());
         flaws.addAll(holds ? Draining.passed(groups, gate) : List.of());
         if (!flaws.isEmpty()) {
@@ -129,19 +133,29 @@ final class Shutting {
             waits.add("the cluster to settle");
         }
         if (!waits.isEmpty()) {
-            return new Progress.Going(STEP, waits);
+            allHaveOffsets = false;
+            return await(plan, change, waits);
         }
         // Members that are assigned by now meet a new gate's record, so it is renewed only when it must be, and last.
         if (!holds || health.gateLeft() < timing.gate() / 2) {
             return shut(plan, change);
         }
-        if (!allHadOffsets) {
+        if (!allHaveOffsets) {
             List<String> lacking = giveOffsets(gate, world.readers(), change);
             allHaveOffsets = lacking.isEmpty();
-            return new Progress.Going(STEP, lacking);
+            return allHaveOffsets ? Progress.Going.on(STEP) : await(plan, change, lacking);
         }
         world.write(plan.next(change.at(Change.Step.ANNOUNCED, watch.position()), List.of()));
         return Progress.Going.on(STEP);
+    }
+
+    /** Groups that come and go could each be waited for in time, and together for ever. */
+    private Progress await(Managed plan, Change change, List<String> waits) {
+        long since = waitingSince != null ? waitingSince : world.now();
+        waitingSince = since;
+        return world.now() - since > timing.assignment() + UNSTEADY_MS
+                ? callOff(plan, change, List.of(Flaw.of(Flaw.Kind.UNSTEADY, "still waiting for " + waits.get(0))))
+                : new Progress.Going(STEP, waits);
     }
 
     /** A command that carries a change on may start far behind, which is no fault while it gains. */
@@ -166,6 +180,7 @@ final class Shutting {
             return Progress.Going.on(STEP);
         }
         attempt = next.id();
+        allHaveOffsets = false;
         change.gate().ids().forEach(world::open);
         Map<Part, Long> records = world.shut(
                 next.id(), change.to().active, change.shift().receivers(plan.topics()), () -> stillDriving(next));
@@ -199,8 +214,11 @@ final class Shutting {
     private List<Flaw> awaitAssignments(Map<String, World.Group> groups, List<Part> receivers) {
         List<Flaw> overdue = new ArrayList<>();
         groups.forEach((name, group) -> {
-            if (!lacksAssignment(group, receivers)) {
+            if (assigned.contains(name) || !lacksAssignment(group, receivers)) {
                 unassignedSince.remove(name);
+                if (group.hasMembers()) {
+                    assigned.add(name);
+                }
             } else if (world.now() - unassignedSince.computeIfAbsent(name, unused -> world.now())
                     > timing.assignment()) {
                 overdue.add(Flaw.of(Flaw.Kind.NOT_ASSIGNED, name));
@@ -210,10 +228,10 @@ final class Shutting {
     }
 
     private static boolean lacksAssignment(World.Group group, List<Part> receivers) {
-        Set<String> assigned = group.assigned().stream().map(Part::topic).collect(toSet());
+        Set<String> topics = group.assigned().stream().map(Part::topic).collect(toSet());
         return group.rebalancing()
                 || receivers.stream()
-                        .anyMatch(part -> assigned.contains(part.topic())
+                        .anyMatch(part -> topics.contains(part.topic())
                                 && !group.assigned().contains(part));
     }
 

@@ -87,7 +87,9 @@ final class SimWorld implements World {
                 if (cluster.fenced.contains(gateId)) {
                     throw new Unavailable("fenced");
                 }
-                own.forEach((part, offset) -> groups.get(name).committed.merge(part, offset, Math::max));
+                if (groups.containsKey(name)) {
+                    own.forEach((part, offset) -> groups.get(name).committed.merge(part, offset, Math::max));
+                }
             }));
         }
     }
@@ -154,6 +156,10 @@ final class SimWorld implements World {
 
     @Override
     public Map<String, Group> readers() {
+        if (twists.contains(Simulation.Twist.ENDLESS_GROUPS)) {
+            Part any = cluster.partitions.keySet().iterator().next();
+            return Map.of("passing-" + cluster.now, new Group(Map.of(any, 0L), Set.of(), false, true, Client.OTHER));
+        }
         return groups(twists.contains(Simulation.Twist.LEFT_OUT_UNSEEN) ? Simulation.WAITED_FOR : groups.keySet());
     }
 

@@ -51,6 +51,8 @@ final class Simulation {
         UNAWARE_GROUP,
         /** The command cannot read the records that come while it shuts the gate. */
         SLOW_COMMAND,
+        /** Each look at the cluster finds a new group that lacks offsets. */
+        ENDLESS_GROUPS,
         /** One of the two topics is deleted during some change. Only the other's records count. */
         DELETED_TOPIC,
         /** The gate's record is deleted, as release 0.2 did. */
@@ -58,6 +60,13 @@ final class Simulation {
         /** The group that is not waited for gets no offsets, as under release 0.2. */
         LEFT_OUT_UNSEEN
     }
+
+    private static final Map<Twist, Flaw.Kind> CALLED_OFF_FOR = Map.of(
+            Twist.UNCOMMITTED_GROUP, Flaw.Kind.PASSED_GATE,
+            Twist.UNMANAGED_PRODUCER, Flaw.Kind.STRAY_RECORD,
+            Twist.UNAWARE_GROUP, Flaw.Kind.NOT_ASSIGNED,
+            Twist.SLOW_COMMAND, Flaw.Kind.TOO_MUCH_TRAFFIC,
+            Twist.ENDLESS_GROUPS, Flaw.Kind.UNSTEADY);
 
     private static final class Crash extends RuntimeException {
         Crash() {
@@ -145,10 +154,7 @@ final class Simulation {
 
     /** Some clients make every further change be called off. */
     private boolean isRefusedForGood() {
-        return (twists.contains(Twist.UNCOMMITTED_GROUP) && reported.contains(Flaw.Kind.PASSED_GATE))
-                || (twists.contains(Twist.UNAWARE_GROUP) && reported.contains(Flaw.Kind.NOT_ASSIGNED))
-                || (twists.contains(Twist.SLOW_COMMAND) && reported.contains(Flaw.Kind.TOO_MUCH_TRAFFIC))
-                || (twists.contains(Twist.UNMANAGED_PRODUCER) && reported.contains(Flaw.Kind.STRAY_RECORD));
+        return twists.stream().anyMatch(twist -> reported.contains(CALLED_OFF_FOR.get(twist)));
     }
 
     /** Balances for a load that makes a few of the keys hot. */

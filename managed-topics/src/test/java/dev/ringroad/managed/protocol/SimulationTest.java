@@ -89,6 +89,7 @@ class SimulationTest {
         "STUCK_GROUP, GATE_RAN_OUT",
         "LOST_GATE, GATE_LOST",
         "RELEASE, RELEASED",
+        "ENDLESS_GROUPS, UNSTEADY",
         "SLOW_COMMAND, TOO_MUCH_TRAFFIC",
         "UNAWARE_GROUP, NOT_ASSIGNED"
     })
