@@ -30,9 +30,10 @@ final class TrafficTrial {
             LockSupport.parkNanos(window.toNanos());
             Map<Part, Long> to = world.ends(List.copyOf(from.keySet()), false);
             long written = world.now();
-            Map<Part, Long> reached = world.scan(from, to, record -> {});
+            Map<Part, Long> reached =
+                    world.scan(from, to, (long) (MOST_TIME_READING * (written - began)), record -> {});
             long readingMs = world.now() - written;
-            if (reached.equals(to) && readingMs <= MOST_TIME_READING * (written - began)) {
+            if (reached.equals(to)) {
                 return Optional.empty();
             }
             rates = " (" + rate(from, to, written - began) + " records a second, of which it read "

@@ -31,7 +31,6 @@ import org.apache.kafka.common.record.TimestampType;
 
 /** The {@link World} of some topics that are managed together. Not thread-safe. */
 public final class KafkaWorld implements World, AutoCloseable {
-    private static final Duration SCAN = Duration.ofSeconds(2);
 
     /** A timestamp this far ahead is an event's, and not its producer's clock. */
     private static final long FUTURE_MS = 60_000;
@@ -138,8 +137,8 @@ public final class KafkaWorld implements World, AutoCloseable {
     }
 
     @Override
-    public Map<Part, Long> scan(Map<Part, Long> from, Map<Part, Long> to, Consumer<Keyed> each) {
-        return call(() -> records.read(from, to, SCAN, record -> {
+    public Map<Part, Long> scan(Map<Part, Long> from, Map<Part, Long> to, long millis, Consumer<Keyed> each) {
+        return call(() -> records.read(from, to, Duration.ofMillis(millis), record -> {
             if (record.key() != null) {
                 boolean sent = record.timestampType() == TimestampType.CREATE_TIME
                         && record.timestamp() < System.currentTimeMillis() + FUTURE_MS;

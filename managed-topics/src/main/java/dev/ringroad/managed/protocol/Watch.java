@@ -13,6 +13,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Judges each record that the topics get during a change. Not thread-safe. */
 final class Watch {
+    private static final long SHORTEST_READ_MS = 2_000;
+    private static final long LONGEST_READ_MS = 20_000;
+
     private final World world;
     private final Placer from;
     private final Placer to;
@@ -21,6 +24,10 @@ final class Watch {
     private final Map<Flaw.Kind, Flaw> flaws = new EnumMap<>(Flaw.Kind.class);
     private @Nullable Part latest;
     private long unread;
+    private long lastReadAt;
+
+    /** Once the gate is open, only the records that came before matter. */
+    private @Nullable Map<Part, Long> endsAtOpening;
 
     /** Starts at the change's marks. */
     Watch(World world, Change change) {
@@ -29,14 +36,20 @@ final class Watch {
         this.to = Placer.of(change.to());
         this.read = new HashMap<>(change.marks());
         this.cut = new HashMap<>(change.marks());
+        this.lastReadAt = world.now();
     }
 
     /** Reads on, and returns whether it has seen all that the topics held when it was called. */
     boolean catchUp(Set<String> topics, Change change) {
         List<Part> parts = Part.range(topics, 0, change.shift().width());
         parts.forEach(part -> read.putIfAbsent(part, 0L));
-        Map<Part, Long> ends = world.ends(parts, false);
-        read.putAll(world.scan(Map.copyOf(read), ends, record -> judge(record, change)));
+        Map<Part, Long> ends = new HashMap<>(endsAtOpening != null ? endsAtOpening : world.ends(parts, false));
+        ends.keySet().removeIf(part -> !topics.contains(part.topic()));
+        endsAtOpening = change.step() == Change.Step.OPENING ? ends : null;
+        // Reading gets four fifths of the time, however long it takes to ask about thousands of groups.
+        long millis = Math.min(LONGEST_READ_MS, Math.max(SHORTEST_READ_MS, 4 * (world.now() - lastReadAt)));
+        read.putAll(world.scan(Map.copyOf(read), ends, millis, record -> judge(record, change)));
+        lastReadAt = world.now();
         unread = ends.entrySet().stream()
                 .mapToLong(end -> Math.max(0, end.getValue() - requireNonNull(read.get(end.getKey()))))
                 .sum();

@@ -103,8 +103,8 @@ public interface World {
     /** Returns the end offsets, with or without what open transactions hide, of those partitions that exist. */
     Map<Part, Long> ends(List<Part> parts, boolean committed);
 
-    /** Passes on records between the offsets for a short while, and returns how far it came. */
-    Map<Part, Long> scan(Map<Part, Long> from, Map<Part, Long> to, Consumer<Keyed> each);
+    /** Passes on records between the offsets for at most so many milliseconds, and returns how far it came. */
+    Map<Part, Long> scan(Map<Part, Long> from, Map<Part, Long> to, long millis, Consumer<Keyed> each);
 
     Map<String, Group> groups(Set<String> names);
 

@@ -120,7 +120,7 @@ final class SimWorld implements World {
     }
 
     @Override
-    public Map<Part, Long> scan(Map<Part, Long> from, Map<Part, Long> to, Consumer<Keyed> each) {
+    public Map<Part, Long> scan(Map<Part, Long> from, Map<Part, Long> to, long millis, Consumer<Keyed> each) {
         return call(() -> {
             Change change = cluster.plan().change();
             boolean starved = twists.contains(Simulation.Twist.SLOW_COMMAND)
