@@ -147,12 +147,7 @@ abstract class ChangeCommand extends TopicsSubcommand {
                 .filter(group -> !named.contains(group))
                 .forEach(group -> Ringroad.say(
                         err(), "Group " + group + " is no longer waited for, so it may get moved keys out of order"));
-        if (change.hasDeletedGate()) {
-            Ringroad.say(
-                    err(),
-                    "Release 0.2 began this change, and deleted the gate's record. A member with auto.offset.reset=latest"
-                            + " that was assigned a new partition before that, and does not poll until the gate opens, skips the records there");
-        }
+        change.cautions().forEach(caution -> Ringroad.say(err(), caution));
         if (execute) {
             drive(change, () -> change.carryOn(Driver.Aim.FINISH, verdict -> judge(change, verdict)));
         } else {

@@ -2,6 +2,7 @@ package dev.ringroad.managed;
 
 import dev.ringroad.cluster.Topic;
 import dev.ringroad.managed.protocol.Change;
+import dev.ringroad.managed.protocol.Gate;
 import dev.ringroad.managed.protocol.Managed;
 import dev.ringroad.text.Failure;
 import java.time.Duration;
@@ -97,6 +98,7 @@ public record Overview(List<Entry> plans, List<String> warnings) {
                 recent.strays(change == null ? List.of(plan.mapping()) : List.of(change.from(), change.to()));
         strays.ifPresent(found ->
                 warnings.add(found + ". Give every producer partitioner.class=dev.ringroad.ManagedPartitioner"));
+        warnings.addAll(cautions(change));
         plan.flaws()
                 .forEach(flaw -> warnings.add((change == null ? "In the last change: " : "In this change: ") + flaw));
         return new Entry(
@@ -125,5 +127,21 @@ public record Overview(List<Entry> plans, List<String> warnings) {
                 change.groups(),
                 change.shift().receivers(),
                 left);
+    }
+
+    static List<String> cautions(@Nullable Change change) {
+        List<String> cautions = new ArrayList<>();
+        if (change != null
+                && change.gate().kind() == Gate.Kind.DELETED
+                && !change.gate().ids().isEmpty()) {
+            cautions.add(
+                    "Release 0.2 began this change, and deleted the gate's record. A member with auto.offset.reset=latest"
+                            + " that was assigned a new partition before that, and does not poll until the gate opens, skips the records there");
+        }
+        if (change != null && change.timing() == null) {
+            cautions.add(
+                    "Release 0.2 did not store its --quiet, --delivery-timeout and --gate-timeout, so give again any that it was given");
+        }
+        return cautions;
     }
 }

@@ -82,12 +82,9 @@ public final class TopicChange implements AutoCloseable {
         stopping = true;
     }
 
-    /** Returns whether release 0.2 began the open change, with a gate whose record it deletes. */
-    public boolean hasDeletedGate() {
-        Change change = plan.change();
-        return change != null
-                && change.gate().kind() == Gate.Kind.DELETED
-                && !change.gate().ids().isEmpty();
+    /** Returns what a user must know who carries on a change that release 0.2 began. */
+    public List<String> cautions() {
+        return Overview.cautions(plan.change());
     }
 
     /** Returns what the last change, or the open one, has met. */

@@ -61,14 +61,14 @@ class DeletedGateIT {
     @Test
     void butNotAsAWholeOneIfAReceiverHasChangedItsLeaderSince() {
         leaveOpen("announced", -1);
-        ResizeIT.assertFails(site.resize(5), "may have been out of order", "was lost to a broker fault");
+        ResizeIT.assertFails(site.resize(5), "may have been out of order", "lost to a broker fault");
         assertThat(site.status().get("change").isNull()).isTrue();
     }
 
     private void assertFinishedInOrder(Audience audience, Turns traffic) {
         Child.Result result = site.resize(5);
         ResizeIT.assertDone(result);
-        assertThat(result.err()).contains("Release 0.2 began this change");
+        assertThat(result.err()).contains("Release 0.2 began this change, and deleted", "did not store its --quiet");
         traffic.awaitTurns();
         traffic.close();
         assertThat(audience.checker().awaitVerdict()).isEqualTo(DeliveryChecker.Verdict.CLEAN);

@@ -3,6 +3,7 @@ package dev.ringroad.managed.protocol;
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -74,6 +75,7 @@ final class Draining {
         }
         if (health.calm()) {
             flaws.addAll(passed(groups, change.gate()));
+            mayHaveBeenForgotten(health, change.gate()).ifPresent(flaws::add);
         }
         Optional<String> unquiet = unquiet(asOf, caughtUp, health, flaws);
         Managed noted = plan.next(change, flaws);
@@ -159,12 +161,15 @@ final class Draining {
         if (!health.ongoing()) {
             return Optional.of(Flaw.of(Flaw.Kind.GATE_RAN_OUT, ""));
         }
-        List<Part> open = new ArrayList<>(health.unheld());
-        // A replica forgets a transaction whose record is deleted when it restarts, and it may have led for a while.
-        if (gate.kind() == Gate.Kind.DELETED && health.calm() && health.receiverEpochs() != gate.epochs()) {
-            open.addAll(gate.offsets().keySet());
-        }
-        return open.stream().findFirst().map(part -> Flaw.of(Flaw.Kind.GATE_LOST, part));
+        return health.unheld().stream().findFirst().map(part -> Flaw.of(Flaw.Kind.GATE_LOST, part));
+    }
+
+    /** A replica forgets a transaction whose record is deleted when it restarts, and it may have led for a while. */
+    private static Optional<Flaw> mayHaveBeenForgotten(World.Health health, Gate gate) {
+        return gate.kind() == Gate.Kind.DELETED && health.receiverEpochs() != gate.epochs()
+                ? Optional.of(Flaw.of(
+                        Flaw.Kind.GATE_LOST, Collections.min(gate.offsets().keySet())))
+                : Optional.empty();
     }
 
     private Progress open(Managed plan, Change change, Map<Part, Long> cut, List<Flaw> flaws) {

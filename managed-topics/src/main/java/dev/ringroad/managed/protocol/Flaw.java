@@ -16,7 +16,8 @@ public record Flaw(Kind kind, String subject) {
                 "A moved key was sent to %s after the switch, by its timestamp, so a producer is not managed, did not hear of it in time, or dates its records ahead"),
         AFTER_CUT(
                 "A record of a moved key reached %s after the cut, so a producer took longer to deliver than --quiet allows"),
-        GATE_LOST("The gate of %s was lost to a broker fault or opened from outside before the groups had drained"),
+        GATE_LOST(
+                "The gate of %s may have been lost to a broker fault or opened from outside before the groups had drained"),
         GATE_RAN_OUT("The gate ran out, or its transaction was aborted, before the groups were seen to have drained%s"),
         RELEASED("The gate was opened by hand before the groups were seen to have drained%s"),
         /** Only release 0.2 calls a change off for this. */

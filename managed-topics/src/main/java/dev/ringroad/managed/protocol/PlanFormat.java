@@ -48,7 +48,7 @@ public final class PlanFormat {
                     change.epochs(),
                     change.switchAt(),
                     change.gate().epochs(),
-                    change.gate().kind() == Gate.Kind.DELETED);
+                    isHiddenToReleaseTwo(change));
             if (change.gate().kind() == Gate.Kind.SKIPPED) {
                 text.add("start", "past");
             }
@@ -86,16 +86,25 @@ public final class PlanFormat {
         }
     }
 
+    /**
+     * To the command of 0.2, a hidden gate is one whose record it deletes while it shuts it, and one that groups may stand
+     * past afterwards. It must never do the first, and must know the second.
+     */
+    private static boolean isHiddenToReleaseTwo(Change change) {
+        Gate.Kind kind = change.gate().kind();
+        return kind == Gate.Kind.DELETED || (kind == Gate.Kind.SKIPPED && change.step() != Change.Step.SHUTTING);
+    }
+
     private static @Nullable Change change(PlanText text, Set<String> topics) {
         List<String> words = text.words("change");
         if (words.isEmpty()) {
             return null;
         }
-        Gate.Kind undeleted = text.word("start").equals("past") ? Gate.Kind.SKIPPED : Gate.Kind.VISIBLE;
+        Gate.Kind asOfReleaseTwo = Boolean.parseBoolean(words.get(6)) ? Gate.Kind.DELETED : Gate.Kind.VISIBLE;
         Gate gate = new Gate(
                 text.words("gates"),
                 offsets(text, "gate", topics),
-                Boolean.parseBoolean(words.get(6)) ? Gate.Kind.DELETED : undeleted,
+                text.word("start").equals("past") ? Gate.Kind.SKIPPED : asOfReleaseTwo,
                 Long.parseLong(words.get(5)));
         return new Change(
                 words.get(0),

@@ -13,6 +13,8 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class PlanFormatTest {
     private static final String STORED = """
@@ -44,9 +46,12 @@ class PlanFormatTest {
         assertThat(PlanFormat.write(plan, "L").bytes()).asString(UTF_8).isEqualTo(STORED);
     }
 
-    @Test
-    void aGateThatGroupsStartPastIsNeverWrittenAsOneToDelete() {
-        String stored = STORED.replace("9 true\n", "0 false\nstart past\n").replace("gates ", "timing 1 2 3 4\ngates ");
+    @ParameterizedTest
+    @CsvSource({"shutting, false", "announced, true"})
+    void releaseTwoNeverDeletesAGateThatGroupsStartPastNorBlamesThemForIt(String step, boolean hidden) {
+        String stored = STORED.replace("announced 7 0 9 true\n", step + " 7 0 0 " + hidden + "\nstart past\n")
+                .replace("switch 3000\n", step.equals("announced") ? "switch 3000\n" : "")
+                .replace("gates ", "timing 1 2 3 4\ngates ");
         Managed plan =
                 PlanFormat.read(new Plan(PlanText.parse(stored.getBytes(UTF_8)), 42), Set.of("orders", "payments"));
         assertThat(plan.change().gate().kind()).isEqualTo(Gate.Kind.SKIPPED);
