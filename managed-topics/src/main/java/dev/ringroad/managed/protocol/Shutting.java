@@ -52,7 +52,7 @@ final class Shutting {
     private @Nullable Long waitingSince;
     private @Nullable Lag lag;
     private String trouble = "";
-    private long troubledSince;
+    private long lastSteadyTurn;
     private long steadyFrom;
 
     Shutting(World world, Timing timing, Supplier<String> ids, Change change) {
@@ -62,6 +62,7 @@ final class Shutting {
         this.driver = change.driver();
         this.watch = new Watch(world, change);
         this.steadyFrom = world.now();
+        this.lastSteadyTurn = steadyFrom;
     }
 
     /** Returns the id of the last gate that this command tried to shut, or "". */
@@ -71,14 +72,13 @@ final class Shutting {
 
     /** Notes a fault. Producers must have found the plan topic's leader again before a switch is announced. */
     void troubled(String reason) {
-        troubledSince = trouble.isEmpty() ? world.now() : troubledSince;
+
         trouble = reason;
-        lag = null;
         steadyFrom = world.now() + Change.LEAD_MS;
     }
 
     Progress turn(Managed plan, Change change) {
-        if (!trouble.isEmpty() && world.now() - troubledSince > UNSTEADY_MS) {
+        if (!trouble.isEmpty() && world.now() - lastSteadyTurn > UNSTEADY_MS) {
             return callOff(plan, change, List.of(Flaw.of(Flaw.Kind.UNSTEADY, trouble)));
         }
         if (ownGate != null
@@ -95,8 +95,13 @@ final class Shutting {
             troubled("not all replicas are in sync and answering");
             return Progress.Going.on(STEP, "all replicas to be in sync");
         }
+        if (!trouble.isEmpty() && world.now() - lastSteadyTurn > CATCHING_UP_MS / 4) {
+            // Records that piled up during an outage say nothing of the traffic.
+            lag = null;
+        }
         Progress progress = advance(plan, change, groups, health, caughtUp);
         trouble = "";
+        lastSteadyTurn = world.now();
         return progress;
     }
 
