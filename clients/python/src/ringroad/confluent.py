@@ -7,7 +7,9 @@ from collections.abc import Callable
 from typing import Any, cast
 
 import confluent_kafka
+from confluent_kafka import KafkaError, KafkaException
 
+from ._confluent_batch import check_batch
 from ._confluent_reader import ConfluentReader
 from ._errors import RingroadError
 from ._feed import PATIENCE
@@ -89,15 +91,24 @@ class ManagedProducer(confluent_kafka.Producer):
         callback: Callable[..., Any] | None = None,
         on_delivery: Callable[..., Any] | None = None,
     ) -> int:
-        # Copies, so that a message which is sent again is placed again.
-        placed = [dict(message) for message in messages]
-        for message in placed:
-            if message.setdefault("partition", partition) == _UNASSIGNED:
-                message["partition"] = self._place(topic, message.get("key"))
-        queued = super().produce_batch(topic, placed, partition, callback or on_delivery)
-        for message, copy in zip(messages, placed, strict=True):
-            if "_error" in copy:
-                message["_error"] = copy["_error"]
+        """Queues each message by itself, since confluent-kafka's batch ignores a message's own partition.
+
+        All are checked and placed first, so nothing has been queued if that raises an error.
+        """
+        check_batch(messages)
+        partitions = [self._place_message(topic, message, partition) for message in messages]
+        queued = 0
+        for message, placed in zip(messages, partitions, strict=True):
+            value, key, headers = message.get("value"), message.get("key"), message.get("headers")
+            report = message.get("callback") or callback or on_delivery
+            try:
+                _produce(self, topic, value, key, placed, report, None, message.get("timestamp") or 0, headers)
+            except BufferError:
+                message["_error"] = KafkaError(KafkaError._QUEUE_FULL)
+            except KafkaException as e:
+                message["_error"] = e.args[0]
+            else:
+                queued += 1
         return queued
 
     def set_sasl_credentials(self, username: str, password: str) -> None:
@@ -117,6 +128,11 @@ class ManagedProducer(confluent_kafka.Producer):
         self._stop_following()
         self._ready.clear()
         self._topics.clear()
+
+    def _place_message(self, topic: str, message: dict[str, Any], batch_partition: int) -> int:
+        own: int | None = message.get("partition")
+        partition = batch_partition if own is None else own
+        return self._place(topic, message.get("key")) if partition == _UNASSIGNED else partition
 
     def _place(self, topic: str, key: str | bytes | None) -> int:
         known = self._topics.get(topic) or self._topics.setdefault(topic, _Topic(self._routes.get(topic)))
@@ -158,9 +174,9 @@ class ManagedProducer(confluent_kafka.Producer):
         topic.counted_at = time.monotonic()
         try:
             found = self.list_topics(topic.route.topic, PATIENCE).topics[topic.route.topic]
-        except confluent_kafka.KafkaException as e:
+        except KafkaException as e:
             return f"the brokers do not answer ({e})"
-        if found.error is not None and found.error.code() == confluent_kafka.KafkaError.TOPIC_AUTHORIZATION_FAILED:
-            raise confluent_kafka.KafkaException(found.error)
+        if found.error is not None and found.error.code() == KafkaError.TOPIC_AUTHORIZATION_FAILED:
+            raise KafkaException(found.error)
         topic.count = len(found.partitions) or topic.count
         return f"the brokers show {len(found.partitions)}"
