@@ -10,6 +10,7 @@ import confluent_kafka
 from confluent_kafka import KafkaError, KafkaException
 
 from ._confluent_batch import check_batch
+from ._confluent_classes import refuse_unusable_bases
 from ._confluent_reader import ConfluentReader
 from ._errors import RingroadError
 from ._feed import PATIENCE
@@ -43,6 +44,10 @@ class ManagedProducer(confluent_kafka.Producer):
     The first record waits up to a minute for the plans. Where a record's partition is not known, ``produce`` raises
     ``RingroadError``. One more consumer and thread run until ``close``, or until the producer is collected.
     """
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        refuse_unusable_bases(cls, ManagedProducer)
 
     def __init__(self, config: dict[str, Any] | None = None, /, **more: Any) -> None:
         given = (config or {}) | more
