@@ -1,7 +1,7 @@
 import re
 from typing import Any
 
-from confluent_kafka import Consumer, KafkaError, KafkaException, TopicPartition
+from confluent_kafka import KafkaError, KafkaException, TopicPartition, cimpl
 
 from ._errors import RingroadError
 from ._feed import DENIED, MISSING, PATIENCE, POLL, Record
@@ -20,7 +20,8 @@ class ConfluentReader:
     def __init__(self, producer_config: dict[str, Any], topic: str) -> None:
         self._topic = topic
         self._next = -1
-        self.consumer = Consumer(
+        # Tracers replace confluent_kafka.Consumer, and would report each poll of the plans as the application's.
+        self.consumer = cimpl.Consumer(
             {name: value for name, value in producer_config.items() if _REACHING.fullmatch(name)}
             | {
                 "client.id": "ringroad-plans",

@@ -6,11 +6,10 @@ import weakref
 from collections.abc import Callable
 from typing import Any, cast
 
-import confluent_kafka
-from confluent_kafka import KafkaError, KafkaException
+from confluent_kafka import KafkaError, KafkaException, cimpl
 
 from ._confluent_batch import check_batch
-from ._confluent_classes import refuse_unusable_bases
+from ._confluent_classes import refuse_unusable_bases, with_tracer
 from ._confluent_reader import ConfluentReader
 from ._errors import RingroadError
 from ._feed import PATIENCE
@@ -26,7 +25,7 @@ _UNASSIGNED = -1
 _MAX_BLOCK = 60.0
 # Records with no key stay on one partition for this many seconds, as librdkafka's do.
 _STICKY = 0.01
-_produce = confluent_kafka.Producer.produce
+_produce = cimpl.Producer.produce
 _NOT_READY = (Schedule(""), cast("Placer", object()))
 
 
@@ -38,7 +37,7 @@ class _Topic:
         self.stuck_to = 0
 
 
-class ManagedProducer(confluent_kafka.Producer):
+class ManagedProducer(cimpl.Producer):
     """A ``Producer`` that follows Ringroad's plans. Its configuration may also hold ``ringroad.*`` settings.
 
     The first record waits up to a minute for the plans. Where a record's partition is not known, ``produce`` raises
@@ -49,11 +48,16 @@ class ManagedProducer(confluent_kafka.Producer):
         super().__init_subclass__(**options)
         refuse_unusable_bases(cls, ManagedProducer)
 
+    def __new__(cls, *args: Any, **kwargs: Any) -> Any:
+        return super().__new__(with_tracer(cls, ManagedProducer))
+
     def __init__(self, config: dict[str, Any] | None = None, /, **more: Any) -> None:
         given = (config or {}) | more
         settings = Settings(given)
         own = {name: value for name, value in given.items() if not is_ours(name)}
         super().__init__(own)
+        bases = type(self).__mro__
+        self._is_traced = bases[bases.index(ManagedProducer) + 1] is not cimpl.Producer
         self._reader: ConfluentReader | None = None
         self._topics: dict[str, _Topic] = {}
         #: By topic, a placer all of whose partitions librdkafka knows.
@@ -86,7 +90,13 @@ class ManagedProducer(confluent_kafka.Producer):
                 partition = placer.partition(key)
             else:
                 partition = self._place(topic, key)
-        _produce(self, topic, value, key, partition, callback or on_delivery, None, timestamp, headers)
+        if self._is_traced:
+            # Tracers look for these by keyword, and fill in those that are absent. Keywords are slower, though.
+            optional = {"on_delivery": callback or on_delivery, "headers": headers}
+            given: dict[str, Any] = {name: argument for name, argument in optional.items() if argument is not None}
+            super().produce(topic, value, key=key, partition=partition, timestamp=timestamp, **given)
+        else:
+            _produce(self, topic, value, key, partition, callback or on_delivery, None, timestamp, headers)
 
     def produce_batch(
         self,
