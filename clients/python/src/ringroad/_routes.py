@@ -1,13 +1,12 @@
 """What one producer knows of each topic: its plan, or else its settings."""
 
 import logging
-import os
 import time
-import weakref
 from collections.abc import Callable
 
 from ._errors import RingroadError
 from ._feed import Feed, Reader
+from ._fork import tell_of_forks
 from ._mapping import Placer
 from ._plans import Plans
 from ._schedule import Schedule
@@ -50,7 +49,7 @@ class Routes:
         self._plans = Plans()
         self._routes: dict[str, Route] = {}
         self._unusable = ""
-        _OPEN.add(self)
+        tell_of_forks(self)
         topic = settings.plan_topic
         self._feed = Feed(self._plans, topic, reader(topic)) if settings.follows_plans else None
 
@@ -71,20 +70,8 @@ class Routes:
         if self._feed is not None:
             self._feed.close()
 
-    def orphan(self) -> None:
+    def _after_fork(self) -> None:
         """The feed's thread is not in a forked process, and its locks may be held for good."""
         if self._feed is not None:
             self._feed = None
             self._unusable = "this process was forked; make the partitioner after the fork"
-
-
-_OPEN: weakref.WeakSet[Routes] = weakref.WeakSet()
-
-
-def _after_fork() -> None:
-    for routes in _OPEN:
-        routes.orphan()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_after_fork)

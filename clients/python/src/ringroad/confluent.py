@@ -1,5 +1,6 @@
 """For confluent-kafka, which has no hook for a partitioner."""
 
+import ctypes
 import random
 import time
 import weakref
@@ -13,6 +14,7 @@ from ._confluent_classes import refuse_unusable_bases, with_tracer
 from ._confluent_reader import ConfluentReader
 from ._errors import RingroadError
 from ._feed import PATIENCE
+from ._fork import FORKED_PRODUCER, tell_of_forks
 from ._mapping import Placer
 from ._routes import Route, Routes
 from ._schedule import Schedule
@@ -71,6 +73,8 @@ class ManagedProducer(cimpl.Producer):
 
         self._routes = Routes(settings, reader, _MAX_BLOCK)
         self._stop_following = weakref.finalize(self, self._routes.close)
+        self._forked = False
+        tell_of_forks(self)
 
     def produce(
         self,
@@ -83,6 +87,8 @@ class ManagedProducer(cimpl.Producer):
         timestamp: int = 0,
         headers: Any = None,
     ) -> None:
+        if self._forked:
+            raise RingroadError(FORKED_PRODUCER)
         if partition == _UNASSIGNED:
             # The usual case is spelt out here, since a further call would cost a tenth of the throughput.
             schedule, placer = self._ready.get(topic, _NOT_READY)
@@ -110,6 +116,8 @@ class ManagedProducer(cimpl.Producer):
 
         All are checked and placed first, so nothing has been queued if that raises an error.
         """
+        if self._forked:
+            raise RingroadError(FORKED_PRODUCER)
         check_batch(messages)
         partitions = [self._place_message(topic, message, partition) for message in messages]
         queued = 0
@@ -133,11 +141,16 @@ class ManagedProducer(cimpl.Producer):
 
     def close(self) -> bool:
         self._stop()
-        return super().close()
+        return self._forked or super().close()
 
     def __exit__(self, exc_type: Any, exc_value: Any, exc_traceback: Any) -> bool | None:
         self._stop()
-        return super().__exit__(exc_type, exc_value, exc_traceback)
+        return None if self._forked else super().__exit__(exc_type, exc_value, exc_traceback)
+
+    def _after_fork(self) -> None:
+        self._forked = True
+        # librdkafka hangs or crashes if a forked process destroys its parent's handles, so this is never collected.
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(self))
 
     def _stop(self) -> None:
         self._stop_following()

@@ -1,0 +1,28 @@
+"""A forked process has its parent's objects, but none of the threads that serve them."""
+
+import os
+import weakref
+from typing import Protocol
+
+FORKED_PRODUCER = "This process was forked, so the producer has no threads to send with; make it after the fork"
+
+
+class ForkAware(Protocol):
+    def _after_fork(self) -> None: ...
+
+
+_TO_TELL: weakref.WeakValueDictionary[int, ForkAware] = weakref.WeakValueDictionary()
+
+
+def tell_of_forks(listener: ForkAware) -> None:
+    """Has the listener's ``_after_fork`` called in each forked process, for as long as the listener lives."""
+    _TO_TELL[id(listener)] = listener
+
+
+def _tell_all() -> None:
+    for listener in _TO_TELL.values():
+        listener._after_fork()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_tell_all)
