@@ -8,8 +8,7 @@ import time
 import confluent_kafka
 import kafka
 
-from ringroad.confluent import ManagedProducer
-from ringroad.kafka_python import ManagedPartitioner
+from ringroad import confluent, kafka_python
 
 failures = []
 
@@ -27,8 +26,10 @@ class Confluent:
             }
         if "ca" in options:
             config["ssl.ca.location"] = options["ca"]
-        plain = "settings" not in options
-        self.producer = confluent_kafka.Producer(config) if plain else ManagedProducer(config | options["settings"])
+        if "settings" in options:
+            self.producer = confluent.ManagedProducer(config | options["settings"])
+        else:
+            self.producer = confluent_kafka.Producer(config)
         self.flush, self.close = self.producer.flush, self.producer.close
 
     def send(self, topic, key, value):
@@ -49,11 +50,11 @@ class KafkaPython:
             config |= {"security_protocol": "SASL_SSL" if "ca" in options else "SASL_PLAINTEXT"}
             config |= {"sasl_mechanism": "PLAIN", "ssl_cafile": options.get("ca")}
             config |= {"sasl_plain_username": options["user"], "sasl_plain_password": options["password"]}
-        self.plans = None
         if "settings" in options:
-            self.plans = config["partitioner"] = ManagedPartitioner(config, options["settings"])
-        self.producer = kafka.KafkaProducer(**config)
-        self.flush = self.producer.flush
+            self.producer = kafka_python.ManagedProducer(options["settings"], **config)
+        else:
+            self.producer = kafka.KafkaProducer(**config)
+        self.flush, self.close = self.producer.flush, self.producer.close
 
     def send(self, topic, key, value):
         self.producer.send(topic, value, key).add_errback(failures.append)
@@ -62,11 +63,6 @@ class KafkaPython:
         for key in keys:
             self.send(topic, key, value)
         self.flush()
-
-    def close(self):
-        self.producer.close()
-        if self.plans:
-            self.plans.close()
 
 
 def obey(producer, command, *words):

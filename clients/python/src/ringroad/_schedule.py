@@ -9,6 +9,15 @@ from ._plan_text import PlanText
 _log = logging.getLogger("ringroad")
 
 
+def timestamp_now() -> int:
+    """Returns the timestamp for a record that is about to be placed.
+
+    A resize takes a record in its old partition for a late one if it is stamped at or after the switch. The clients
+    would stamp it after it is placed, and the switch may come in between.
+    """
+    return time.time_ns() // 1_000_000
+
+
 class Schedule:
     """The placer that one topic's plan puts in force, now and from its switch on. Any thread may ask."""
 

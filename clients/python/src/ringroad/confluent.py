@@ -17,7 +17,7 @@ from ._feed import PATIENCE
 from ._fork import FORKED_PRODUCER, tell_of_forks
 from ._mapping import Placer
 from ._routes import Route, Routes
-from ._schedule import Schedule
+from ._schedule import Schedule, timestamp_now
 from ._settings import Settings, is_ours
 
 __all__ = ["ManagedProducer"]
@@ -90,7 +90,8 @@ class ManagedProducer(cimpl.Producer):
         if self._forked:
             raise RingroadError(FORKED_PRODUCER)
         if partition == _UNASSIGNED:
-            # The usual case is spelt out here, since a further call would cost a tenth of the throughput.
+            # The usual case is spelt out here, timestamp_now() too, since a call would cost a tenth of the throughput.
+            timestamp = timestamp or time.time_ns() // 1_000_000
             schedule, placer = self._ready.get(topic, _NOT_READY)
             if schedule.settled is placer and type(key) is bytes:
                 partition = placer.partition(key)
@@ -119,13 +120,14 @@ class ManagedProducer(cimpl.Producer):
         if self._forked:
             raise RingroadError(FORKED_PRODUCER)
         check_batch(messages)
+        now = timestamp_now()
         partitions = [self._place_message(topic, message, partition) for message in messages]
         queued = 0
         for message, placed in zip(messages, partitions, strict=True):
             value, key, headers = message.get("value"), message.get("key"), message.get("headers")
             report = message.get("callback") or callback or on_delivery
             try:
-                _produce(self, topic, value, key, placed, report, None, message.get("timestamp") or 0, headers)
+                _produce(self, topic, value, key, placed, report, None, message.get("timestamp") or now, headers)
             except BufferError:
                 message["_error"] = KafkaError(KafkaError._QUEUE_FULL)
             except KafkaException as e:

@@ -11,10 +11,12 @@ from kafka.partitioner import Partitioner
 
 from ._errors import RingroadError
 from ._feed import DENIED, MISSING, PATIENCE, POLL, Record
+from ._fork import FORKED_PRODUCER, tell_of_forks
 from ._routes import Routes
+from ._schedule import timestamp_now
 from ._settings import Settings
 
-__all__ = ["ManagedPartitioner"]
+__all__ = ["ManagedPartitioner", "ManagedProducer"]
 
 # Those of a producer's settings that are about reaching the brokers.
 _REACHING = re.compile(
@@ -29,6 +31,8 @@ class ManagedPartitioner(Partitioner):  # type: ignore[misc]  # kafka-python has
     ``config`` is what the producer gets, whose ``partitioner``, if any, keeps the topics that have neither a plan nor
     ``settings``. The first record waits up to ``max_block_ms`` for the plans. Where a record's partition is not known,
     ``send`` raises ``RingroadError``. Producers of one cluster may share it.
+
+    A partitioner cannot set a record's timestamp, so prefer ``ManagedProducer`` to a plain producer with this.
     """
 
     def __init__(self, config: Mapping[str, Any], settings: Mapping[str, object] | None = None) -> None:
@@ -70,6 +74,61 @@ class ManagedPartitioner(Partitioner):  # type: ignore[misc]  # kafka-python has
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+
+class ManagedProducer(KafkaProducer):  # type: ignore[misc]  # kafka-python has no types.
+    """A ``KafkaProducer`` with a ``ManagedPartitioner``, which stamps each record before that places it.
+
+    It makes and closes its own partitioner, with the given ``ringroad.*`` settings, unless ``partitioner`` in its
+    configuration is a ``ManagedPartitioner`` already.
+    """
+
+    # KafkaProducer closes itself when it is collected, even if its constructor has failed.
+    _own_partitioner: ManagedPartitioner | None = None
+    _started = _forked = False
+
+    def __init__(self, settings: Mapping[str, object] | None = None, /, **config: Any) -> None:
+        if not isinstance(config.get("partitioner"), ManagedPartitioner):
+            self._own_partitioner = config["partitioner"] = ManagedPartitioner(config, settings)
+        elif settings:
+            raise RingroadError("The given ManagedPartitioner has its own settings; give the ringroad.* settings to it")
+        try:
+            super().__init__(**config)
+        except BaseException:
+            self._close_own_partitioner()
+            raise
+        self._started = True
+        tell_of_forks(self)
+
+    def send(
+        self,
+        topic: str,
+        value: Any = None,
+        key: Any = None,
+        headers: list[tuple[str, bytes]] | None = None,
+        partition: int | None = None,
+        timestamp_ms: int | None = None,
+    ) -> Any:
+        if self._forked:
+            raise RingroadError(FORKED_PRODUCER)
+        if timestamp_ms is None:
+            timestamp_ms = timestamp_now()
+        return super().send(topic, value, key, headers=headers, partition=partition, timestamp_ms=timestamp_ms)
+
+    def close(self, *args: Any, **kwargs: Any) -> None:
+        try:
+            # A forked process would wait for good for the parent's records to be sent.
+            if self._started and not self._forked:
+                super().close(*args, **kwargs)
+        finally:
+            self._close_own_partitioner()
+
+    def _close_own_partitioner(self) -> None:
+        if self._own_partitioner is not None:
+            self._own_partitioner.close()
+
+    def _after_fork(self) -> None:
+        self._forked = True
 
 
 class _Reader:

@@ -7,6 +7,7 @@ from kafka import KafkaProducer
 from kafka.serializer import Serializer
 from managed_topic import KEYS, planned
 
+from ringroad import RingroadError, kafka_python
 from ringroad.confluent import ManagedProducer
 from ringroad.kafka_python import ManagedPartitioner
 
@@ -133,10 +134,7 @@ def test_kafka_python_follows_the_plan_unless_the_caller_names_a_partition(topic
 
 def test_kafka_python_places_the_serialized_key_in_a_transaction(topic):
     config = {"bootstrap_servers": topic.brokers, "transactional_id": topic.name, "key_serializer": Utf16()}
-    with (
-        ManagedPartitioner(config, topic.settings) as partitioner,
-        KafkaProducer(**config, partitioner=partitioner) as producer,
-    ):
+    with kafka_python.ManagedProducer(topic.settings, **config) as producer:
         producer.init_transactions()
         producer.begin_transaction()
         for key in KEYS:
@@ -144,3 +142,15 @@ def test_kafka_python_places_the_serialized_key_in_a_transaction(topic):
         producer.commit_transaction()
     topic.await_records(len(KEYS))
     assert topic.places() == planned(key.decode().encode("utf_16") for key in KEYS)
+
+
+def test_kafka_python_producers_share_a_partitioner_and_leave_it_open(topic):
+    config = {"bootstrap_servers": topic.brokers}
+    with ManagedPartitioner(config, topic.settings) as partitioner:
+        for keys in KEYS[:50], KEYS[50:]:
+            with kafka_python.ManagedProducer(**config, partitioner=partitioner) as producer:
+                for key in keys:
+                    producer.send(topic.name, b"v", key)
+        with pytest.raises(RingroadError, match="has its own settings"):
+            kafka_python.ManagedProducer(topic.settings, **config, partitioner=partitioner)
+    assert topic.places() == planned(KEYS)

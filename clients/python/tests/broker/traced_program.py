@@ -56,12 +56,9 @@ def send_with_confluent_kafka():
 
 
 def send_with_kafka_python():
-    from kafka import KafkaProducer
+    from ringroad.kafka_python import ManagedProducer
 
-    from ringroad.kafka_python import ManagedPartitioner
-
-    own = {"bootstrap_servers": config["bootstrap.servers"]}
-    with ManagedPartitioner(own, config) as partitioner, KafkaProducer(**own, partitioner=partitioner) as producer:
+    with ManagedProducer(config, bootstrap_servers=config["bootstrap.servers"]) as producer:
         producer.send(topic, b"v", b"kafka-python")
 
 
