@@ -1,7 +1,6 @@
 """For confluent-kafka, which has no hook for a partitioner."""
 
 import ctypes
-import random
 import time
 import weakref
 from collections.abc import Callable
@@ -12,31 +11,18 @@ from confluent_kafka import KafkaError, KafkaException, cimpl
 from ._confluent_batch import check_batch
 from ._confluent_classes import refuse_unusable_bases, with_tracer
 from ._confluent_reader import ConfluentReader
+from ._confluent_topic import MAX_BLOCK, UNASSIGNED, ConfluentTopic
 from ._errors import RingroadError
-from ._feed import PATIENCE
 from ._fork import FORKED_PRODUCER, tell_of_forks
 from ._mapping import Placer
-from ._routes import Route, Routes
+from ._routes import Routes
 from ._schedule import Schedule, timestamp_now
 from ._settings import Settings, is_ours
 
 __all__ = ["ManagedProducer"]
 
-_UNASSIGNED = -1
-# Seconds that the first record waits for the plans, as Java's does.
-_MAX_BLOCK = 60.0
-# Records with no key stay on one partition for this many seconds, as librdkafka's do.
-_STICKY = 0.01
 _produce = cimpl.Producer.produce
 _NOT_READY = (Schedule(""), cast("Placer", object()))
-
-
-class _Topic:
-    def __init__(self, route: Route) -> None:
-        self.route = route
-        self.count = 0
-        self.counted_at = self.stuck_until = 0.0
-        self.stuck_to = 0
 
 
 class ManagedProducer(cimpl.Producer):
@@ -61,7 +47,7 @@ class ManagedProducer(cimpl.Producer):
         bases = type(self).__mro__
         self._is_traced = bases[bases.index(ManagedProducer) + 1] is not cimpl.Producer
         self._reader: ConfluentReader | None = None
-        self._topics: dict[str, _Topic] = {}
+        self._topics: dict[str, ConfluentTopic] = {}
         #: By topic, a placer all of whose partitions librdkafka knows.
         self._ready: dict[str, tuple[Schedule, Placer]] = {}
         refresh_ms = float(own.get("topic.metadata.refresh.interval.ms", 300_000))
@@ -71,7 +57,7 @@ class ManagedProducer(cimpl.Producer):
             self._reader = ConfluentReader(own, topic)
             return self._reader
 
-        self._routes = Routes(settings, reader, _MAX_BLOCK)
+        self._routes = Routes(settings, reader, MAX_BLOCK)
         self._stop_following = weakref.finalize(self, self._routes.close)
         self._forked = False
         tell_of_forks(self)
@@ -81,7 +67,7 @@ class ManagedProducer(cimpl.Producer):
         topic: str,
         value: str | bytes | None = None,
         key: str | bytes | None = None,
-        partition: int = _UNASSIGNED,
+        partition: int = UNASSIGNED,
         callback: Callable[..., Any] | None = None,
         on_delivery: Callable[..., Any] | None = None,
         timestamp: int = 0,
@@ -89,7 +75,7 @@ class ManagedProducer(cimpl.Producer):
     ) -> None:
         if self._forked:
             raise RingroadError(FORKED_PRODUCER)
-        if partition == _UNASSIGNED:
+        if partition == UNASSIGNED:
             # The usual case is spelt out here, timestamp_now() too, since a call would cost a tenth of the throughput.
             timestamp = timestamp or time.time_ns() // 1_000_000
             schedule, placer = self._ready.get(topic, _NOT_READY)
@@ -109,7 +95,7 @@ class ManagedProducer(cimpl.Producer):
         self,
         topic: str,
         messages: list[dict[str, Any]],
-        partition: int = _UNASSIGNED,
+        partition: int = UNASSIGNED,
         callback: Callable[..., Any] | None = None,
         on_delivery: Callable[..., Any] | None = None,
     ) -> int:
@@ -162,51 +148,13 @@ class ManagedProducer(cimpl.Producer):
     def _place_message(self, topic: str, message: dict[str, Any], batch_partition: int) -> int:
         own: int | None = message.get("partition")
         partition = batch_partition if own is None else own
-        return self._place(topic, message.get("key")) if partition == _UNASSIGNED else partition
+        return self._place(topic, message.get("key")) if partition == UNASSIGNED else partition
 
     def _place(self, topic: str, key: str | bytes | None) -> int:
-        known = self._topics.get(topic) or self._topics.setdefault(topic, _Topic(self._routes.get(topic)))
-        placer = known.route.placer(lambda: self._count(known))
-        if placer is None:
-            return _UNASSIGNED
-        if key is not None:
-            partition = placer.partition(key.encode() if isinstance(key, str) else bytes(memoryview(key)))
-        else:
-            if time.monotonic() > known.stuck_until:
-                known.stuck_to, known.stuck_until = random.getrandbits(31), time.monotonic() + _STICKY
-            partition = known.stuck_to % placer.mapping.active
-        if partition >= known.count:
-            self._reach(known, partition + 1)
-        if placer.mapping.active <= known.count:
+        known = self._topics.get(topic)
+        if known is None:
+            known = self._topics.setdefault(topic, ConfluentTopic(self._routes.get(topic), self._metadata_age))
+        placer, partition = known.place(self, key)
+        if placer is not None and placer.mapping.active <= known.count:
             self._ready[topic] = (known.route.schedule, placer)
         return partition
-
-    def _count(self, topic: _Topic) -> int:
-        if topic.count == 0:
-            self._reach(topic, 1)
-        elif time.monotonic() - topic.counted_at > self._metadata_age:
-            self._refresh(topic)
-        return topic.count
-
-    def _reach(self, topic: _Topic, partitions: int) -> None:
-        """librdkafka fails a record for a partition that it has not heard of, and the plan may be ahead of it."""
-        deadline = time.monotonic() + _MAX_BLOCK
-        while topic.count < partitions:
-            trouble = self._refresh(topic)
-            if topic.count >= partitions:
-                return
-            if time.monotonic() > deadline:
-                raise RingroadError(f"Topic {topic.route.topic} needs {partitions} partitions, but {trouble}")
-            time.sleep(0.1)
-
-    def _refresh(self, topic: _Topic) -> str:
-        """Asks through the producer's own handle, which so learns the answer too. Returns that in words."""
-        topic.counted_at = time.monotonic()
-        try:
-            found = self.list_topics(topic.route.topic, PATIENCE).topics[topic.route.topic]
-        except KafkaException as e:
-            return f"the brokers do not answer ({e})"
-        if found.error is not None and found.error.code() == KafkaError.TOPIC_AUTHORIZATION_FAILED:
-            raise KafkaException(found.error)
-        topic.count = len(found.partitions) or topic.count
-        return f"the brokers show {len(found.partitions)}"

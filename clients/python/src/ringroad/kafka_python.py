@@ -1,28 +1,20 @@
 """For kafka-python 3 and later. Earlier versions do not tell a partitioner the topic."""
 
 import random
-import re
 from collections.abc import Mapping
 from typing import Any
 
-from kafka import KafkaConsumer, KafkaProducer, TopicPartition
-from kafka.errors import TopicAuthorizationFailedError
+from kafka import KafkaProducer
 from kafka.partitioner import Partitioner
 
 from ._errors import RingroadError
-from ._feed import DENIED, MISSING, PATIENCE, POLL, Record
 from ._fork import FORKED_PRODUCER, tell_of_forks
+from ._kafka_python_reader import KafkaPythonReader
 from ._routes import Routes
 from ._schedule import timestamp_now
 from ._settings import Settings
 
 __all__ = ["ManagedPartitioner", "ManagedProducer"]
-
-# Those of a producer's settings that are about reaching the brokers.
-_REACHING = re.compile(
-    "(bootstrap_servers|client_dns|security|ssl|sasl|socket|socks5|proxy|connections|api_version|selector).*"
-)
-_PATIENCE_MS = int(PATIENCE * 1000)
 
 
 class ManagedPartitioner(Partitioner):  # type: ignore[misc]  # kafka-python has no types.
@@ -39,7 +31,7 @@ class ManagedPartitioner(Partitioner):  # type: ignore[misc]  # kafka-python has
         producer = {**KafkaProducer.DEFAULT_CONFIG, **config}
         self._otherwise = producer["partitioner"]
         self._routes = Routes(
-            Settings(settings or {}), lambda topic: _Reader(config, topic), producer["max_block_ms"] / 1000
+            Settings(settings or {}), lambda topic: KafkaPythonReader(config, topic), producer["max_block_ms"] / 1000
         )
 
     def partition(
@@ -129,48 +121,3 @@ class ManagedProducer(KafkaProducer):  # type: ignore[misc]  # kafka-python has 
 
     def _after_fork(self) -> None:
         self._forked = True
-
-
-class _Reader:
-    def __init__(self, producer_config: Mapping[str, Any], topic: str) -> None:
-        self._partition = TopicPartition(topic, 0)
-        self._config = {name: value for name, value in producer_config.items() if _REACHING.fullmatch(name)}
-        self._consumer: Any = None
-        self._next = -1
-
-    def bounds(self) -> tuple[int, int]:
-        # Making a consumer waits for a broker, so that is left to the feed's thread.
-        self._consumer = self._consumer or KafkaConsumer(
-            **self._config,
-            client_id="ringroad-plans",
-            enable_auto_commit=False,
-            allow_auto_create_topics=False,
-            auto_offset_reset="none",
-            metrics_enabled=False,
-            # A switch is announced only seconds ahead, so a silent broker must not be waited for long.
-            bootstrap_timeout_ms=_PATIENCE_MS,
-            request_timeout_ms=_PATIENCE_MS,
-            reconnect_backoff_max_ms=500,
-        )
-        if not self._consumer.partitions_for_topic(self._partition.topic):
-            self._next = -1
-            raise RingroadError(f"{MISSING}. If it does, {DENIED}")
-        start = self._consumer.beginning_offsets([self._partition], _PATIENCE_MS)
-        end = self._consumer.end_offsets([self._partition], _PATIENCE_MS)
-        return start[self._partition], end[self._partition]
-
-    def read(self, offset: int) -> list[Record]:
-        if offset != self._next:
-            self._consumer.assign([self._partition])
-            self._consumer.seek(self._partition, offset)
-        self._next = -1
-        try:
-            found = self._consumer.poll(POLL * 1000).get(self._partition, [])
-        except TopicAuthorizationFailedError:
-            raise RingroadError(DENIED) from None
-        self._next = found[-1].offset + 1 if found else offset
-        return [Record(record.offset, record.key, record.value, record.timestamp) for record in found]
-
-    def close(self) -> None:
-        if self._consumer is not None:
-            self._consumer.close()
