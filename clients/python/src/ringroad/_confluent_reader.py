@@ -1,4 +1,3 @@
-import re
 from typing import Any
 
 from confluent_kafka import KafkaError, KafkaException, TopicPartition, cimpl
@@ -6,23 +5,18 @@ from confluent_kafka import KafkaError, KafkaException, TopicPartition, cimpl
 from ._errors import RingroadError
 from ._feed import DENIED, MISSING, PATIENCE, POLL, Record
 
-# Those of a producer's settings that are about reaching the brokers.
-_REACHING = re.compile(
-    r"(bootstrap|metadata\.broker|metadata\.recovery|client\.dns|security|ssl|sasl|enable\.ssl|enable\.sasl|https"
-    r"|socket|broker|reconnect|connections|api\.version|plugin)[._].*|oauth_cb|logger"
-)
 _REFUSALS = {KafkaError.UNKNOWN_TOPIC_OR_PART: MISSING, KafkaError.TOPIC_AUTHORIZATION_FAILED: DENIED}
 
 
 class ConfluentReader:
     """Joins no group, though librdkafka wants the name of one."""
 
-    def __init__(self, producer_config: dict[str, Any], topic: str) -> None:
+    def __init__(self, connection: dict[str, Any], topic: str) -> None:
         self._topic = topic
         self._next = -1
         # Tracers replace confluent_kafka.Consumer, and would report each poll of the plans as the application's.
         self.consumer = cimpl.Consumer(
-            {name: value for name, value in producer_config.items() if _REACHING.fullmatch(name)}
+            connection
             | {
                 "client.id": "ringroad-plans",
                 "group.id": "ringroad-plans",

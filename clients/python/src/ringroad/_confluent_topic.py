@@ -2,9 +2,11 @@
 
 import random
 import time
+from typing import Any
 
 from confluent_kafka import KafkaError, KafkaException, cimpl
 
+from ._confluent_connection import ask_topic_id
 from ._errors import RingroadError
 from ._feed import PATIENCE
 from ._mapping import Placer
@@ -20,46 +22,63 @@ _STICKY = 0.01
 class ConfluentTopic:
     """What one producer knows of one topic. It keeps no reference to the producer, which would delay its collection."""
 
-    def __init__(self, route: Route, metadata_age: float) -> None:
+    def __init__(self, route: Route, metadata_age: float, connection: dict[str, Any]) -> None:
         self.route = route
         #: How many partitions librdkafka was last told of, or 0.
         self.count = 0
         self._metadata_age = metadata_age
+        self._ask_topic_id = lambda: ask_topic_id(connection, route.topic)
         self._counted_at = self._stuck_until = 0.0
         self._stuck_to = 0
 
     def place(self, producer: cimpl.Producer, key: str | bytes | None) -> tuple[Placer | None, int]:
-        """Returns the placer in force, if there is one, and the key's partition."""
-        placer = self.route.placer(lambda: self._count(producer))
-        if placer is None:
-            return None, UNASSIGNED
-        if key is not None:
-            partition = placer.partition(key.encode() if isinstance(key, str) else bytes(memoryview(key)))
-        else:
-            if time.monotonic() > self._stuck_until:
-                self._stuck_to, self._stuck_until = random.getrandbits(31), time.monotonic() + _STICKY
-            partition = self._stuck_to % placer.mapping.active
-        if partition >= self.count:
-            self._reach(producer, partition + 1)
-        return placer, partition
+        """Returns the placer in force, if there is one, and the key's partition.
+
+        librdkafka fails a record for a partition that it has not heard of, and the plan may be ahead of it. So this
+        waits for the partition, and then places the key again, since a switch may have come meanwhile.
+        """
+        deadline = time.monotonic() + MAX_BLOCK
+        while (placer := self.route.placer(lambda: self._count(producer))) is not None:
+            if key is None:
+                partition = self._sticky_number() % placer.mapping.active
+            else:
+                partition = placer.partition(key.encode() if isinstance(key, str) else bytes(memoryview(key)))
+            if partition < self.count:
+                return placer, partition
+            trouble = self._refresh(producer)
+            if partition < (count := self.count):
+                continue
+            if count and self.route.identity.was_made_again(self._ask_topic_id):
+                if key is None:
+                    return placer, partition % count
+                raise self.route.identity.error(count, placer)
+            self._pause(deadline, partition + 1, trouble)
+        return None, UNASSIGNED
+
+    def doubt(self, partition: int) -> None:
+        """Has the partitions counted again before the next record, since librdkafka no longer knows this one."""
+        if partition < self.count:
+            self.count = 0
+
+    def _sticky_number(self) -> int:
+        if time.monotonic() > self._stuck_until:
+            self._stuck_to, self._stuck_until = random.getrandbits(31), time.monotonic() + _STICKY
+        return self._stuck_to
 
     def _count(self, producer: cimpl.Producer) -> int:
-        if self.count == 0:
-            self._reach(producer, 1)
-        elif time.monotonic() - self._counted_at > self._metadata_age:
+        if self.count and time.monotonic() - self._counted_at > self._metadata_age:
             self._refresh(producer)
-        return self.count
-
-    def _reach(self, producer: cimpl.Producer, partitions: int) -> None:
-        """librdkafka fails a record for a partition that it has not heard of, and the plan may be ahead of it."""
         deadline = time.monotonic() + MAX_BLOCK
-        while self.count < partitions:
+        while not (count := self.count):
             trouble = self._refresh(producer)
-            if self.count >= partitions:
-                return
-            if time.monotonic() > deadline:
-                raise RingroadError(f"Topic {self.route.topic} needs {partitions} partitions, but {trouble}")
-            time.sleep(0.1)
+            if not self.count:
+                self._pause(deadline, 1, trouble)
+        return count
+
+    def _pause(self, deadline: float, partitions: int, trouble: str) -> None:
+        if time.monotonic() > deadline:
+            raise RingroadError(f"Topic {self.route.topic} needs {partitions} partitions, but {trouble}")
+        time.sleep(0.1)
 
     def _refresh(self, producer: cimpl.Producer) -> str:
         """Asks through the producer's own handle, which so learns the answer too. Returns that in words."""

@@ -1,7 +1,9 @@
 """A record of the plan topic, as docs/formats.md spells it."""
 
+import base64
 import re
 from collections.abc import Collection
+from uuid import UUID
 
 from ._hashes import ADOPTED
 from ._mapping import Detour, Mapping
@@ -9,6 +11,7 @@ from ._ring import LAYOUTS
 
 VERSION = 1
 _NUMBER = re.compile("[0-9]{1,9}")
+_TOPIC_ID = re.compile("[A-Za-z0-9_-]{22}")
 
 
 class PlanText:
@@ -37,6 +40,13 @@ class PlanText:
             if line[0] == "topic" and len(line) >= 3 and _NUMBER.fullmatch(line[2]):
                 topics.setdefault(line[1], int(line[2]))
         return topics
+
+    def topic_id(self, topic: str) -> UUID | None:
+        """Returns Kafka's id of the topic that the plan was made for, if it has one."""
+        for line in self._lines:
+            if line[:2] == ["topic", topic] and len(line) >= 4 and _TOPIC_ID.fullmatch(line[3]):
+                return UUID(bytes=base64.urlsafe_b64decode(line[3] + "=="))
+        return None
 
     def lead(self) -> int | None:
         """Returns the milliseconds from the record's timestamp to its switch, if it announces one."""

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from ._errors import RingroadError
 from ._feed import Feed, Reader
 from ._fork import tell_of_forks
+from ._identity import TopicIdentity
 from ._mapping import Placer
 from ._plans import Plans
 from ._schedule import Schedule
@@ -22,6 +23,7 @@ class Route:
         self.topic = topic
         self.schedule = schedule
         self.settings = settings
+        self.identity = TopicIdentity(topic, schedule)
         self._static: tuple[int, Placer] | None = None
         self._fell_at: float | None = None
 
@@ -64,6 +66,10 @@ class Routes:
             self._feed.wait(self._patience)
         own = self._settings.for_topic(topic) if self._settings.places(topic) else None
         return self._routes.setdefault(topic, Route(topic, self._plans._schedule(topic), own))
+
+    def known(self, topic: str) -> Route | None:
+        """Returns the route of a topic that has been sent to. It neither waits nor raises an error."""
+        return self._routes.get(topic)
 
     def close(self) -> None:
         self._unusable = "close() was called"

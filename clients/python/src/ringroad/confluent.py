@@ -10,6 +10,7 @@ from confluent_kafka import KafkaError, KafkaException, cimpl
 
 from ._confluent_batch import check_batch
 from ._confluent_classes import refuse_unusable_bases, with_tracer
+from ._confluent_connection import connection_settings
 from ._confluent_reader import ConfluentReader
 from ._confluent_topic import MAX_BLOCK, UNASSIGNED, ConfluentTopic
 from ._errors import RingroadError
@@ -46,6 +47,7 @@ class ManagedProducer(cimpl.Producer):
         super().__init__(own)
         bases = type(self).__mro__
         self._is_traced = bases[bases.index(ManagedProducer) + 1] is not cimpl.Producer
+        self._connection = connection_settings(own)
         self._reader: ConfluentReader | None = None
         self._topics: dict[str, ConfluentTopic] = {}
         #: By topic, a placer all of whose partitions librdkafka knows.
@@ -54,7 +56,7 @@ class ManagedProducer(cimpl.Producer):
         self._metadata_age = refresh_ms / 1000 if refresh_ms > 0 else float("inf")
 
         def reader(topic: str) -> ConfluentReader:
-            self._reader = ConfluentReader(own, topic)
+            self._reader = ConfluentReader(self._connection, topic)
             return self._reader
 
         self._routes = Routes(settings, reader, MAX_BLOCK)
@@ -75,21 +77,28 @@ class ManagedProducer(cimpl.Producer):
     ) -> None:
         if self._forked:
             raise RingroadError(FORKED_PRODUCER)
+        placed = partition
         if partition == UNASSIGNED:
             # The usual case is spelt out here, timestamp_now() too, since a call would cost a tenth of the throughput.
             timestamp = timestamp or time.time_ns() // 1_000_000
             schedule, placer = self._ready.get(topic, _NOT_READY)
             if schedule.settled is placer and type(key) is bytes:
-                partition = placer.partition(key)
+                placed = placer.partition(key)
             else:
-                partition = self._place(topic, key)
-        if self._is_traced:
-            # Tracers look for these by keyword, and fill in those that are absent. Keywords are slower, though.
-            optional = {"on_delivery": callback or on_delivery, "headers": headers}
-            given: dict[str, Any] = {name: argument for name, argument in optional.items() if argument is not None}
-            super().produce(topic, value, key=key, partition=partition, timestamp=timestamp, **given)
-        else:
-            _produce(self, topic, value, key, partition, callback or on_delivery, None, timestamp, headers)
+                placed = self._place(topic, key)
+        try:
+            if self._is_traced:
+                # Tracers look for these by keyword, and fill in those that are absent. Keywords are slower, though.
+                optional = {"on_delivery": callback or on_delivery, "headers": headers}
+                given: dict[str, Any] = {name: argument for name, argument in optional.items() if argument is not None}
+                super().produce(topic, value, key=key, partition=placed, timestamp=timestamp, **given)
+            else:
+                _produce(self, topic, value, key, placed, callback or on_delivery, None, timestamp, headers)
+        except KafkaException as e:
+            if placed == partition or e.args[0].code() != KafkaError._UNKNOWN_PARTITION:
+                raise
+            placed = self._place_again(topic, key, placed)
+            ManagedProducer.produce(self, topic, value, key, placed, callback, on_delivery, timestamp, headers)
 
     def produce_batch(
         self,
@@ -107,9 +116,13 @@ class ManagedProducer(cimpl.Producer):
             raise RingroadError(FORKED_PRODUCER)
         check_batch(messages)
         now = timestamp_now()
-        partitions = [self._place_message(topic, message, partition) for message in messages]
+        named = [partition if message.get("partition") is None else message["partition"] for message in messages]
+        partitions = [
+            self._place(topic, message.get("key")) if given == UNASSIGNED else given
+            for message, given in zip(messages, named, strict=True)
+        ]
         queued = 0
-        for message, placed in zip(messages, partitions, strict=True):
+        for message, given, placed in zip(messages, named, partitions, strict=True):
             value, key, headers = message.get("value"), message.get("key"), message.get("headers")
             report = message.get("callback") or callback or on_delivery
             try:
@@ -117,13 +130,14 @@ class ManagedProducer(cimpl.Producer):
             except BufferError:
                 message["_error"] = KafkaError(KafkaError._QUEUE_FULL)
             except KafkaException as e:
-                message["_error"] = e.args[0]
+                message["_error"] = e.args[0] if placed == given else self._explain(e.args[0], topic, key, placed)
             else:
                 queued += 1
         return queued
 
     def set_sasl_credentials(self, username: str, password: str) -> None:
         super().set_sasl_credentials(username, password)
+        self._connection.update({"sasl.username": username, "sasl.password": password})
         if self._reader is not None:
             self._reader.consumer.set_sasl_credentials(username, password)
 
@@ -145,16 +159,27 @@ class ManagedProducer(cimpl.Producer):
         self._ready.clear()
         self._topics.clear()
 
-    def _place_message(self, topic: str, message: dict[str, Any], batch_partition: int) -> int:
-        own: int | None = message.get("partition")
-        partition = batch_partition if own is None else own
-        return self._place(topic, message.get("key")) if partition == UNASSIGNED else partition
-
     def _place(self, topic: str, key: str | bytes | None) -> int:
         known = self._topics.get(topic)
         if known is None:
-            known = self._topics.setdefault(topic, ConfluentTopic(self._routes.get(topic), self._metadata_age))
+            new = ConfluentTopic(self._routes.get(topic), self._metadata_age, self._connection)
+            known = self._topics.setdefault(topic, new)
         placer, partition = known.place(self, key)
         if placer is not None and placer.mapping.active <= known.count:
             self._ready[topic] = (known.route.schedule, placer)
         return partition
+
+    def _place_again(self, topic: str, key: str | bytes | None, unknown_partition: int) -> int:
+        """librdkafka has found that the topic has fewer partitions than were counted, so it was made again."""
+        self._topics[topic].doubt(unknown_partition)
+        self._ready.pop(topic, None)
+        return self._place(topic, key)
+
+    def _explain(self, error: KafkaError, topic: str, key: str | bytes | None, partition: int) -> KafkaError:
+        """Adds the cause to a message's error, since a batch that is partly queued must not raise one."""
+        if error.code() == KafkaError._UNKNOWN_PARTITION:
+            try:
+                self._place_again(topic, key, partition)
+            except (RingroadError, KafkaException) as cause:
+                return KafkaError(error.code(), str(cause))
+        return error

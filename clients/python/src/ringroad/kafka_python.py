@@ -1,14 +1,16 @@
 """For kafka-python 3 and later. Earlier versions do not tell a partitioner the topic."""
 
+import functools
 import random
 from collections.abc import Mapping
 from typing import Any
 
-from kafka import KafkaProducer
+from kafka import KafkaProducer, TopicPartition
 from kafka.partitioner import Partitioner
 
 from ._errors import RingroadError
 from ._fork import FORKED_PRODUCER, tell_of_forks
+from ._kafka_python_missing import fail_lost_batches, refuse_if_lost
 from ._kafka_python_reader import KafkaPythonReader
 from ._routes import Routes
 from ._schedule import timestamp_now
@@ -43,12 +45,16 @@ class ManagedPartitioner(Partitioner):  # type: ignore[misc]  # kafka-python has
         serialized_value: bytes | None,
         cluster: Any,
     ) -> int:
-        placer = self._routes.get(topic).placer(lambda: len(cluster.partitions_for_topic(topic)))
+        route = self._routes.get(topic)
+        placer = route.placer(lambda: len(cluster.partitions_for_topic(topic)))
         if placer is None:
             return int(self._otherwise.partition(topic, key, serialized_key, value, serialized_value, cluster))
         if serialized_key is not None:
-            # For a partition that it has not heard of, the producer refreshes its metadata and then sends.
-            return placer.partition(bytes(serialized_key))
+            partition = placer.partition(bytes(serialized_key))
+            if cluster.leader_for_partition(TopicPartition(topic, partition)) is None:
+                # Unless the partition is gone for good, the producer refreshes its metadata and then sends.
+                refuse_if_lost(route, placer, partition, cluster)
+            return partition
         active = placer.mapping.active
         led: list[int] = [number for number in cluster.available_partitions_for_topic(topic) if number < active]
         return random.choice(led or range(active))
@@ -91,6 +97,10 @@ class ManagedProducer(KafkaProducer):  # type: ignore[misc]  # kafka-python has 
             raise
         self._started = True
         tell_of_forks(self)
+        # A transaction would still commit without the records that were failed behind its back.
+        if not self.config["transactional_id"]:
+            routes = config["partitioner"]._routes
+            self._metadata.add_listener(functools.partial(fail_lost_batches, routes, self._accumulator))
 
     def send(
         self,
