@@ -2,7 +2,7 @@ import os
 import time
 
 from ringroad import RingroadError
-from ringroad._feed import Record
+from ringroad._feed import Fetched, Record
 from ringroad._routes import Routes
 from ringroad._settings import Settings
 
@@ -16,7 +16,7 @@ class HeaderOnly:
 
     def read(self, offset):
         time.sleep(0.01)
-        return [Record(0, b"header", b"ringroad 1\n", 0)][offset:]
+        return Fetched([Record(b"header", b"ringroad 1\n", 0)][offset:], 1)
 
     def close(self):
         pass

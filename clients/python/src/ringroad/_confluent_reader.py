@@ -3,7 +3,7 @@ from typing import Any
 from confluent_kafka import KafkaError, KafkaException, TopicPartition, cimpl
 
 from ._errors import RingroadError
-from ._feed import DENIED, MISSING, PATIENCE, POLL, Record
+from ._feed import DENIED, MISSING, PATIENCE, POLL, Fetched, Record
 
 _REFUSALS = {KafkaError.UNKNOWN_TOPIC_OR_PART: MISSING, KafkaError.TOPIC_AUTHORIZATION_FAILED: DENIED}
 
@@ -23,6 +23,8 @@ class ConfluentReader:
                 "enable.auto.commit": False,
                 "enable.metrics.push": False,
                 "allow.auto.create.topics": False,
+                # Only this event shows that the reader has passed offsets with no record at the end of the log.
+                "enable.partition.eof": True,
                 "auto.offset.reset": "error",
                 "isolation.level": "read_uncommitted",
                 # A switch is announced only seconds ahead, so a silent broker must not be waited for long.
@@ -39,19 +41,22 @@ class ConfluentReader:
         self._check(self.consumer.list_topics(self._topic, PATIENCE).topics[self._topic].error)
         return self.consumer.get_watermark_offsets(TopicPartition(self._topic, 0), PATIENCE)
 
-    def read(self, offset: int) -> list[Record]:
+    def read(self, offset: int) -> Fetched:
         if offset != self._next:
             self.consumer.assign([TopicPartition(self._topic, 0, offset)])
             self._next = offset
         message = self.consumer.poll(POLL)
         if message is None:
-            return []
-        self._check(message.error())
-        at = message.offset()
-        if message.error() or at is None:
-            return []
+            return Fetched([], offset)
+        error, at = message.error(), message.offset()
+        if error is not None and error.code() == KafkaError._PARTITION_EOF:
+            self._next = max(offset, at or 0)
+            return Fetched([], self._next)
+        self._check(error)
+        if error is not None or at is None:
+            return Fetched([], offset)
         self._next = at + 1
-        return [Record(at, message.key(), message.value(), message.timestamp()[1])]
+        return Fetched([Record(message.key(), message.value(), message.timestamp()[1])], self._next)
 
     def close(self) -> None:
         self.consumer.close()

@@ -20,10 +20,15 @@ _log = logging.getLogger("ringroad")
 
 
 class Record(NamedTuple):
-    offset: int
     key: bytes | None
     value: bytes | None
     timestamp_ms: int
+
+
+class Fetched(NamedTuple):
+    records: list[Record]
+    #: Where to read on. The log cleaner leaves offsets that hold no record, even at the end of the log.
+    next_offset: int
 
 
 class Reader(Protocol):
@@ -32,7 +37,7 @@ class Reader(Protocol):
     def bounds(self) -> tuple[int, int]:
         """Returns the first offset, and that past the last."""
 
-    def read(self, offset: int) -> list[Record]:
+    def read(self, offset: int) -> Fetched:
         """Waits briefly for records from an offset on."""
 
     def close(self) -> None: ...
@@ -99,11 +104,13 @@ class Feed:
             self._read()
 
     def _read(self) -> bool:
-        records = self._reader.read(self._offset)
+        """Returns whether it got any further."""
+        records, next_offset = self._reader.read(self._offset)
         for record in records:
             self._plans.accept(record.key, record.value, record.timestamp_ms)
-            self._offset = record.offset + 1
-        return bool(records)
+        advanced = next_offset > self._offset
+        self._offset = next_offset
+        return advanced
 
     def _touch(self) -> None:
         if self._trouble:

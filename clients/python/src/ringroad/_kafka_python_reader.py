@@ -6,7 +6,7 @@ from kafka import KafkaConsumer, TopicPartition
 from kafka.errors import TopicAuthorizationFailedError
 
 from ._errors import RingroadError
-from ._feed import DENIED, MISSING, PATIENCE, POLL, Record
+from ._feed import DENIED, MISSING, PATIENCE, POLL, Fetched, Record
 
 # Those of a producer's settings that are about reaching the brokers.
 _REACHING = re.compile(
@@ -43,7 +43,7 @@ class KafkaPythonReader:
         end = self._consumer.end_offsets([self._partition], _PATIENCE_MS)
         return start[self._partition], end[self._partition]
 
-    def read(self, offset: int) -> list[Record]:
+    def read(self, offset: int) -> Fetched:
         if offset != self._next:
             self._consumer.assign([self._partition])
             self._consumer.seek(self._partition, offset)
@@ -52,8 +52,11 @@ class KafkaPythonReader:
             found = self._consumer.poll(POLL * 1000).get(self._partition, [])
         except TopicAuthorizationFailedError:
             raise RingroadError(DENIED) from None
-        self._next = found[-1].offset + 1 if found else offset
-        return [Record(record.offset, record.key, record.value, record.timestamp) for record in found]
+        if found:
+            self._next = found[-1].offset + 1
+        else:
+            self._next = self._consumer.position(self._partition, POLL * 1000) or offset
+        return Fetched([Record(record.key, record.value, record.timestamp) for record in found], self._next)
 
     def close(self) -> None:
         if self._consumer is not None:
