@@ -1,14 +1,17 @@
 package dev.ringroad.system;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static dev.ringroad.system.PortChecks.KEYS;
+import static dev.ringroad.system.PortChecks.assertFails;
+import static dev.ringroad.system.PortChecks.awaitPlaces;
+import static dev.ringroad.system.PortChecks.expected;
+import static dev.ringroad.system.PortChecks.places;
+import static dev.ringroad.system.PortChecks.plan;
 import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ringroad.internal.Mapping;
 import dev.ringroad.internal.Placer;
-import dev.ringroad.internal.PlanText;
 import dev.ringroad.internal.Rule;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.testkit.InProcessBroker;
@@ -16,9 +19,7 @@ import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Port;
 import dev.ringroad.testkit.PortProducer;
 import dev.ringroad.testkit.ThreeBrokers;
-import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
@@ -29,10 +30,6 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.NewTopic;
-import org.apache.kafka.clients.consumer.ConsumerRecord;
-import org.apache.kafka.clients.consumer.KafkaConsumer;
-import org.apache.kafka.clients.producer.ProducerRecord;
-import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.acl.AclBinding;
 import org.apache.kafka.common.acl.AclBindingFilter;
 import org.apache.kafka.common.resource.PatternType;
@@ -47,10 +44,6 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** The rules of ManagedPartitioner, for each client in another language. Closing one checks that nothing is left running. */
 @EnabledIfSystemProperty(named = "clients", matches = "true", disabledReason = "clients/test runs it")
 class PortRulesIT {
-    private static final List<byte[]> KEYS = Stream.concat(
-                    Stream.of("", "größe"), IntStream.range(0, 60).mapToObj(i -> "key-" + i))
-            .map(key -> key.getBytes(UTF_8))
-            .toList();
     private static final Mapping GROWN =
             new Mapping(Rule.adopted(ModuloHash.CRC32, 4), 9, 8, List.of(new Mapping.Detour(1, 0, 40_000, 7)));
 
@@ -252,56 +245,5 @@ class PortRulesIT {
 
     private static ResourcePattern topic(String name) {
         return new ResourcePattern(ResourceType.TOPIC, name, PatternType.LITERAL);
-    }
-
-    private static void plan(Site site, int revision, Mapping mapping) {
-        byte[] plan = PlanText.of("by-hand")
-                .add("topic", site.topic, revision, "id")
-                .add("now", mapping)
-                .bytes();
-        site.kafka.write(
-                Map.of(),
-                Stream.of(new ProducerRecord<>(site.plans, Kafka.unique("plan").getBytes(UTF_8), plan)));
-    }
-
-    private static void assertFails(PortProducer producer, String topic, String... words) {
-        producer.send(topic, KEYS.get(1), new byte[1]);
-        assertThatThrownBy(producer::flush).hasMessageContainingAll(words);
-    }
-
-    private static void awaitPlaces(Site site, PortProducer producer, Mapping mapping, List<byte[]> keys) {
-        Rig.patiently()
-                .untilAsserted(() -> assertThat(places(site.kafka, producer, site.topic, keys))
-                        .isEqualTo(expected(mapping, keys)));
-    }
-
-    private static List<Integer> expected(Mapping mapping, List<byte[]> keys) {
-        return keys.stream().map(Placer.of(mapping)::partition).toList();
-    }
-
-    /** Sends each key, and returns the partitions in which they came to lie. */
-    private static List<Integer> places(Kafka kafka, PortProducer producer, String topic, List<byte[]> keys) {
-        String mark = Kafka.unique("mark") + ":";
-        for (int i = 0; i < keys.size(); i++) {
-            // A few values fill a batch, which moves records with no key on.
-            producer.send(topic, keys.get(i), (mark + i + " ".repeat(keys.get(i) == null ? 4_000 : 0)).getBytes(UTF_8));
-        }
-        producer.flush();
-        Integer[] places = new Integer[keys.size()];
-        try (KafkaConsumer<byte[], byte[]> consumer = kafka.consumer(Map.of("fetch.max.wait.ms", 10))) {
-            consumer.assign(consumer.partitionsFor(topic).stream()
-                    .map(info -> new TopicPartition(topic, info.partition()))
-                    .toList());
-            Rig.patiently().pollInSameThread().until(() -> {
-                for (ConsumerRecord<byte[], byte[]> record : consumer.poll(Duration.ofMillis(50))) {
-                    String value = new String(record.value(), UTF_8).strip();
-                    if (value.startsWith(mark)) {
-                        places[Integer.parseInt(value.substring(mark.length()))] = record.partition();
-                    }
-                }
-                return !Arrays.asList(places).contains(null);
-            });
-        }
-        return List.of(places);
     }
 }
