@@ -3,6 +3,7 @@ package ringsarama
 import (
 	"context"
 	"errors"
+	"reflect"
 	"time"
 
 	"github.com/IBM/sarama"
@@ -63,8 +64,16 @@ func (r *reader) Read(_ context.Context, offset int64, accept func(key, value []
 	if block.Err != sarama.ErrNoError {
 		return 0, explain(block.Err)
 	}
+	if len(block.RecordsSet) == 0 && offset < block.HighWaterMarkOffset {
+		return pastEmptyBatches(*block, offset), nil
+	}
 	for _, records := range block.RecordsSet {
-		if batch := records.RecordBatch; batch != nil && !batch.PartialTrailingRecord {
+		switch batch := records.RecordBatch; {
+		case batch == nil:
+		case batch.PartialTrailingRecord:
+			// Empty batches may have taken up the room that it needed.
+			offset = max(offset, batch.FirstOffset)
+		default:
 			for _, record := range batch.Records {
 				if batch.FirstOffset+record.OffsetDelta >= offset {
 					accept(record.Key, record.Value, timestamp(batch, record).UnixMilli())
@@ -74,6 +83,21 @@ func (r *reader) Read(_ context.Context, offset int64, accept func(key, value []
 		}
 	}
 	return offset, nil
+}
+
+// pastEmptyBatches returns the offset to fetch after a block that had no records, though the log goes on. Compaction
+// leaves such batches. Sarama drops them, and keeps where they ended in a field that it does not export. Should a
+// later Sarama rename that, one offset at a time gets past them too.
+func pastEmptyBatches(block any, offset int64) int64 {
+	field := reflect.ValueOf(block).FieldByName("recordsNextOffset")
+	switch {
+	case !field.IsValid() || field.Type() != reflect.TypeFor[*int64]():
+		return offset + 1
+	case field.IsNil():
+		return offset
+	default:
+		return max(offset, field.Elem().Int())
+	}
 }
 
 func (r *reader) Close() {

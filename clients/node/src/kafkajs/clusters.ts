@@ -1,6 +1,6 @@
 /**
  * KafkaJS can neither read a topic without joining a group, nor be told to refresh a producer's metadata. Its Cluster
- * can do both, and this is the one place that reaches past its public names to get one.
+ * can do both, and this reaches past its public names to get one.
  */
 import type { Cluster, Kafka, Producer, ProducerConfig } from 'kafkajs'
 

@@ -89,13 +89,15 @@ export class Feed {
     }
   }
 
+  /** Returns whether it got any further. */
   private async read(): Promise<boolean> {
-    const records = await this.reader.read(this.offset)
-    for (const { key, value, timestamp, offset } of records) {
+    const { records, next } = await this.reader.read(this.offset)
+    for (const { key, value, timestamp } of records) {
       this.plans.accept(key, value, Number(timestamp))
-      this.offset = Number(offset) + 1
     }
-    return records.length > 0
+    const advanced = next > this.offset
+    this.offset = next
+    return advanced
   }
 
   private cannotRead(error: unknown): string {

@@ -1,15 +1,10 @@
-import type { Cluster, Kafka, KafkaMessage } from 'kafkajs'
+import type { Cluster, Kafka } from 'kafkajs'
 
 import { newCluster } from './clusters'
+import { type Fetched, fetchFrom } from './fetch'
 
 /** A switch is announced only seconds ahead, so a broker that has gone silent must not be waited for long. */
 const PATIENCE_MS = 6_000
-const POLL_MS = 500
-const MAX_BYTES = 1 << 20
-
-interface Fetched {
-  responses: { partitions: { messages: KafkaMessage[] }[] }[]
-}
 
 /** Reads partition 0 of the plan topic, and joins no group. */
 export class Reader {
@@ -44,14 +39,11 @@ export class Reader {
   }
 
   /** Makes one fetch, which waits briefly for records from an offset on. */
-  read(offset: number): Promise<KafkaMessage[]> {
+  read(offset: number): Promise<Fetched> {
     const { topic } = this
     return this.ask(async (cluster) => {
       const [nodeId = ''] = Object.keys(cluster.findLeaderForPartitions(topic, [0]))
-      const leader = await cluster.findBroker({ nodeId })
-      const partitions = [{ partition: 0, fetchOffset: String(offset), maxBytes: MAX_BYTES }]
-      const fetched = (await leader.fetch({ maxWaitTime: POLL_MS, topics: [{ topic, partitions }] })) as Fetched
-      return fetched.responses[0]?.partitions[0]?.messages.filter((record) => Number(record.offset) >= offset) ?? []
+      return fetchFrom(await cluster.findBroker({ nodeId }), topic, offset)
     })
   }
 

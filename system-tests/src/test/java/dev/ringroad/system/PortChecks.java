@@ -7,8 +7,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.ringroad.internal.Mapping;
 import dev.ringroad.internal.Placer;
 import dev.ringroad.internal.PlanText;
+import dev.ringroad.testkit.AnyProducer;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.PortProducer;
+import dev.ringroad.testkit.Port;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
@@ -29,6 +30,20 @@ final class PortChecks {
 
     private PortChecks() {}
 
+    /** Returns the names of Java and of each port. */
+    static Stream<String> allClients() {
+        return Stream.concat(Stream.of("java"), Stream.of(Port.values()).map(Port::toString));
+    }
+
+    /** Starts a producer of one of {@link #allClients those clients}, which the site will close. */
+    static AnyProducer start(Site site, String client) {
+        return Stream.of(Port.values())
+                .filter(port -> port.toString().equals(client))
+                .<AnyProducer>map(port -> site.port(port, Map.of(), Map.of()))
+                .findFirst()
+                .orElseGet(() -> site.own(new JavaProducer(site, Map.of())));
+    }
+
     static void plan(Site site, int revision, Mapping mapping) {
         byte[] plan = PlanText.of("by-hand")
                 .add("topic", site.topic, revision, "id")
@@ -39,12 +54,12 @@ final class PortChecks {
                 Stream.of(new ProducerRecord<>(site.plans, Kafka.unique("plan").getBytes(UTF_8), plan)));
     }
 
-    static void assertFails(PortProducer producer, String topic, String... words) {
+    static void assertFails(AnyProducer producer, String topic, String... words) {
         producer.send(topic, KEYS.get(1), new byte[1]);
         assertThatThrownBy(producer::flush).hasMessageContainingAll(words);
     }
 
-    static void awaitPlaces(Site site, PortProducer producer, Mapping mapping, List<byte[]> keys) {
+    static void awaitPlaces(Site site, AnyProducer producer, Mapping mapping, List<byte[]> keys) {
         Rig.patiently()
                 .untilAsserted(() -> assertThat(places(site.kafka, producer, site.topic, keys))
                         .isEqualTo(expected(mapping, keys)));
@@ -55,7 +70,7 @@ final class PortChecks {
     }
 
     /** Sends each key, and returns the partitions in which they came to lie. */
-    static List<Integer> places(Kafka kafka, PortProducer producer, String topic, List<byte[]> keys) {
+    static List<Integer> places(Kafka kafka, AnyProducer producer, String topic, List<byte[]> keys) {
         String mark = Kafka.unique("mark") + ":";
         for (int i = 0; i < keys.size(); i++) {
             // A few values fill a batch, which moves records with no key on.

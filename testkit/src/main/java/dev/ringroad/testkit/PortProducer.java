@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>At the end of its input it closes the producer, and exits with 0 if nothing is left running.
  */
-public final class PortProducer implements AutoCloseable {
+public final class PortProducer implements AnyProducer, AutoCloseable {
     private static final HexFormat HEX = HexFormat.of();
 
     private final Port port;
@@ -40,12 +40,13 @@ public final class PortProducer implements AutoCloseable {
         commands = new PrintWriter(child.process().outputWriter(UTF_8));
     }
 
+    @Override
     public void send(String topic, byte @Nullable [] key, byte[] value) {
         commands.print(
                 "send " + topic + " " + (key == null ? "-" : HEX.formatHex(key)) + " " + HEX.formatHex(value) + "\n");
     }
 
-    /** Waits for the brokers, and throws if a record since the last flush was not written. */
+    @Override
     public void flush() {
         ask("flush");
     }

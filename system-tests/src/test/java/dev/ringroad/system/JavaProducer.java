@@ -1,0 +1,42 @@
+package dev.ringroad.system;
+
+import dev.ringroad.testkit.AnyProducer;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicReference;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.KafkaException;
+
+/** Kafka's Java producer with ManagedPartitioner, driven as the ports are. */
+final class JavaProducer implements AnyProducer, AutoCloseable {
+    private final KafkaProducer<byte[], byte[]> producer;
+    private final AtomicReference<Exception> failure = new AtomicReference<>();
+
+    JavaProducer(Site site, Map<String, ?> settings) {
+        producer = site.kafka.producer(site.managed(settings));
+    }
+
+    @Override
+    public void send(String topic, byte[] key, byte[] value) {
+        try {
+            var unused =
+                    producer.send(new ProducerRecord<>(topic, key, value), (sent, e) -> failure.compareAndSet(null, e));
+        } catch (KafkaException e) {
+            failure.compareAndSet(null, e);
+        }
+    }
+
+    @Override
+    public void flush() {
+        producer.flush();
+        Exception first = failure.getAndSet(null);
+        if (first != null) {
+            throw new IllegalStateException("java: " + first, first);
+        }
+    }
+
+    @Override
+    public void close() {
+        producer.close();
+    }
+}
