@@ -22,12 +22,33 @@ import (
 // franz-go lets a partitioner give no reason, so a record whose partition is not known fails with "invalid record
 // partitioning choice", and the reason goes to log/slog.
 func NewClient(ctx context.Context, settings ringroad.Settings, opts ...kgo.Opt) (*kgo.Client, error) {
+	return newFollowing(ctx, settings, opts, kgo.NewClient)
+}
+
+// NewGroupTransactSession is kgo.NewGroupTransactSession, whose client follows the plans as that of NewClient does.
+func NewGroupTransactSession(ctx context.Context, settings ringroad.Settings, opts ...kgo.Opt) (*kgo.GroupTransactSession, error) {
+	var session *kgo.GroupTransactSession
+	_, err := newFollowing(ctx, settings, opts, func(all ...kgo.Opt) (_ *kgo.Client, err error) {
+		if session, err = kgo.NewGroupTransactSession(all...); err != nil {
+			return nil, err
+		}
+		return session.Client(), nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return session, nil
+}
+
+func newFollowing(
+	ctx context.Context, settings ringroad.Settings, opts []kgo.Opt, newClient func(...kgo.Opt) (*kgo.Client, error),
+) (*kgo.Client, error) {
 	otherwise, err := partitionerOf(opts)
 	if err != nil {
 		return nil, err
 	}
 	p := &partitioner{otherwise: otherwise, lock: make(chan struct{}, 1)}
-	client, err := kgo.NewClient(append(slices.Clone(opts), kgo.RecordPartitioner(p), kgo.WithHooks(p))...)
+	client, err := newClient(append(slices.Clone(opts), kgo.RecordPartitioner(p), kgo.WithHooks(p))...)
 	if err != nil {
 		return nil, err
 	}

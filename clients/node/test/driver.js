@@ -1,12 +1,14 @@
 // A producer that the Java tests command. PortProducer.java describes the protocol.
+const { randomUUID } = require('node:crypto')
 const { readFileSync } = require('node:fs')
 const { createInterface } = require('node:readline')
 const { Kafka, logLevel, Partitioners } = require('kafkajs')
 const { managedProducer } = require('ringroad/kafkajs')
+const ways = require('./ways')
 
 const FLOOD_BATCH = 1_000
 
-async function main({ brokers, user, password, ca, settings }) {
+async function main({ brokers, user, password, ca, settings, way = 'sendBatch' }) {
   const kafka = new Kafka({
     brokers: brokers.split(','),
     ssl: ca && { ca: readFileSync(ca) },
@@ -18,6 +20,9 @@ async function main({ brokers, user, password, ca, settings }) {
         console.error(log.message),
   })
   const config = { createPartitioner: Partitioners.DefaultPartitioner }
+  if (way.startsWith('transaction')) {
+    Object.assign(config, { transactionalId: randomUUID(), idempotent: true, maxInFlightRequests: 1 })
+  }
   const producer = settings ? managedProducer(kafka, config, settings) : kafka.producer(config)
   const connected = producer.connect()
   await connected.catch(() => {})
@@ -31,7 +36,7 @@ async function main({ brokers, user, password, ca, settings }) {
       value,
     }))
     const start = performance.now()
-    await producer.sendBatch({ topicMessages: batch })
+    await ways[way](producer, batch)
     for (let at = 0; at < flood.length; at += FLOOD_BATCH) {
       await producer.send({ topic, messages: flood.slice(at, at + FLOOD_BATCH) })
     }

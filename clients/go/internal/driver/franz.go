@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"crypto/rand"
 	"strings"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -10,7 +11,14 @@ import (
 	"ringroad.dev/clients/go/ringkgo"
 )
 
-type franz struct{ client *kgo.Client }
+// franz sends in the way that its options name, by default with Produce.
+type franz struct {
+	way     string
+	client  *kgo.Client
+	session *kgo.GroupTransactSession
+	// held has the records of a way that sends at the flush.
+	held []*kgo.Record
+}
 
 func newFranz(o options) (producer, error) {
 	opts := []kgo.Opt{kgo.SeedBrokers(strings.Split(o.Brokers, ",")...)}
@@ -20,20 +28,66 @@ func newFranz(o options) (producer, error) {
 	if o.CA != "" {
 		opts = append(opts, kgo.DialTLSConfig(o.tls()))
 	}
-	if o.Settings == nil {
-		client, err := kgo.NewClient(opts...)
-		return franz{client}, err
+	switch o.Way {
+	case "transaction":
+		opts = append(opts, kgo.TransactionalID(rand.Text()))
+	case "GroupTransactSession":
+		opts = append(opts, kgo.TransactionalID(rand.Text()), kgo.ConsumerGroup(rand.Text()))
+	case "ManualFlushing":
+		opts = append(opts, kgo.ManualFlushing())
+	case "partition-2":
+		opts = append(opts, kgo.RecordPartitioner(kgo.ManualPartitioner()))
 	}
-	client, err := ringkgo.NewClient(context.Background(), o.Settings, opts...)
-	return franz{client}, err
+	f := &franz{way: o.Way}
+	var err error
+	switch {
+	case o.Settings == nil:
+		f.client, err = kgo.NewClient(opts...)
+	case o.Way == "GroupTransactSession":
+		if f.session, err = ringkgo.NewGroupTransactSession(context.Background(), o.Settings, opts...); err == nil {
+			f.client = f.session.Client()
+		}
+	default:
+		f.client, err = ringkgo.NewClient(context.Background(), o.Settings, opts...)
+	}
+	return f, err
 }
 
-func (f franz) send(topic string, key, value []byte) {
-	f.client.Produce(context.Background(), &kgo.Record{Topic: topic, Key: key, Value: value}, func(_ *kgo.Record, err error) {
+func (f *franz) send(topic string, key, value []byte) {
+	record := &kgo.Record{Topic: topic, Key: key, Value: value}
+	switch f.way {
+	case "", "Produce", "ManualFlushing":
+		f.client.Produce(context.Background(), record, noteFailure)
+	case "partition-2":
+		record.Partition = 2
+		f.client.Produce(context.Background(), record, noteFailure)
+	case "TryProduce":
+		f.client.TryProduce(context.Background(), record, noteFailure)
+	default:
+		f.held = append(f.held, record)
+	}
+}
+
+func (f *franz) flush() {
+	ctx, records := context.Background(), f.held
+	f.held = nil
+	switch f.way {
+	case "ProduceSync":
+		fail(f.client.ProduceSync(ctx, records...).FirstErr())
+	case "transaction":
+		fail(f.client.BeginTransaction())
+		fail(f.client.ProduceSync(ctx, records...).FirstErr())
+		fail(f.client.EndTransaction(ctx, kgo.TryCommit))
+	case "GroupTransactSession":
+		fail(f.session.Begin())
+		fail(f.session.ProduceSync(ctx, records...).FirstErr())
+		_, err := f.session.End(ctx, kgo.TryCommit)
 		fail(err)
-	})
+	default:
+		fail(f.client.Flush(ctx))
+	}
 }
 
-func (f franz) flush() { fail(f.client.Flush(context.Background())) }
+func (f *franz) close() { f.client.Close() }
 
-func (f franz) close() { f.client.Close() }
+func noteFailure(_ *kgo.Record, err error) { fail(err) }

@@ -21,8 +21,8 @@ import (
 )
 
 type options struct {
-	Client, Brokers, User, Password, CA string
-	Settings                            ringroad.Settings
+	Client, Brokers, User, Password, CA, Way string
+	Settings                                 ringroad.Settings
 }
 
 type producer interface {

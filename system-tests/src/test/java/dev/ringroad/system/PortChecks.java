@@ -3,6 +3,7 @@ package dev.ringroad.system;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 
 import dev.ringroad.internal.Mapping;
 import dev.ringroad.internal.Placer;
@@ -14,11 +15,14 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Future;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.TopicPartition;
 
 /** Writes plans by hand, and checks where a producer then puts its records. */
@@ -44,6 +48,12 @@ final class PortChecks {
                 .orElseGet(() -> site.own(new JavaProducer(site, Map.of())));
     }
 
+    /** Makes the site's plan topic, with a header and no plan. */
+    static void createPlanTopic(Site site) {
+        site.kafka.createTopic(site.plans, 1);
+        site.kafka.write(Map.of(), Stream.of(Kafka.record(site.plans, "header", "ringroad 1\n")));
+    }
+
     static void plan(Site site, int revision, Mapping mapping) {
         byte[] plan = PlanText.of("by-hand")
                 .add("topic", site.topic, revision, "id")
@@ -52,6 +62,21 @@ final class PortChecks {
         site.kafka.write(
                 Map.of(),
                 Stream.of(new ProducerRecord<>(site.plans, Kafka.unique("plan").getBytes(UTF_8), plan)));
+    }
+
+    /** Announces a switch, and returns its time in epoch milliseconds. */
+    static long announce(Site site, int revision, Mapping now, Mapping next, Duration lead) {
+        byte[] plan = PlanText.of("by-hand")
+                .add("topic", site.topic, revision, "id")
+                .add("now", now)
+                .add("switch", lead.toMillis())
+                .add("next", next)
+                .bytes();
+        try (KafkaProducer<byte[], byte[]> producer = site.kafka.producer(Map.of())) {
+            Future<RecordMetadata> written = producer.send(
+                    new ProducerRecord<>(site.plans, Kafka.unique("plan").getBytes(UTF_8), plan));
+            return assertDoesNotThrow(() -> written.get()).timestamp() + lead.toMillis();
+        }
     }
 
     static void assertFails(AnyProducer producer, String topic, String... words) {

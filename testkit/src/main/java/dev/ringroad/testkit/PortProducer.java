@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
  * A producer in another language, on its client's default metadata age.
  *
  * <p>Its driver takes one JSON argument, with {@code client}, {@code brokers}, any {@code user}, {@code password} and
- * {@code ca}, and Ringroad's {@code settings} unless it is to do without Ringroad. It then obeys lines:
+ * {@code ca}, and Ringroad's {@code settings} unless it is to do without Ringroad. The drivers in Go and Node
+ * also take a {@code way}, which names the client's method to send with. A driver then obeys lines:
  *
  * <ul>
  *   <li>{@code send TOPIC KEY VALUE}, in hex, with {@code -} for no key;
