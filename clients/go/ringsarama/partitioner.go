@@ -3,6 +3,7 @@ package ringsarama
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"github.com/IBM/sarama"
 
@@ -26,7 +27,9 @@ func (p *partitioner) RequiresConsistency() bool {
 // MessageRequiresConsistency is true of messages with no key too, since only then is a choice a partition's number.
 // It comes before Sarama looks at its metadata, so this is the time to bring that up to the plan.
 func (p *partitioner) MessageRequiresConsistency(message *sarama.ProducerMessage) bool {
+	sentAt := time.Now()
 	if p.route.Claim() {
+		stamp(message, sentAt)
 		if planned := p.route.Planned(); planned != nil && int32(planned.Active) > p.count && !p.isWithinReach(planned, message) {
 			p.reach(planned)
 		}
@@ -64,6 +67,17 @@ func (p *partitioner) Partition(message *sarama.ProducerMessage, count int32) (i
 func (p *partitioner) isWithinReach(placer *mapping.Placer, message *sarama.ProducerMessage) bool {
 	key, _ := keyOf(message)
 	return key != nil && placer.Partition(key) < p.count
+}
+
+// stampedByUs marks the timestamps that stamp gave, so that a message which the user sends again gets a new one.
+var stampedByUs = time.FixedZone("UTC", 0)
+
+// stamp gives a message the time from before its placer was chosen, unless the user gave it one. Sarama would stamp it
+// later, and a resize blames the producer for a record in its old partition that is stamped after the switch.
+func stamp(message *sarama.ProducerMessage, sentAt time.Time) {
+	if message.Timestamp.IsZero() || message.Timestamp.Location() == stampedByUs {
+		message.Timestamp = sentAt.In(stampedByUs)
+	}
 }
 
 // keyOf returns nil for a record with no key, which an encoder can give too.

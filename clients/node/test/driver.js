@@ -8,7 +8,7 @@ const ways = require('./ways')
 
 const FLOOD_BATCH = 1_000
 
-async function main({ brokers, user, password, ca, settings, way = 'sendBatch' }) {
+async function main({ brokers, user, password, ca, settings, way }) {
   const kafka = new Kafka({
     brokers: brokers.split(','),
     ssl: ca && { ca: readFileSync(ca) },
@@ -20,7 +20,7 @@ async function main({ brokers, user, password, ca, settings, way = 'sendBatch' }
         console.error(log.message),
   })
   const config = { createPartitioner: Partitioners.DefaultPartitioner }
-  if (way.startsWith('transaction')) {
+  if (way?.startsWith('transaction')) {
     Object.assign(config, { transactionalId: randomUUID(), idempotent: true, maxInFlightRequests: 1 })
   }
   const producer = settings ? managedProducer(kafka, config, settings) : kafka.producer(config)
@@ -36,9 +36,13 @@ async function main({ brokers, user, password, ca, settings, way = 'sendBatch' }
       value,
     }))
     const start = performance.now()
-    await ways[way](producer, batch)
-    for (let at = 0; at < flood.length; at += FLOOD_BATCH) {
-      await producer.send({ topic, messages: flood.slice(at, at + FLOOD_BATCH) })
+    await ways[way ?? 'sendBatch'](producer, batch)
+    if (flood.length > 0) {
+      const sends = Array.from({ length: Math.ceil(flood.length / FLOOD_BATCH) }, (_, i) => ({
+        topic,
+        messages: flood.slice(i * FLOOD_BATCH, (i + 1) * FLOOD_BATCH),
+      }))
+      await ways[way ?? 'send'](producer, sends)
     }
     return (performance.now() - start) / 1000
   }

@@ -61,6 +61,9 @@ func (f *franz) send(topic string, key, value []byte) {
 	case "partition-2":
 		record.Partition = 2
 		f.client.Produce(context.Background(), record, noteFailure)
+	case "timestamp":
+		record.Timestamp = usersTimestamp
+		f.client.Produce(context.Background(), record, noteFailure)
 	case "TryProduce":
 		f.client.TryProduce(context.Background(), record, noteFailure)
 	default:

@@ -31,6 +31,9 @@ type producer interface {
 	close()
 }
 
+// usersTimestamp is what the way "timestamp" gives each record.
+var usersTimestamp = time.UnixMilli(1_700_000_000_000)
+
 var failure atomic.Pointer[error]
 
 func fail(err error) {

@@ -76,8 +76,11 @@ func (s *saramaAsync) send(topic string, key, value []byte) {
 		fail(s.producer.BeginTxn())
 	}
 	message := newMessage(topic, key, value)
-	if s.way == "partition-2" {
+	switch s.way {
+	case "partition-2":
 		message.Partition = 2
+	case "timestamp":
+		message.Timestamp = usersTimestamp
 	}
 	s.unsent.Add(1)
 	s.producer.Input() <- message

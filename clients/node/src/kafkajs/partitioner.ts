@@ -11,16 +11,21 @@ class PartitionNotKnown extends Error {
 /**
  * Writes its choice into each message, which must therefore be a copy. KafkaJS asks again on every retry and skips the
  * brokers that have answered, so a choice that changed at a switch would lose or double the record.
+ *
+ * It writes a timestamp too, which it takes before it chooses. KafkaJS would take one as it encodes each try, and a
+ * resize blames the producer for a record in its old partition that is stamped after the switch.
  */
 export function partitioner(routes: Routes, createOtherwise: ICustomPartitioner): (args: PartitionerArgs) => number {
   const otherwise = createOtherwise()
   const keyless = Partitioners.DefaultPartitioner()
   return (args) => {
     const { topic, message, partitionMetadata } = args
+    const sentAt = Date.now()
     const placer = routes.placer(topic, partitionMetadata.length)
     if (placer === undefined) {
       return otherwise(args)
     }
+    message.timestamp ||= String(sentAt)
     const { key } = message
     if (key === null || key === undefined) {
       const inUse = partitionMetadata.filter(({ partitionId }) => partitionId < placer.mapping.active)
