@@ -2,13 +2,17 @@ package ringkgo
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"ringroad.dev/clients/go/internal/follow"
 )
@@ -30,6 +34,7 @@ func (p *partitioner) ForTopic(topic string) kgo.TopicPartitioner {
 	t := &topicPartitioner{
 		parent: p, topic: topic, route: p.feed.Route(topic), otherwise: p.otherwise.ForTopic(topic),
 		keyless: kgo.UniformBytesPartitioner(stickyBytes, false, false, nil).ForTopic(topic).(kgo.TopicBackupPartitioner),
+		missing: &follow.MissingPartitions{Topic: topic, Brokers: p.eachBroker},
 	}
 	p.topics.Store(topic, t)
 	p.reached.Store(-1)
@@ -59,8 +64,11 @@ func (p *partitioner) OnProduceRecordBuffered(record *kgo.Record) {
 		return
 	}
 	var asked time.Time
-	for p.reached.Load() != changes && p.isBehind() {
+	for p.reached.Load() != changes && len(p.behind()) > 0 {
 		if time.Since(asked) > follow.Backoff {
+			if !asked.IsZero() && !slices.ContainsFunc(p.behind(), (*topicPartitioner).mayCatchUp) {
+				break
+			}
 			p.client.ForceMetadataRefresh()
 			asked = time.Now()
 		}
@@ -73,6 +81,19 @@ func (p *partitioner) OnProduceRecordBuffered(record *kgo.Record) {
 	}
 }
 
+// OnProduceRecordUnbuffered explains what franz-go does with a topic that it knew before it was made again: it keeps
+// the old partitions, and fails every record with no word about the plan.
+func (p *partitioner) OnProduceRecordUnbuffered(record *kgo.Record, err error) {
+	if err == nil || !errors.Is(err, kerr.UnknownTopicID) {
+		return
+	}
+	known, _ := p.topics.Load(record.Topic)
+	if t, ok := known.(*topicPartitioner); ok && t.route.Schedule.Reach() > 0 && !t.loggedLostID.Swap(true) {
+		slog.Error("ringroad: records fail, since the brokers do not know the topic's id. If it was deleted and made again, "+
+			"run 'ringroad topics manage' for it again, and then call PurgeTopicsFromClient", "topic", record.Topic)
+	}
+}
+
 func (p *partitioner) OnClientClosed(*kgo.Client) {
 	if p.feed != nil {
 		p.feed.Close()
@@ -81,19 +102,35 @@ func (p *partitioner) OnClientClosed(*kgo.Client) {
 
 // refreshIfBehind serves records that passed the hook above and have since waited for room in the buffer.
 func (p *partitioner) refreshIfBehind() {
-	if p.isBehind() {
+	if len(p.behind()) > 0 {
 		p.client.ForceMetadataRefresh()
 	}
 }
 
-func (p *partitioner) isBehind() bool {
+// behind returns the topics whose plans use a partition that the client does not know.
+func (p *partitioner) behind() (topics []*topicPartitioner) {
 	for _, known := range p.topics.Range {
 		t := known.(*topicPartitioner)
 		if reach := t.route.Schedule.Reach(); reach > 0 && p.knows(t.topic, 0) && !p.knows(t.topic, reach-1) {
-			return true
+			topics = append(topics, t)
 		}
 	}
-	return false
+	return topics
+}
+
+func (p *partitioner) eachBroker() (brokers []follow.Broker) {
+	for _, broker := range p.client.DiscoveredBrokers() {
+		brokers = append(brokers, func(ctx context.Context, topic string) int {
+			request := kmsg.NewPtrMetadataRequest()
+			request.Topics = []kmsg.MetadataRequestTopic{{Topic: &topic}}
+			metadata, err := request.RequestWith(ctx, broker)
+			if err != nil || len(metadata.Topics) != 1 {
+				return 0
+			}
+			return len(metadata.Topics[0].Partitions)
+		})
+	}
+	return brokers
 }
 
 // knows is true of a partition that has no leader, too.
@@ -108,7 +145,14 @@ type topicPartitioner struct {
 	route     *follow.Route
 	otherwise kgo.TopicPartitioner
 	keyless   kgo.TopicBackupPartitioner
+	missing   *follow.MissingPartitions
 	logged    string
+	// loggedLostID is apart from logged, since franz-go finishes records on another goroutine.
+	loggedLostID atomic.Bool
+}
+
+func (t *topicPartitioner) mayCatchUp() bool {
+	return t.missing.Check(t.route.Schedule.Reach()) == nil
 }
 
 // RequiresConsistency is true of records with no key too, since only then is a choice a partition's number.
@@ -136,6 +180,11 @@ func (t *topicPartitioner) PartitionByBackup(record *kgo.Record, n int, backup k
 	}
 	partition := int(placer.Partition(record.Key))
 	if partition >= n {
+		if t.route.Planned() != nil {
+			if err := t.missing.Check(placer.Active); err != nil {
+				return t.fail(err)
+			}
+		}
 		t.parent.reached.Store(-1)
 		return t.fail(fmt.Errorf("ringroad: topic %s needs %d partitions, but the brokers show %d", t.topic, placer.Active, n))
 	}

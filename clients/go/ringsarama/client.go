@@ -33,6 +33,7 @@ func NewClient(ctx context.Context, settings ringroad.Settings, addrs []string, 
 		return &partitioner{
 			client: c.Client, topic: topic, route: feed.Route(topic),
 			otherwise: otherwise(topic), keyless: sarama.NewRandomPartitioner(topic),
+			missing: &follow.MissingPartitions{Topic: topic, Brokers: c.eachBroker},
 		}
 	}
 	if c.Client, err = sarama.NewClient(addrs, &own); err != nil {
@@ -45,6 +46,24 @@ func NewClient(ctx context.Context, settings ringroad.Settings, addrs []string, 
 type client struct {
 	sarama.Client
 	feed *follow.Feed
+}
+
+func (c *client) eachBroker() (brokers []follow.Broker) {
+	for _, known := range c.Brokers() {
+		brokers = append(brokers, func(_ context.Context, topic string) int {
+			// This opens the connection, if the client has none yet.
+			broker, err := c.Broker(known.ID())
+			if err != nil {
+				return 0
+			}
+			metadata, err := broker.GetMetadata(sarama.NewMetadataRequest(c.Config().Version, []string{topic}))
+			if err != nil || len(metadata.Topics) != 1 {
+				return 0
+			}
+			return len(metadata.Topics[0].Partitions)
+		})
+	}
+	return brokers
 }
 
 func (c *client) Close() error {

@@ -16,8 +16,7 @@ type partitioner struct {
 	topic              string
 	route              *follow.Route
 	otherwise, keyless sarama.Partitioner
-	// count is the number of partitions that Sarama last offered.
-	count int32
+	missing            *follow.MissingPartitions
 }
 
 func (p *partitioner) RequiresConsistency() bool {
@@ -30,8 +29,8 @@ func (p *partitioner) MessageRequiresConsistency(message *sarama.ProducerMessage
 	sentAt := time.Now()
 	if p.route.Claim() {
 		stamp(message, sentAt)
-		if planned := p.route.Planned(); planned != nil && int32(planned.Active) > p.count && !p.isWithinReach(planned, message) {
-			p.reach(planned)
+		if planned := p.route.Planned(); planned != nil {
+			p.reach(planned, message)
 		}
 		return true
 	}
@@ -45,7 +44,6 @@ func (p *partitioner) Partition(message *sarama.ProducerMessage, count int32) (i
 	if !p.route.Claimed() {
 		return p.otherwise.Partition(message, count)
 	}
-	p.count = count
 	placer, err := p.route.Placer(int(count))
 	if err != nil {
 		return -1, err
@@ -59,14 +57,19 @@ func (p *partitioner) Partition(message *sarama.ProducerMessage, count int32) (i
 	}
 	partition := placer.Partition(key)
 	if partition >= count {
+		if p.route.Planned() != nil {
+			if err := p.missing.Check(placer.Active); err != nil {
+				return -1, err
+			}
+		}
 		return -1, fmt.Errorf("ringroad: topic %s needs %d partitions, but the brokers show %d", p.topic, placer.Active, count)
 	}
 	return partition, nil
 }
 
-func (p *partitioner) isWithinReach(placer *mapping.Placer, message *sarama.ProducerMessage) bool {
+func isWithinReach(placer *mapping.Placer, message *sarama.ProducerMessage, count int) bool {
 	key, _ := keyOf(message)
-	return key != nil && placer.Partition(key) < p.count
+	return key != nil && int(placer.Partition(key)) < count
 }
 
 // stampedByUs marks the timestamps that stamp gave, so that a message which the user sends again gets a new one.
@@ -88,15 +91,22 @@ func keyOf(message *sarama.ProducerMessage) ([]byte, error) {
 	return message.Key.Encode()
 }
 
-// reach leaves errors to Sarama, which meets them next.
-func (p *partitioner) reach(placer *mapping.Placer) {
+// reach refreshes the metadata if it lacks a partition that the message may need. It leaves errors to Sarama and to
+// Partition, which meet them next.
+func (p *partitioner) reach(placer *mapping.Placer, message *sarama.ProducerMessage) {
+	isBehind := func() bool {
+		known, err := p.client.Partitions(p.topic)
+		return err == nil && len(known) < placer.Active && !isWithinReach(placer, message, len(known))
+	}
+	if !isBehind() || p.missing.AreKnownToBeGone(placer.Active) {
+		return
+	}
 	ctx, cancel := context.WithTimeout(context.Background(), follow.Patience)
 	defer cancel()
-	for tries := 0; ; tries++ {
-		known, err := p.client.Partitions(p.topic)
-		if err != nil || len(known) >= placer.Active || (tries > 0 && !follow.Pause(ctx, follow.Backoff)) {
+	for {
+		_ = p.client.RefreshMetadata(p.topic)
+		if !isBehind() || p.missing.Check(placer.Active) != nil || !follow.Pause(ctx, follow.Backoff) {
 			return
 		}
-		_ = p.client.RefreshMetadata(p.topic)
 	}
 }

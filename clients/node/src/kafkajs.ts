@@ -6,6 +6,7 @@ import { type Kafka, Partitioners, type Producer, type ProducerConfig, type Topi
 import { RingroadError } from './errors'
 import { producerWithCluster } from './kafkajs/clusters'
 import { Feed } from './kafkajs/feed'
+import { MissingPartitions } from './kafkajs/missing-partitions'
 import { partitioner } from './kafkajs/partitioner'
 import { Routes } from './routes'
 import { type RingroadSettings, Settings } from './settings'
@@ -26,7 +27,9 @@ export function managedProducer(kafka: Kafka, config: ProducerConfig = {}, given
   const settings = new Settings(given)
   const logger = kafka.logger().namespace('Ringroad')
   const routes = new Routes(settings, (line) => logger.info(line))
-  const createPartitioner = () => partitioner(routes, config.createPartitioner ?? Partitioners.DefaultPartitioner)
+  const missing: MissingPartitions = new MissingPartitions(routes.plans, () => cluster)
+  const createPartitioner = () =>
+    partitioner(routes, missing, config.createPartitioner ?? Partitioners.DefaultPartitioner)
   const [producer, cluster] = producerWithCluster(kafka, { ...config, createPartitioner })
   let feed: Feed | undefined
   let connected = false
@@ -39,7 +42,7 @@ export function managedProducer(kafka: Kafka, config: ProducerConfig = {}, given
     if (!connected) {
       throw new RingroadError('The producer is disconnected; await its connect() first')
     }
-    if (line !== undefined || batch.some(({ topic }) => routes.isBehind(topic))) {
+    if (line !== undefined || batch.some(({ topic }) => routes.isBehind(topic) && !missing.areKnownToBeGone(topic))) {
       const deadline = performance.now() + PATIENCE_MS
       const turn = (line = Promise.resolve(line).then(() => refresh(batch, deadline)))
       await turn
@@ -50,7 +53,7 @@ export function managedProducer(kafka: Kafka, config: ProducerConfig = {}, given
   /** Past the deadline, the send meets any error itself. */
   async function refresh(batch: TopicMessages[], deadline: number): Promise<void> {
     const isBehind = ({ topic }: TopicMessages) =>
-      routes.isBehind(topic, () => cluster.findTopicPartitionMetadata(topic).length)
+      routes.isBehind(topic, () => cluster.findTopicPartitionMetadata(topic).length) && !missing.areKnownToBeGone(topic)
     for (let tries = 0; performance.now() < deadline && connected; tries++) {
       try {
         if (!batch.some(isBehind)) {
@@ -58,6 +61,7 @@ export function managedProducer(kafka: Kafka, config: ProducerConfig = {}, given
         }
         await pause(tries > 0 ? BACKOFF_MS : 0)
         await cluster.refreshMetadata()
+        await Promise.all(batch.filter(isBehind).map(({ topic }) => missing.ask(topic)))
       } catch {
         await pause(BACKOFF_MS)
       }

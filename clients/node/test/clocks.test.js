@@ -1,6 +1,7 @@
 const { deepEqual, equal, notEqual, throws } = require('node:assert/strict')
 const { test } = require('node:test')
 const { Partitioners } = require('kafkajs')
+const { MissingPartitions } = require('../dist/kafkajs/missing-partitions')
 const { partitioner } = require('../dist/kafkajs/partitioner')
 const { Routes } = require('../dist/routes')
 const { Settings } = require('../dist/settings')
@@ -39,7 +40,9 @@ for (const [clock, due] of Object.entries({ wall: 103_000, elapsed: 3_000 })) {
 
 test('a retry keeps its partition across the switch, and a partition that is not known is never returned', (t) => {
   const clocks = stopClocks(t)
-  const choose = partitioner(announced(), Partitioners.DefaultPartitioner)
+  const routes = announced()
+  const noBrokers = new MissingPartitions(routes.plans, () => ({ getNodeIds: () => [] }))
+  const choose = partitioner(routes, noBrokers, Partitioners.DefaultPartitioner)
   const ask = (message, count) =>
     choose({
       topic: 't',

@@ -19,19 +19,22 @@ function stubbed(t) {
     records: ['ringroad 1\n', plan(1, 1)],
   }
   const stub = (name, answer) =>
-    t.mock.method(Broker.prototype, name, async (request) => {
+    t.mock.method(Broker.prototype, name, async function (request) {
       await turn()
       if (world.down && name !== 'disconnect') throw new Error('The broker is down')
-      return answer(request)
+      return answer(request, this.nodeId)
     })
   stub('connect', () => {})
   stub('disconnect', () => {})
-  t.mock.method(Broker.prototype, 'isConnected', () => !world.down)
-  stub('metadata', (topics) => {
-    const length = topics.includes('t') && world.staleAnswers-- <= 0 ? world.partitions : 1
+  // The producer refreshes its metadata from broker 1, which alone can lag.
+  t.mock.method(Broker.prototype, 'isConnected', function () {
+    return !world.down && this.nodeId !== 2
+  })
+  stub('metadata', (topics, nodeId) => {
+    const length = topics.includes('t') && (nodeId === 2 || world.staleAnswers-- <= 0) ? world.partitions : 1
     const partitionMetadata = Array.from({ length }, (_, partitionId) => ({ partitionId, leader: 1 }))
     return {
-      brokers: [{ nodeId: 1, host: '127.0.0.1', port: 1 }],
+      brokers: [1, 2].map((id) => ({ nodeId: id, host: '127.0.0.1', port: id })),
       topicMetadata: topics.map((topic) => ({ topic, partitionMetadata })),
     }
   })

@@ -1,6 +1,7 @@
 import { type ICustomPartitioner, type PartitionerArgs, Partitioners } from 'kafkajs'
 
 import type { Routes } from '../routes'
+import type { MissingPartitions } from './missing-partitions'
 
 /** KafkaJS goes by this name to refresh its metadata, and then tries again. */
 class PartitionNotKnown extends Error {
@@ -15,7 +16,11 @@ class PartitionNotKnown extends Error {
  * It writes a timestamp too, which it takes before it chooses. KafkaJS would take one as it encodes each try, and a
  * resize blames the producer for a record in its old partition that is stamped after the switch.
  */
-export function partitioner(routes: Routes, createOtherwise: ICustomPartitioner): (args: PartitionerArgs) => number {
+export function partitioner(
+  routes: Routes,
+  missing: MissingPartitions,
+  createOtherwise: ICustomPartitioner,
+): (args: PartitionerArgs) => number {
   const otherwise = createOtherwise()
   const keyless = Partitioners.DefaultPartitioner()
   return (args) => {
@@ -35,6 +40,11 @@ export function partitioner(routes: Routes, createOtherwise: ICustomPartitioner)
     }
     // KafkaJS would drop the record, and report success.
     if (message.partition >= partitionMetadata.length) {
+      if (message.partition < placer.mapping.active) {
+        missing.throwIfGone(topic)
+        // The answer is there for KafkaJS's next try.
+        void missing.ask(topic)
+      }
       throw new PartitionNotKnown(
         `Topic ${topic} needs partition ${message.partition}, but the brokers show ${partitionMetadata.length}`,
       )

@@ -27,11 +27,12 @@ import org.slf4j.LoggerFactory;
  * to it, as {@link RingPartitioner} does.
  *
  * <p>It never guesses. The first {@code send} waits up to {@code max.block.ms} for the plans, and fails if the plan
- * topic is missing or unreadable. After that it keeps what it knows through any outage.
+ * topic is missing or unreadable. After that it keeps what it knows through any outage. If a topic is deleted and made
+ * again with fewer partitions than its plan uses, records for the missing ones fail at once.
  *
  * <p>All producers of a JVM that have the same connection settings share one consumer and one thread, which end when
- * the last is closed. It is safe for any number of threads. Outside the seconds before a switch, a keyed record takes no
- * lock and allocates nothing.
+ * the last is closed. It is safe for any number of threads. Outside the seconds before a switch, and between
+ * metadata updates, a keyed record takes no lock and allocates nothing.
  */
 public final class ManagedPartitioner implements Partitioner {
     private static final Logger LOG = LoggerFactory.getLogger(ManagedPartitioner.class);
@@ -41,16 +42,18 @@ public final class ManagedPartitioner implements Partitioner {
     private static final class Followed extends ByTopic.Entry {
         final Schedule schedule;
         final Keyless keyless;
+        final MissingPartitions missing;
         final boolean hasSettings;
 
         /** Without a lock, since the worst that a race does is to log a line twice. */
         @Nullable
         Placer logged;
 
-        Followed(String topic, Schedule schedule, Keyless keyless, boolean hasSettings) {
+        Followed(String topic, Schedule schedule, Keyless keyless, MissingPartitions missing, boolean hasSettings) {
             super(topic);
             this.schedule = schedule;
             this.keyless = keyless;
+            this.missing = missing;
             this.hasSettings = hasSettings;
         }
     }
@@ -101,7 +104,12 @@ public final class ManagedPartitioner implements Partitioner {
             return followed.keyless.next(
                     cluster, placer == null ? Integer.MAX_VALUE : placer.mapping.active, keyBytes, valueBytes);
         }
-        return placer != null ? placer.partition(keyBytes) : asKafkaDoes(topic, keyBytes, cluster);
+        if (placer == null) {
+            return asKafkaDoes(topic, keyBytes, cluster);
+        }
+        int partition = placer.partition(keyBytes);
+        followed.missing.check(partition, placer.mapping.active, cluster);
+        return partition;
     }
 
     @Override
@@ -125,8 +133,11 @@ public final class ManagedPartitioner implements Partitioner {
         if (topics.isEmpty()) {
             plans.awaitPlans(maxBlockMs);
         }
+        Schedule schedule = plans.schedule(topic);
+        MissingPartitions missing =
+                new MissingPartitions(topic, schedule, timeoutMs -> plans.partitionCount(topic, timeoutMs), maxBlockMs);
         Followed followed = topics.keep(
-                new Followed(topic, plans.schedule(topic), new Keyless(topic, batchSize), settings.places(topic)));
+                new Followed(topic, schedule, new Keyless(topic, batchSize), missing, settings.places(topic)));
         if (first == null) {
             first = followed;
         }

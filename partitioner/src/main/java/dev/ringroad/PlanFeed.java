@@ -49,6 +49,7 @@ final class PlanFeed {
     private final Plans plans = new Plans();
     private final Placer.Factory placers = new Placer.Factory();
     private final Map<String, Schedule> schedules = new ConcurrentHashMap<>();
+    private final PartitionCounts partitionCounts = new PartitionCounts();
     private int users;
     private volatile boolean closed;
 
@@ -123,6 +124,11 @@ final class PlanFeed {
         return schedules.computeIfAbsent(topic, unused -> new Schedule(placers, Schedule.Clocks.SYSTEM));
     }
 
+    /** Returns the count that a broker shows now, or 0 if there is no answer in time. */
+    int partitionCount(String topic, long timeoutMs) {
+        return partitionCounts.ask(topic, timeoutMs);
+    }
+
     @SuppressWarnings("deprecation") // Old clients have no other way to close at once.
     private void run() {
         try {
@@ -138,10 +144,12 @@ final class PlanFeed {
 
     private void follow() {
         try {
+            partitionCounts.answerWith(consumer);
             catchUp();
             long start = System.nanoTime();
             while (!closed && System.nanoTime() - start < CHECK_EVERY.toNanos()) {
                 poll();
+                partitionCounts.answerWith(consumer);
             }
         } catch (OffsetOutOfRangeException e) {
             restart();

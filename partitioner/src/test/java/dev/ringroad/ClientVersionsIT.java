@@ -84,14 +84,7 @@ class ClientVersionsIT {
         PlanTopic plans = PlanTopic.create(kafka, Kafka.unique("plans"));
         Mapping two = new Mapping(Rule.RING, 2);
         plans.plan(topic, 1, two);
-        try (Child probe = new Child(Child.java(
-                "-cp",
-                classPath(version),
-                ManagedProbe.class.getName(),
-                kafka.broker().bootstrapServers(),
-                plans.name(),
-                topic,
-                2))) {
+        try (Child probe = startManagedProbe(version, plans, topic)) {
             probe.awaitOutput("follows its plan");
             kafka.grow(topic, 3);
             plans.write(
@@ -108,6 +101,28 @@ class ClientVersionsIT {
                     .doesNotContain("ringroad", "kafka");
             assertThat(result.err()).contains("Kafka version: " + version).doesNotContain("WARN dev.ringroad", "ERROR");
         }
+    }
+
+    /** This client's metadata has no topic ids. */
+    @Test
+    void theOldestClientSaysWhyAPlannedPartitionIsMissing() {
+        String topic = kafka.createTopic(Kafka.unique("managed"), 2);
+        PlanTopic plans = PlanTopic.create(kafka, Kafka.unique("plans"));
+        plans.plan(topic, 1, new Mapping(Rule.RING, 3));
+        try (Child probe = startManagedProbe("2.8.2", plans, topic)) {
+            assertThat(probe.finish().err()).contains("needs 3 partitions, but it has 2", "deleted and made again");
+        }
+    }
+
+    private Child startManagedProbe(String version, PlanTopic plans, String topic) {
+        return new Child(Child.java(
+                "-cp",
+                classPath(version),
+                ManagedProbe.class.getName(),
+                kafka.broker().bootstrapServers(),
+                plans.name(),
+                topic,
+                2));
     }
 
     private static String classPath(String version) {

@@ -1,6 +1,7 @@
 package dev.ringroad.internal;
 
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,11 +20,15 @@ public final class Plan {
     /** The revision that it is for each of its topics. */
     public final Map<String, Integer> revisions;
 
+    /** The Kafka id of each of its topics. */
+    final Map<String, String> topicIds = new HashMap<>();
+
     public Plan(PlanText text, long timestamp) {
         Map<String, Integer> topics = new LinkedHashMap<>();
         for (List<String> words : text.all("topic")) {
             if (words.size() >= 2 && PlanText.isNumber(words.get(1))) {
                 topics.putIfAbsent(words.get(0), PlanText.number(words.get(1)));
+                topicIds.putIfAbsent(words.get(0), words.size() > 2 ? words.get(2) : "");
             }
         }
         this.text = text;

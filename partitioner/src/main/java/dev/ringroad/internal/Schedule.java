@@ -63,6 +63,12 @@ public final class Schedule {
         return known != null || plan == null ? known : decide();
     }
 
+    /** Returns the Kafka id that the topic had when its plan was written, or null if that is not known. */
+    public @Nullable String topicId(String topic) {
+        Plan heard = plan;
+        return heard == null ? null : heard.topicIds.get(topic);
+    }
+
     /** The second time keeps a clock that is far behind from holding up the change. Once made, the switch stands, whatever the clock does. */
     private synchronized Placer decide() {
         Placer current = now != null ? now : read(requireNonNull(plan));
