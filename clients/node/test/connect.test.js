@@ -77,6 +77,16 @@ test('no send overtakes one that waits for a broker which lags', async (t) => {
   deepEqual(world.written, ['a0', 'b1', 'c1'])
 })
 
+test('a partition that cannot exist fails the send, where KafkaJS would drop the record', async (t) => {
+  const [world, producer] = stubbed(t)
+  await producer.connect()
+  for (const partition of [-1, NaN]) {
+    const messages = [{ key: 'a', value: 'a', partition }]
+    await rejects(producer.send({ topic: 't', messages }), /leave it out to follow the plan/)
+  }
+  deepEqual(world.written, [])
+})
+
 test('a disconnect wins over a connect that is under way', async (t) => {
   const [, producer, send] = stubbed(t)
   await Promise.all([rejects(producer.connect(), /disconnected while/), producer.disconnect()])

@@ -1,5 +1,6 @@
 import { type ICustomPartitioner, type PartitionerArgs, Partitioners } from 'kafkajs'
 
+import { RingroadError } from '../errors'
 import type { Routes } from '../routes'
 import type { MissingPartitions } from './missing-partitions'
 
@@ -38,7 +39,12 @@ export function partitioner(
     } else {
       message.partition ??= placer.partition(Buffer.isBuffer(key) ? key : String(key))
     }
-    // KafkaJS would drop the record, and report success.
+    // In both cases KafkaJS would drop the record, and report success.
+    if (!(message.partition >= 0)) {
+      throw new RingroadError(
+        `A message for topic ${topic} names partition ${message.partition}; leave it out to follow the plan`,
+      )
+    }
     if (message.partition >= partitionMetadata.length) {
       if (message.partition < placer.mapping.active) {
         missing.throwIfGone(topic)
