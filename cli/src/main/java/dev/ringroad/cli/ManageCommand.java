@@ -51,6 +51,7 @@ final class ManageCommand extends TopicsSubcommand {
             }
         }
         Adoption.Report report = new Adoption(managed).manage(names("--topic", topics), settings, since.time, execute);
+        report.warnings().forEach(warning -> Ringroad.say(err(), warning));
         if (json) {
             printJson(report);
             return 0;

@@ -47,7 +47,8 @@ public final class Adoption {
             int partitions,
             String placement,
             String basis,
-            int records) {}
+            int records,
+            List<String> warnings) {}
 
     private record Found(Mapping mapping, String basis) {}
 
@@ -70,7 +71,14 @@ public final class Adoption {
         }
         Map<String, Topic> topics = new TreeMap<>();
         named.forEach(name -> topics.put(name, managed.cluster.topics().get(name)));
-        Map<String, Managed> plans = log.sync() ? plansOf(topics) : Map.of();
+        boolean hasHeader = log.sync();
+        // Terraform and Strimzi make a deleted topic again, and nothing tells that from a new one.
+        List<String> warnings = !hasHeader && log.exists()
+                ? List.of(
+                        "Topic " + log.name()
+                                + " is empty. If it held plans before, manage every topic that was managed before you start a producer: a topic with no plan counts as unmanaged")
+                : List.of();
+        Map<String, Managed> plans = hasHeader ? plansOf(topics) : Map.of();
         Map<String, Topic> fresh = new TreeMap<>(topics);
         fresh.values().removeIf(topic -> plans.containsKey(topic.name()) && isOf(plans.get(topic.name()), topic));
 
@@ -97,7 +105,8 @@ public final class Adoption {
                 mapping.active,
                 mapping.toString(),
                 found.basis(),
-                judged.records().size());
+                judged.records().size(),
+                warnings);
     }
 
     /** Returns the plans that the topics have, and adds to the topics those that are managed along with them. */
@@ -217,9 +226,7 @@ public final class Adoption {
                                     : requireNonNull(plan.members().get(name)).revision() + 1,
                             topic.id().toString()));
         });
-        if (!managed.log.sync()) {
-            managed.log.create();
-        }
+        managed.log.create();
         if (!managed.log.write(new Managed(members, mapping, since, null, List.of(), 0))) {
             throw new Failure("Another command wrote a plan for " + String.join(", ", topics.keySet())
                     + " first; see 'ringroad topics status'");

@@ -8,10 +8,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.AdminClientConfig;
 import org.apache.kafka.clients.admin.Config;
+import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
@@ -107,13 +109,24 @@ public final class Cluster implements AutoCloseable {
 
     /** Returns the settings of a topic or a broker, or none if it is gone or this client may not see them. */
     Map<String, String> settings(ConfigResource resource) {
+        return settings(resource, entry -> true);
+    }
+
+    /** Returns the settings that are set on a topic itself, without those that it has from the brokers' defaults. */
+    public Map<String, String> settingsOnTopic(String topic) {
+        return settings(
+                new ConfigResource(ConfigResource.Type.TOPIC, topic),
+                entry -> entry.source() == ConfigEntry.ConfigSource.DYNAMIC_TOPIC_CONFIG);
+    }
+
+    private Map<String, String> settings(ConfigResource resource, Predicate<ConfigEntry> wanted) {
         Map<String, String> settings = new HashMap<>();
         try {
             for (Config config : await(
                             admin.describeConfigs(List.of(resource)).all(), "read the settings of " + resource.name())
                     .values()) {
                 config.entries().stream()
-                        .filter(entry -> entry.value() != null)
+                        .filter(entry -> entry.value() != null && wanted.test(entry))
                         .forEach(entry -> settings.put(entry.name(), entry.value()));
             }
         } catch (Failure e) {

@@ -3,7 +3,6 @@ package dev.ringroad.cluster;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
-import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.common.config.TopicConfig;
 
 /**
@@ -47,13 +46,15 @@ public record Replication(short copies, int inSync) {
     }
 
     /**
-     * Describes a topic that is replicated so.
+     * Describes a topic that is replicated so. Where a cluster does not let {@code min.insync.replicas} be set, its own
+     * value stands, and {@link #weakness} judges that.
      *
      * @param partitions nothing for the cluster's default
      */
-    public NewTopic topic(String name, Optional<Integer> partitions, Map<String, String> settings) {
-        Map<String, String> all = new HashMap<>(settings);
-        all.put(TopicConfig.MIN_IN_SYNC_REPLICAS_CONFIG, Integer.toString(inSync));
-        return new NewTopic(name, partitions, Optional.of(copies)).configs(all);
+    public TopicRequest topic(
+            String name, Optional<Integer> partitions, Map<String, String> required, Map<String, String> preferred) {
+        Map<String, String> allPreferred = new HashMap<>(preferred);
+        allPreferred.put(TopicConfig.MIN_IN_SYNC_REPLICAS_CONFIG, Integer.toString(inSync));
+        return new TopicRequest(name, partitions, copies, required, allPreferred);
     }
 }

@@ -30,21 +30,13 @@ import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.KafkaException;
-import org.apache.kafka.common.config.TopicConfig;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.jspecify.annotations.Nullable;
 
 /** The plan topic, as a command reads and writes it. Not thread-safe. */
 public final class PlanLog implements AutoCloseable {
-    private static final Map<String, String> SETTINGS = Map.of(
-            TopicConfig.CLEANUP_POLICY_CONFIG, TopicConfig.CLEANUP_POLICY_COMPACT,
-            // A switch is timed from its announcement, by a broker's clock and not by an operator's.
-            TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG, "LogAppendTime",
-            // So that no plan is deleted under a reader that has yet to come to the next.
-            TopicConfig.MIN_COMPACTION_LAG_MS_CONFIG, "3600000",
-            TopicConfig.SEGMENT_BYTES_CONFIG, Integer.toString(4 << 20),
-            // Every client can read it.
-            TopicConfig.COMPRESSION_TYPE_CONFIG, "uncompressed");
+    private static final String IF_DELETED =
+            "Restart no producer yet. Delete it, and manage every topic again that was managed; or name another with --plan-topic";
 
     private final Writers writers;
     private final Cluster cluster;
@@ -67,7 +59,7 @@ public final class PlanLog implements AutoCloseable {
         this.reader = new RangeReader(cluster);
     }
 
-    /** Reads to the end, and returns false if the topic is missing or hidden, or {@link #create} did not finish. */
+    /** Reads to the end, and returns false if the topic is missing or hidden, or is empty and ready for {@link #create}. */
     public boolean sync() {
         Topic found = cluster.topics().visible(List.of(name)).get(name);
         if (topic != null && (found == null || !found.id().equals(topic.id()))) {
@@ -82,36 +74,49 @@ public final class PlanLog implements AutoCloseable {
             return false;
         }
         topic = found;
-        long end =
-                cluster.offsets().ends(found, IsolationLevel.READ_UNCOMMITTED).get(0);
+        List<Long> ends = cluster.offsets().ends(found, IsolationLevel.READ_UNCOMMITTED);
+        if (ends.stream().allMatch(offset -> offset == 0)) {
+            requireMadeForPlans();
+            return false;
+        }
+        long end = ends.get(0);
         position = Math.max(position, reader.read(found, 0, position, end, cluster.readerPatience(), this::accept));
         if (position < end) {
             throw new Failure(
                     "Cannot read topic " + name + " to its end; check its brokers",
                     new org.apache.kafka.common.errors.TimeoutException());
         }
-        if (end == 0 && cluster.topics().settings(name).entrySet().containsAll(SETTINGS.entrySet())) {
-            return false;
-        }
         plans.doubt().ifPresent(doubt -> {
-            throw new Failure("Topic " + name + " " + doubt
-                    + (plans.log().isEmpty()
-                            ? ". Restart no producer yet. Delete it, and manage every topic again that was managed; or name another with --plan-topic"
-                            : ""));
+            throw new Failure("Topic " + name + " " + doubt + (plans.log().isEmpty() ? ". " + IF_DELETED : ""));
         });
         return true;
     }
 
-    /** Makes the topic and its header. */
+    /** Makes the topic unless it is there, and writes its header unless it has one. */
     public void create() {
-        cluster.topics()
-                .create(Replication.safe(cluster.brokers(), Optional.empty()).topic(name, Optional.of(1), SETTINGS));
-        if (!sync()) {
-            append(
-                    Plans.HEADER,
-                    PlanText.of(cluster.topics().get(name).id().toString()).bytes());
-            sync();
+        if (sync()) {
+            return;
         }
+        if (!exists()) {
+            Replication.safe(cluster.brokers(), Optional.empty())
+                    .topic(name, Optional.of(1), PlanTopicSettings.REQUIRED, PlanTopicSettings.PREFERRED)
+                    .create(cluster);
+            // A service may accept a setting and not apply it.
+            List<String> faults = PlanTopicSettings.faults(cluster.topics().settings(name));
+            if (!faults.isEmpty()) {
+                throw new Failure("Topic " + name + " was created, but cannot hold plans: it "
+                        + String.join("; it ", faults) + ". Change that, and run this command again");
+            }
+        }
+        append(
+                Plans.HEADER,
+                PlanText.of(cluster.topics().get(name).id().toString()).bytes());
+        sync();
+    }
+
+    /** Returns whether the topic was there at the last {@link #sync}, with or without a header. */
+    public boolean exists() {
+        return topic != null;
     }
 
     /** Returns the managed topics, as of the last {@link #sync}. */
@@ -169,12 +174,7 @@ public final class PlanLog implements AutoCloseable {
         Replication.weakness(
                         cluster.topics().get(name), settings, cluster.brokers().count())
                 .ifPresent(warnings::add);
-        for (String setting : List.of(TopicConfig.CLEANUP_POLICY_CONFIG, TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG)) {
-            if (settings.containsKey(setting) && !Objects.equals(settings.get(setting), SETTINGS.get(setting))) {
-                warnings.add("Topic " + name + " has " + setting + "=" + settings.get(setting) + "; set it back to "
-                        + SETTINGS.get(setting));
-            }
-        }
+        PlanTopicSettings.faults(settings).forEach(fault -> warnings.add("Topic " + name + " " + fault));
         return warnings;
     }
 
@@ -187,6 +187,23 @@ public final class PlanLog implements AutoCloseable {
         reader.close();
         if (producer != null) {
             producer.close(Duration.ZERO);
+        }
+    }
+
+    /** A header in a topic that a broker created on demand would tell producers that the lost plans never were. */
+    private void requireMadeForPlans() {
+        Map<String, String> settings = cluster.topics().settings(name);
+        List<String> faults = new ArrayList<>(PlanTopicSettings.faults(settings));
+        if (settings.isEmpty()) {
+            faults.add("does not show its settings to this client, which needs DescribeConfigs on it");
+        } else if (faults.isEmpty() && !PlanTopicSettings.wereChosen(cluster.settingsOnTopic(name))) {
+            faults.add("has only the brokers' defaults, and needs cleanup.policy=compact set on the topic itself");
+        }
+        if (!faults.isEmpty()) {
+            throw new Failure("Topic " + name + " is empty, and was not made for plans: it "
+                    + String.join("; it ", faults)
+                    + ". If it is new, change that. If it was deleted and made again, its plans are lost. "
+                    + IF_DELETED);
         }
     }
 

@@ -21,9 +21,9 @@ import org.jspecify.annotations.Nullable;
 /** The compacted topic whose last record has all of a router's bookmarks. Thread-safe. */
 public final class BookmarkTopic implements AutoCloseable {
     private static final byte[] KEY = "bookmarks".getBytes(UTF_8);
-    private static final Map<String, String> SETTINGS = Map.of(
-            TopicConfig.CLEANUP_POLICY_CONFIG,
-            TopicConfig.CLEANUP_POLICY_COMPACT,
+    private static final Map<String, String> REQUIRED =
+            Map.of(TopicConfig.CLEANUP_POLICY_CONFIG, TopicConfig.CLEANUP_POLICY_COMPACT);
+    private static final Map<String, String> PREFERRED = Map.of(
             TopicConfig.SEGMENT_BYTES_CONFIG,
             Integer.toString(64 << 20),
             TopicConfig.MAX_MESSAGE_BYTES_CONFIG,
@@ -63,7 +63,9 @@ public final class BookmarkTopic implements AutoCloseable {
     public synchronized void write(Map<String, Bookmark> bookmarks) {
         Topic topic = cluster.topics().find(name).orElse(null);
         if (topic == null) {
-            cluster.topics().create(kafka.replication(cluster).topic(name, Optional.of(1), SETTINGS));
+            kafka.replication(cluster)
+                    .topic(name, Optional.of(1), REQUIRED, PREFERRED)
+                    .create(cluster);
             topic = cluster.topics().get(name);
         }
         if (producer == null) {

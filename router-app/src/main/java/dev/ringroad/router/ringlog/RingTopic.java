@@ -10,7 +10,6 @@ import dev.ringroad.router.handoff.Event;
 import dev.ringroad.router.handoff.Roster;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.text.Failure;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -99,9 +98,10 @@ public final class RingTopic {
 
     void create() {
         if (cluster.topics().find(names.ringTopic()).isEmpty()) {
-            Map<String, String> settings = new HashMap<>(FOREVER);
-            settings.put(TopicConfig.MAX_MESSAGE_BYTES_CONFIG, "4000000");
-            cluster.topics().create(kafka.replication(cluster).topic(names.ringTopic(), Optional.of(1), settings));
+            Map<String, String> preferred = Map.of(TopicConfig.MAX_MESSAGE_BYTES_CONFIG, "4000000");
+            kafka.replication(cluster)
+                    .topic(names.ringTopic(), Optional.of(1), FOREVER, preferred)
+                    .create(cluster);
         }
     }
 

@@ -93,11 +93,11 @@ public final class RouteTopology {
         Serializer<Outgoing> value = (unused, record) -> record.value();
         StreamPartitioner<byte[], Outgoing> first = (unused, key, record, partitions) -> Optional.of(Set.of(0));
         Map<String, String> changelog = Map.of(
-                TopicConfig.MAX_MESSAGE_BYTES_CONFIG, Integer.toString(kafka.maxRequestSize()),
+                TopicConfig.MAX_MESSAGE_BYTES_CONFIG,
+                Integer.toString(kafka.maxRequestSize()),
                 // Otherwise a record with a wrong timestamp could be refused when it is held.
-                TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG, "LogAppendTime",
-                // Only closed segments are compacted, and a restart reads all that is not.
-                TopicConfig.SEGMENT_BYTES_CONFIG, Integer.toString(64 << 20));
+                TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG,
+                "LogAppendTime");
         return new Topology()
                 .addSource(
                         (AutoOffsetReset) null,

@@ -10,7 +10,6 @@ import dev.ringroad.router.ringlog.RingTopic;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.text.Failure;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -130,15 +129,17 @@ public final class Preflight {
     }
 
     private void create(String output) {
-        Map<String, String> settings = new HashMap<>();
         // The broker's default may be to compact.
-        settings.put(TopicConfig.CLEANUP_POLICY_CONFIG, TopicConfig.CLEANUP_POLICY_DELETE);
-        if (output.equals(names.deadLetterTopic())) {
-            settings.put(
-                    TopicConfig.MAX_MESSAGE_BYTES_CONFIG,
-                    Integer.toString(config.kafka().maxRequestSize()));
-        }
-        cluster.topics().create(config.kafka().replication(cluster).topic(output, Optional.empty(), settings));
+        Map<String, String> required = Map.of(TopicConfig.CLEANUP_POLICY_CONFIG, TopicConfig.CLEANUP_POLICY_DELETE);
+        Map<String, String> preferred = output.equals(names.deadLetterTopic())
+                ? Map.of(
+                        TopicConfig.MAX_MESSAGE_BYTES_CONFIG,
+                        Integer.toString(config.kafka().maxRequestSize()))
+                : Map.of();
+        config.kafka()
+                .replication(cluster)
+                .topic(output, Optional.empty(), required, preferred)
+                .create(cluster);
     }
 
     private void checkDeadLetterTopic(String name) {

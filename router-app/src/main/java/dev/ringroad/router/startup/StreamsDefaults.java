@@ -11,6 +11,7 @@ import dev.ringroad.router.routing.StoreMemory;
 import dev.ringroad.router.routing.delivery.TopicLimits;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.IntSupplier;
 import org.apache.kafka.clients.producer.ProducerConfig;
@@ -48,10 +49,21 @@ public final class StreamsDefaults {
         defaults.put(StoreMemory.TASKS, taskCount);
 
         defaults.put(StreamsConfig.REPLICATION_FACTOR_CONFIG, (int) replication.copies());
-        defaults.put(StreamsConfig.topicPrefix(TopicConfig.MIN_IN_SYNC_REPLICAS_CONFIG), replication.inSync());
+        changelogPreferences(replication)
+                .forEach((name, value) -> defaults.put(StreamsConfig.topicPrefix(name), value));
         defaults.put(StreamsConfig.STATE_CLEANUP_DIR_MAX_AGE_MS_CONFIG, stateAge);
         defaults.put(StreamsConfig.STATE_CLEANUP_DELAY_MS_CONFIG, Math.min(STREAMS_CLEANUP_DELAY_MS, stateAge));
         return defaults;
+    }
+
+    /** Streams makes the changelog, and dies if the cluster refuses any of its settings. */
+    private Map<String, String> changelogPreferences(Replication replication) {
+        Map<String, String> compacted = Map.of(TopicConfig.CLEANUP_POLICY_CONFIG, TopicConfig.CLEANUP_POLICY_COMPACT);
+        // Only closed segments are compacted, and a restart reads all that is not.
+        Map<String, String> smallSegments = Map.of(TopicConfig.SEGMENT_BYTES_CONFIG, Integer.toString(64 << 20));
+        return replication
+                .topic(names.changelogTopic(), Optional.empty(), compacted, smallSegments)
+                .allowedPreferences(cluster);
     }
 
     /** Local state that is older than the changelog's tombstones would keep records that were released long ago. */

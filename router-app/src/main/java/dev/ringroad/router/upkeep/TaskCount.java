@@ -61,7 +61,9 @@ public final class TaskCount {
             LOG.info(
                     "The input has fewer partitions than there are tasks, so {} makes up the number",
                     names.paddingTopic());
-            topics.create(kafka.replication(cluster).topic(names.paddingTopic(), Optional.of(before), Map.of()));
+            kafka.replication(cluster)
+                    .topic(names.paddingTopic(), Optional.of(before), Map.of(), Map.of())
+                    .create(cluster);
             topics.grow(names.paddingTopic(), before);
             sources.add(names.paddingTopic());
         }
