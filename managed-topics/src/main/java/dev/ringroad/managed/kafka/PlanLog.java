@@ -38,16 +38,26 @@ public final class PlanLog implements AutoCloseable {
     private static final String IF_DELETED =
             "Restart no producer yet. Delete it, and manage every topic again that was managed; or name another with --plan-topic";
 
+    /**
+     * A new reader stops at the end that the topic had when it began. If a plan were replaced and compacted away under
+     * it, it would find neither that plan nor the next, and take the topic for unmanaged. min.compaction.lag.ms would
+     * prevent that, but not every broker has it, so the tombstone itself waits this long.
+     */
+    private static final Duration KEPT_AFTER_REPLACEMENT = Duration.ofHours(1);
+
     private final Writers writers;
     private final Cluster cluster;
     private final String name;
     private final RangeReader reader;
     private final Plans plans = new Plans();
 
-    /** The keys of all plans that have no tombstone, and of those in force, by topic. */
-    private final Set<String> keys = new HashSet<>();
+    /** For the key of each plan that has no tombstone, the timestamp at which it was written or last replaced for a topic. */
+    private final Map<String, Long> lastNeeded = new HashMap<>();
 
+    /** For each topic, the key of its plan. */
     private final Map<String, String> inForce = new HashMap<>();
+
+    private long newestTimestamp;
     private @Nullable Topic topic;
     private long position;
     private @Nullable Producer<byte[], byte[]> producer;
@@ -153,10 +163,15 @@ public final class PlanLog implements AutoCloseable {
         return next.members().keySet().stream().allMatch(member -> key.equals(inForce.get(member)));
     }
 
-    /** Lets compaction delete the plans that are no longer in force. What fails here is left for the next time. */
+    /** Lets compaction delete the plans that have long been out of force. What fails here is left for the next time. */
     public void tidy() {
-        Set<String> dead = new HashSet<>(keys);
+        long longAgo = newestTimestamp - KEPT_AFTER_REPLACEMENT.toMillis();
+        Set<String> dead = new HashSet<>(lastNeeded.keySet());
+        dead.removeIf(key -> lastNeeded.getOrDefault(key, longAgo) >= longAgo);
         inForce.values().forEach(dead::remove);
+        if (dead.isEmpty()) {
+            return;
+        }
         try {
             for (String key : dead) {
                 var unused = producer().send(new ProducerRecord<>(name, 0, key.getBytes(UTF_8), null));
@@ -209,11 +224,17 @@ public final class PlanLog implements AutoCloseable {
 
     private boolean accept(ConsumerRecord<byte[], byte[]> record) {
         String key = record.key() == null ? "" : new String(record.key(), UTF_8);
-        plans.accept(record.key(), record.value(), record.timestamp()).forEach(won -> inForce.put(won, key));
+        newestTimestamp = record.timestamp();
+        for (String won : plans.accept(record.key(), record.value(), record.timestamp())) {
+            String replaced = inForce.put(won, key);
+            if (replaced != null) {
+                lastNeeded.replace(replaced, record.timestamp());
+            }
+        }
         if (record.value() == null) {
-            keys.remove(key);
+            lastNeeded.remove(key);
         } else if (!key.equals(Plans.HEADER) && PlanText.parse(record.value()).version() == PlanText.VERSION) {
-            keys.add(key);
+            lastNeeded.put(key, record.timestamp());
         }
         return true;
     }

@@ -1,13 +1,11 @@
 package dev.ringroad.managed.kafka;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Plans;
 import dev.ringroad.internal.Rule;
 import dev.ringroad.managed.protocol.Gate;
 import dev.ringroad.managed.protocol.Managed;
@@ -15,14 +13,12 @@ import dev.ringroad.managed.protocol.Part;
 import dev.ringroad.managed.protocol.Shift;
 import dev.ringroad.managed.protocol.World;
 import dev.ringroad.testkit.Kafka;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerGroupMetadata;
-import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
@@ -122,20 +118,11 @@ class KafkaWorldIT {
     }
 
     @Test
-    void theFirstWriteOfARevisionWinsAndOnlyTheOthersAreTidiedAway() {
+    void theFirstWriteOfARevisionWins() {
         log.create();
         assertThat(Stream.of(plan(1, 2), plan(2, 3), plan(2, 4), plan(1, 5)).map(log::write))
                 .containsExactly(true, true, false, false);
-        log.tidy();
-
-        Map<String, ConsumerRecord<byte[], byte[]>> compacted = new LinkedHashMap<>();
-        kafka.read(log.name()).forEach(record -> compacted.put(new String(record.key(), UTF_8), record));
-        compacted.values().removeIf(record -> record.value() == null);
-        Plans plans = new Plans();
-        compacted.values().forEach(record -> plans.accept(record.key(), record.value(), 0));
-        assertThat(compacted).hasSize(2);
-        assertThat(plans.doubt()).isEmpty();
-        assertThat(plans.byTopic().get(topic).now().active).isEqualTo(3);
+        assertThat(log.plan(topic).orElseThrow().mapping().active).isEqualTo(3);
     }
 
     private Managed plan(int revision, int partitions) {
