@@ -2,10 +2,14 @@ package dev.ringroad.system;
 
 import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ringroad.cli.Cli;
+import dev.ringroad.router.Router;
 import dev.ringroad.testkit.Kafka;
+import dev.ringroad.testkit.Pipeline;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.producer.ProducerRecord;
@@ -51,6 +55,32 @@ class TopicsMadeBeforehandIT {
         kafka.createTopic(site.plans, 2, parse(FOR_PLANS));
         kafka.write(Map.of(), Stream.of(new ProducerRecord<>(site.plans, 1, new byte[1], new byte[1])));
         Cli.assertOneLine(site.run("manage", "--execute"), 1, "no header record");
+    }
+
+    @Test
+    void aRouterStartsOnEmptyTopicsAndStillKnowsLaterThatItHasRun() {
+        try (Rig rig = new Rig("a")) {
+            String name = rig.pipeline.name();
+            kafka.createTopic(name + "-ring", 1, parse("retention.ms=-1"));
+            kafka.createTopic(name + "-bookmarks", 1, parse("cleanup.policy=compact"));
+            kafka.createTopic(
+                    name + "-held-changelog",
+                    Pipeline.INPUT_PARTITIONS,
+                    parse("cleanup.policy=compact message.timestamp.type=LogAppendTime max.message.bytes=8000000"));
+            rig.pipeline.workers("a");
+            Router router = rig.router();
+            rig.traffic.send(100);
+            rig.assertDelivered();
+            kafka.awaitRecords(1, name + "-bookmarks");
+            router.close();
+
+            kafka.deleteTopic(name + "-ring");
+            Rig.patiently()
+                    .ignoreExceptions()
+                    .untilAsserted(() -> Kafka.join(
+                            kafka.admin().deleteConsumerGroups(List.of(name)).all()));
+            assertThatThrownBy(rig::startRouter).hasMessageContaining("though this router has run before");
+        }
     }
 
     private static Map<String, String> parse(String settings) {

@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.config.TopicConfig;
 
 /** Finds, seeds and guards the ring topic. A router that has run before never starts a new ring on its own. */
@@ -116,10 +117,20 @@ public final class RingTopic {
         }
     }
 
-    /** Offsets that Streams committed carry metadata. Those that an operator set before the first start do not. */
+    /**
+     * Offsets that Streams committed carry metadata. Those that an operator set before the first start do not. A changelog
+     * alone shows nothing, since it may have been made beforehand.
+     */
     private boolean hasRun() {
-        return cluster.topics().find(names.changelogTopic()).isPresent()
-                || cluster.offsets().committed(names.applicationId()).values().stream()
-                        .anyMatch(offset -> !offset.metadata().isEmpty());
+        return cluster.offsets().committed(names.applicationId()).values().stream()
+                        .anyMatch(offset -> !offset.metadata().isEmpty())
+                || (cluster.topics().find(names.changelogTopic()).isPresent()
+                        && anyWasWrittenTo(List.of(names.changelogTopic(), names.bookmarkTopic())));
+    }
+
+    private boolean anyWasWrittenTo(List<String> topics) {
+        return cluster.topics().visible(topics).values().stream()
+                .flatMap(topic -> cluster.offsets().ends(topic, IsolationLevel.READ_UNCOMMITTED).stream())
+                .anyMatch(end -> end > 0);
     }
 }
