@@ -49,12 +49,12 @@ public final class Cluster implements AutoCloseable {
     }
 
     public Cluster(Map<String, ?> adminSettings, Map<String, ?> consumerSettings) {
-        Map<String, Object> settings = new HashMap<>(adminSettings);
+        Map<String, Object> settings = ClientSettings.connection(adminSettings);
         if (!settings.containsKey(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG)) {
             settings.putIfAbsent(AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG, (int) CALL_TIMEOUT.toMillis());
             settings.put(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG, 5_000);
         }
-        this.consumerSettings = new HashMap<>(consumerSettings);
+        this.consumerSettings = ClientSettings.reading(consumerSettings);
         this.address = String.valueOf(settings.get(AdminClientConfig.BOOTSTRAP_SERVERS_CONFIG));
         Bootstrap.Addresses answering = Bootstrap.answering(address, settings);
         this.entrance = answering.given();
@@ -141,7 +141,7 @@ public final class Cluster implements AutoCloseable {
     /** Returns a consumer of committed records that joins no group, commits nothing and creates no topic. */
     public <K, V> KafkaConsumer<K, V> reader(Deserializer<K> keys, Deserializer<V> values, Map<String, ?> more) {
         Map<String, Object> settings = new HashMap<>(consumerSettings);
-        settings.keySet().removeIf(name -> name.startsWith("group.") || name.equals(ConsumerConfig.CLIENT_ID_CONFIG));
+        settings.remove(ConsumerConfig.CLIENT_ID_CONFIG);
         settings.put(ConsumerConfig.ENABLE_AUTO_COMMIT_CONFIG, false);
         settings.put(ConsumerConfig.ALLOW_AUTO_CREATE_TOPICS_CONFIG, false);
         settings.put(ConsumerConfig.ISOLATION_LEVEL_CONFIG, "read_committed");

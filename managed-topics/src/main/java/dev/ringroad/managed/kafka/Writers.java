@@ -1,7 +1,7 @@
 package dev.ringroad.managed.kafka;
 
+import dev.ringroad.cluster.ClientSettings;
 import dev.ringroad.cluster.Cluster;
-import java.util.HashMap;
 import java.util.Map;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerConfig;
@@ -25,13 +25,8 @@ public record Writers(Cluster cluster, Map<String, String> settings) {
                 2));
     }
 
-    /** The settings may be a producer's own file, of which only the way to the cluster is wanted. */
     private Producer<byte[], byte[]> writer(Map<String, ?> more) {
-        Map<String, Object> all = new HashMap<>(settings);
-        all.keySet()
-                .removeIf(
-                        name -> name.matches(
-                                "(transaction|transactional|partitioner|interceptor|ringroad)\\..*|retries|max\\.in\\.flight\\..*"));
+        Map<String, Object> all = ClientSettings.connection(settings);
         all.put(ProducerConfig.ACKS_CONFIG, "all");
         all.put(ProducerConfig.ENABLE_IDEMPOTENCE_CONFIG, true);
         all.put(ProducerConfig.LINGER_MS_CONFIG, 0);

@@ -136,7 +136,13 @@ public final class KafkaSettings {
         int requestMs = timeout(ProducerConfig.REQUEST_TIMEOUT_MS_CONFIG, patience.toMillis() / 2);
         long wholeMs = Math.max(requestMs, patience.toMillis());
         Map<String, Object> all = producer();
-        all.keySet().removeAll(List.of(ProducerConfig.TRANSACTIONAL_ID_CONFIG, ProducerConfig.CLIENT_ID_CONFIG));
+        // The commands use it too, and run without the router's plug-ins on their class path.
+        all.keySet()
+                .removeAll(List.of(
+                        ProducerConfig.TRANSACTIONAL_ID_CONFIG,
+                        ProducerConfig.CLIENT_ID_CONFIG,
+                        ProducerConfig.INTERCEPTOR_CLASSES_CONFIG,
+                        ProducerConfig.METRIC_REPORTER_CLASSES_CONFIG));
         all.put(ProducerConfig.ACKS_CONFIG, "all");
         all.put(ProducerConfig.LINGER_MS_CONFIG, 0);
         all.put(ProducerConfig.ENABLE_METRICS_PUSH_CONFIG, false);
