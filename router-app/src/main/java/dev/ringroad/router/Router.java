@@ -74,7 +74,7 @@ public final class Router implements AutoCloseable {
         this.life = life;
         this.config = config;
         names = config.names();
-        cluster = life.own(config.kafka().connect(), Cluster::close);
+        cluster = life.own(config.kafka().connectAsService(), Cluster::close);
         log = life.own(new Preflight(config, cluster, problems).open(createTopics), RingLog::close);
         log.failure().thenAccept(life::fail);
         config.differenceFrom(log.state().roster()).ifPresent(LOG::warn);

@@ -54,7 +54,7 @@ public final class Link implements AutoCloseable {
         return target;
     }
 
-    String address() {
+    public String address() {
         return "127.0.0.1:" + server.getLocalPort();
     }
 

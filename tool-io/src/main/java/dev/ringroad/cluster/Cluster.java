@@ -14,12 +14,14 @@ import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.AdminClientConfig;
 import org.apache.kafka.clients.admin.Config;
 import org.apache.kafka.clients.admin.ConfigEntry;
+import org.apache.kafka.clients.admin.DescribeClusterOptions;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.config.ConfigDef;
 import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.errors.AuthenticationException;
@@ -31,9 +33,15 @@ import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.apache.kafka.common.serialization.Deserializer;
 
-/** The connection to one cluster. Its calls wait for their answer, and fail quickly with a {@link Failure}. Thread-safe. */
+/** The connection to one cluster. Its calls wait for their answer, or fail with a {@link Failure}. Thread-safe. */
 public final class Cluster implements AutoCloseable {
-    private static final Duration CALL_TIMEOUT = Duration.ofSeconds(8);
+    /** How long a call may take if nothing listens at the address, or if the caller would rather ask again. */
+    private static final Duration SHORT_CALL_TIMEOUT = Duration.ofSeconds(8);
+
+    /** How long it may take if a broker accepts connections, so that it or this machine is probably just busy. */
+    private static final Duration LONG_CALL_TIMEOUT = Duration.ofSeconds(30);
+
+    private static final int ADMIN_REQUEST_TIMEOUT_MS = 5_000;
 
     /** Kafka's 30 s would be spent on a broker that has just frozen. */
     private static final int READ_TIMEOUT_MS = 10_000;
@@ -42,6 +50,7 @@ public final class Cluster implements AutoCloseable {
     private final String address;
     private final String entrance;
     private final Admin admin;
+    private final Duration usualCallTimeout;
 
     /** Connects with one set of settings for every client. */
     public Cluster(Map<String, ?> settings) {
@@ -49,17 +58,45 @@ public final class Cluster implements AutoCloseable {
     }
 
     public Cluster(Map<String, ?> adminSettings, Map<String, ?> consumerSettings) {
+        this(adminSettings, consumerSettings, true);
+    }
+
+    private Cluster(Map<String, ?> adminSettings, Map<String, ?> consumerSettings, boolean patient) {
         Map<String, Object> settings = ClientSettings.connection(adminSettings);
-        if (!settings.containsKey(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG)) {
-            settings.putIfAbsent(AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG, (int) CALL_TIMEOUT.toMillis());
-            settings.put(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG, 5_000);
-        }
         this.consumerSettings = ClientSettings.reading(consumerSettings);
         this.address = String.valueOf(settings.get(AdminClientConfig.BOOTSTRAP_SERVERS_CONFIG));
+        this.usualCallTimeout = patient && Listeners.anyAccepts(address) ? LONG_CALL_TIMEOUT : SHORT_CALL_TIMEOUT;
+        if (!settings.containsKey(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG)) {
+            String name = AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG;
+            settings.putIfAbsent(name, (int) usualCallTimeout.toMillis());
+            int callMs = (Integer) ConfigDef.parseType(name, settings.get(name), ConfigDef.Type.INT);
+            settings.put(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG, Math.min(ADMIN_REQUEST_TIMEOUT_MS, callMs));
+        }
         Bootstrap.Addresses answering = Bootstrap.answering(address, settings);
         this.entrance = answering.given();
         settings.put(AdminClientConfig.BOOTSTRAP_SERVERS_CONFIG, answering.all());
         this.admin = client(() -> Admin.create(settings));
+    }
+
+    /**
+     * Connects for a program that keeps running. Its calls fail soon, since it has to notice an outage and can ask again.
+     * Only the first answer of a broker that accepts connections is waited for as long as a command would.
+     */
+    public static Cluster forService(Map<String, ?> adminSettings, Map<String, ?> consumerSettings) {
+        Cluster cluster = new Cluster(adminSettings, consumerSettings, false);
+        if (Listeners.anyAccepts(cluster.address)) {
+            DescribeClusterOptions patiently =
+                    new DescribeClusterOptions().timeoutMs((int) LONG_CALL_TIMEOUT.toMillis());
+            // If this fails, so will the caller's first call, which then says why.
+            cluster.admin
+                    .describeCluster(patiently)
+                    .nodes()
+                    .toCompletionStage()
+                    .handle((nodes, error) -> true)
+                    .toCompletableFuture()
+                    .join();
+        }
+        return cluster;
     }
 
     /** Returns how long a reader may go without an answer: time for two requests, or for what the user allows a call. */
@@ -70,9 +107,9 @@ public final class Cluster implements AutoCloseable {
     }
 
     /** Returns how long one call may take. */
-    Duration callTimeout() {
+    public Duration callTimeout() {
         Object given = consumerSettings.get(ConsumerConfig.DEFAULT_API_TIMEOUT_MS_CONFIG);
-        return given == null ? CALL_TIMEOUT : Duration.ofMillis(millis(given));
+        return given == null ? usualCallTimeout : Duration.ofMillis(millis(given));
     }
 
     public Topics topics() {
@@ -195,12 +232,11 @@ public final class Cluster implements AutoCloseable {
 
     /** Turns a client's exception into one line. */
     public Failure explain(String doing, Exception error) {
-
         if (Failure.causedBy(error, TimeoutException.class)) {
-            return new Failure(
-                    "No answer from Kafka at " + address
-                            + "; check the address, the security settings, and that the brokers are up",
-                    error);
+            String advice = Listeners.anyAccepts(address)
+                    ? ", though it accepts connections. If the brokers or this machine are busy, try again or raise default.api.timeout.ms. Otherwise check security.protocol, and that all brokers are up and can be reached at the addresses that they advertise"
+                    : "; check the address, and that the brokers are up";
+            return new Failure("No answer from Kafka at " + address + advice, error);
         }
         if (Failure.causedBy(error, AuthenticationException.class)) {
             return new Failure(

@@ -34,7 +34,9 @@ public record Writers(Cluster cluster, Map<String, String> settings) {
         all.put(ProducerConfig.ENABLE_METRICS_PUSH_CONFIG, false);
         all.put(ProducerConfig.REQUEST_TIMEOUT_MS_CONFIG, PATIENCE_MS / 3);
         all.put(ProducerConfig.DELIVERY_TIMEOUT_MS_CONFIG, PATIENCE_MS);
-        all.put(ProducerConfig.MAX_BLOCK_MS_CONFIG, PATIENCE_MS);
+        all.put(
+                ProducerConfig.MAX_BLOCK_MS_CONFIG,
+                Math.max(PATIENCE_MS, cluster.callTimeout().toMillis()));
         all.putAll(more);
         return cluster.writer(all);
     }

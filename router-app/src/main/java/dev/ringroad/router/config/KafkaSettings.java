@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Properties;
+import java.util.function.BiFunction;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.producer.ProducerConfig;
@@ -187,9 +188,19 @@ public final class KafkaSettings {
         return Integer.parseInt(String.valueOf(producer().get(ProducerConfig.MAX_REQUEST_SIZE_CONFIG)));
     }
 
+    /** Connects for a command. */
     public Cluster connect() {
+        return connect(Cluster::new);
+    }
+
+    /** Connects for a running router. */
+    public Cluster connectAsService() {
+        return connect(Cluster::forService);
+    }
+
+    private Cluster connect(BiFunction<Map<String, ?>, Map<String, ?>, Cluster> connection) {
         StreamsConfig streams = new StreamsConfig(settings);
-        return new Cluster(
+        return connection.apply(
                 streams.getAdminConfigs(applicationId()), streams.getRestoreConsumerConfigs(applicationId()));
     }
 }
