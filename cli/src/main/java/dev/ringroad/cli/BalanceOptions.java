@@ -7,8 +7,8 @@ import dev.ringroad.balance.Sample;
 import dev.ringroad.balance.Spread;
 import dev.ringroad.replay.source.Source;
 import java.io.PrintWriter;
-import java.time.Duration;
 import java.time.Instant;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** What a balance measures, aims at and may spend, for topics and workers alike. */
@@ -17,8 +17,10 @@ final class BalanceOptions {
             names = "--since",
             paramLabel = "TIME",
             converter = Converters.Time.class,
-            description = "Measure the load from this time on: 15m, 6h or 2026-03-01T09:00Z (default: 1h).")
-    Instant since = Instant.now().minus(Duration.ofHours(1));
+            description =
+                    "Measure the load from this time on: 15m, 6h or 2026-03-01T09:00Z (default: the last hour of traffic).")
+    @Nullable
+    Instant since;
 
     @Option(
             names = "--tolerance",

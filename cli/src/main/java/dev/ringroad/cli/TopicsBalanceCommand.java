@@ -5,6 +5,7 @@ import dev.ringroad.balance.Proposal;
 import dev.ringroad.internal.Mapping;
 import dev.ringroad.managed.Overview;
 import dev.ringroad.managed.TopicChange;
+import dev.ringroad.replay.source.RecentTraffic;
 import dev.ringroad.text.Figures;
 import java.time.Instant;
 import java.util.Optional;
@@ -26,7 +27,7 @@ final class TopicsBalanceCommand extends ChangeCommand {
 
     @Override
     Instant since() {
-        return balance.since;
+        return balance.since != null ? balance.since : Instant.now().minus(RecentTraffic.USUAL_SPAN);
     }
 
     @Override
@@ -50,7 +51,7 @@ final class TopicsBalanceCommand extends ChangeCommand {
     }
 
     private void propose(TopicChange change) {
-        Proposal<Mapping> proposal = balance.propose(change.spread(), change.records(), true, err());
+        Proposal<Mapping> proposal = balance.propose(change.spread(), change.records(balance.since), true, err());
         Forecast forecast = proposal.forecast();
         report.putAll(ForecastReport.fields(forecast));
         if (!json) {

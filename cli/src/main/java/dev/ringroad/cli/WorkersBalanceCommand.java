@@ -4,9 +4,8 @@ import dev.ringroad.balance.Forecast;
 import dev.ringroad.balance.Proposal;
 import dev.ringroad.balance.WorkerSpread;
 import dev.ringroad.cluster.Cluster;
+import dev.ringroad.replay.source.RecentTraffic;
 import dev.ringroad.replay.source.Source;
-import dev.ringroad.replay.source.TopicSource;
-import dev.ringroad.replay.source.Window;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.Ring;
 import dev.ringroad.router.config.RouterConfig;
@@ -66,11 +65,8 @@ final class WorkersBalanceCommand extends HandoffCommand {
     /** The router sends a record with no key to no worker. */
     private Proposal<Ring> propose(RouterConfig config, Ring ring) {
         try (Cluster cluster = config.kafka().connect()) {
-            Source input = new TopicSource(
-                    cluster,
-                    config.names().inputs(),
-                    new Window(balance.since, null, Long.MAX_VALUE),
-                    RouterOptions.rekeying(config));
+            Source input =
+                    new RecentTraffic(cluster, config.names().inputs(), balance.since, RouterOptions.rekeying(config));
             return balance.propose(new WorkerSpread(ring, config.tags()), input, false, err());
         }
     }

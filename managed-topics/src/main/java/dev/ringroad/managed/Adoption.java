@@ -82,9 +82,14 @@ public final class Adoption {
         Map<String, Topic> fresh = new TreeMap<>(topics);
         fresh.values().removeIf(topic -> plans.containsKey(topic.name()) && isOf(plans.get(topic.name()), topic));
 
-        Recent recent = fresh.isEmpty()
-                ? new Recent(List.of())
-                : Recent.read(managed.records, fresh.values(), Recent.THOROUGH).since(since);
+        Recent read =
+                fresh.isEmpty() ? new Recent(List.of()) : Recent.read(managed.records, fresh.values(), Recent.THOROUGH);
+        Recent recent = read.since(since);
+        if (recent.records().isEmpty() && !read.records().isEmpty() && settings.isEmpty() && plans.isEmpty()) {
+            throw new Failure(
+                    "No record is dated " + since
+                            + " or later, so nothing shows where keys lie. If the timestamps are event time, give an earlier --since; or give the placement itself with --property");
+        }
         Found found = find(topics, fresh, plans, settings, recent);
         Mapping mapping = found.mapping();
         Recent judged = since == null ? recent.newest(NEWEST) : recent;

@@ -16,19 +16,20 @@ import dev.ringroad.managed.protocol.Progress;
 import dev.ringroad.managed.protocol.Shift;
 import dev.ringroad.managed.protocol.Timing;
 import dev.ringroad.managed.protocol.World;
+import dev.ringroad.replay.source.RecentTraffic;
 import dev.ringroad.replay.source.Rekeying;
 import dev.ringroad.replay.source.Source;
-import dev.ringroad.replay.source.TopicSource;
-import dev.ringroad.replay.source.Window;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.text.Failure;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Takes the plan of some topics to another mapping. Not thread-safe, but for {@link #stop}. */
 public final class TopicChange implements AutoCloseable {
@@ -129,14 +130,10 @@ public final class TopicChange implements AutoCloseable {
         return new PartitionSpread(plan.mapping());
     }
 
-    /** Returns the records that show the load. */
-    public Source records() {
+    /** Returns the records that show the load: those from a time on, or with null the last hour of them. */
+    public Source records(@Nullable Instant since) {
         refuseOutdated();
-        return new TopicSource(
-                managed.cluster,
-                List.copyOf(plan.topics()),
-                new Window(request.since(), null, Long.MAX_VALUE),
-                Rekeying.none());
+        return new RecentTraffic(managed.cluster, List.copyOf(plan.topics()), since, Rekeying.none());
     }
 
     public Preview preview(Mapping to) {

@@ -2,17 +2,29 @@ package dev.ringroad.replay.source;
 
 import org.apache.kafka.common.TopicPartition;
 
-/** The part of one partition that is still to be read. */
+/** The part of one partition that is to be read, and what its timestamps have shown so far. */
 final class Stretch {
     final TopicPartition partition;
+    final long start;
     final long end;
     long position;
 
     /** How many more records it may give before the others get their turn. */
     long quota;
 
+    /** The records dated within the window or later, those dated before it, and how many of the latter did not count. */
+    long inWindow;
+
+    long backdated;
+    long leftOut;
+    long lastInWindow;
+
+    /** Whether its first offset holds no record. That is a transaction's marker, which has a broker's own timestamp. */
+    boolean startsAtMarker;
+
     Stretch(TopicPartition partition, long start, long end) {
         this.partition = partition;
+        this.start = start;
         this.position = start;
         this.end = end;
     }

@@ -47,8 +47,15 @@ public final class TopicSource implements Source {
     private final Window window;
     private final Rekeying rekeying;
     private final Duration patience;
+    private final Arrivals arrivals;
 
     public TopicSource(Cluster cluster, List<String> topics, Window window, Rekeying rekeying) {
+        this(cluster, topics, window, rekeying, false);
+    }
+
+    /** As the other, but it can also count records that are dated before the window and evidently arrived within it. */
+    TopicSource(Cluster cluster, List<String> topics, Window window, Rekeying rekeying, boolean countsBackdated) {
+        this.arrivals = new Arrivals(window, countsBackdated);
         this.cluster = cluster;
         this.topics = topics.stream().map(cluster.topics()::get).toList();
         this.window = window;
@@ -90,6 +97,7 @@ public final class TopicSource implements Source {
             notes.add("Stopped at " + Figures.count(window.maxRecords(), "record")
                     + ", the oldest of each partition in proportion to its size.");
         }
+        notes.addAll(arrivals.review(cluster, stretches));
         notes.addAll(rekeying.notes());
         return new Summary(rekeying.describe("topic " + names), topics.size() == 1 ? names : null, notes);
     }
@@ -198,12 +206,16 @@ public final class TopicSource implements Source {
                 break;
             }
             stretch.position = record.offset() + 1;
-            if (window.covers(record.timestamp())) {
+            if (arrivals.admits(stretch, record.offset(), record.timestamp())) {
                 long bytes = (long) Math.max(0, record.serializedKeySize()) + Math.max(0, record.serializedValueSize());
                 byte[] key = rekeyed
                         ? rekeying.key(record.topic(), record.key(), copy(record.value()), record.headers())
                         : record.key();
-                sink.accept(key, rekeyed ? NO_PARTITION : record.partition(), bytes, record.timestamp());
+                sink.accept(
+                        key,
+                        rekeyed ? NO_PARTITION : record.partition(),
+                        bytes,
+                        arrivals.timeOf(stretch, record.timestamp()));
                 stretch.quota--;
                 count++;
             }
