@@ -30,6 +30,7 @@
     <module>examples</module>
     <module>benchmarks</module>
     <module>old-broker</module>
+    <module>spark</module>
     <module>system-tests</module>
   </modules>
 
@@ -38,6 +39,7 @@
     <project.build.outputTimestamp>2026-12-21T00:00:00Z</project.build.outputTimestamp>
     <maven.compiler.release>17</maven.compiler.release>
     <maven.compiler.testRelease>17</maven.compiler.testRelease>
+    <jackson.version>2.23.0</jackson.version>
     <kafka.version>4.4.0</kafka.version>
     <slf4j.version>2.0.20</slf4j.version>
     <test.log.level>off</test.log.level>
@@ -62,7 +64,7 @@
       <dependency>
         <groupId>com.fasterxml.jackson</groupId>
         <artifactId>jackson-bom</artifactId>
-        <version>2.23.0</version>
+        <version>${jackson.version}</version>
         <type>pom</type>
         <scope>import</scope>
       </dependency>

@@ -30,6 +30,7 @@ class ArchitectureTest {
     private static final Map<String, String> MAY_REACH = Map.ofEntries(
             Map.entry("testkit", ""),
             Map.entry("old-broker", ""),
+            Map.entry("spark", ""),
             Map.entry("partitioner", ""),
             Map.entry("tool-io", ""),
             Map.entry("balance", "partitioner tool-io"),

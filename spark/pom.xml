@@ -1,0 +1,57 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>dev.ringroad</groupId>
+    <artifactId>ringroad</artifactId>
+    <version>0.2.0</version>
+  </parent>
+
+  <artifactId>ringroad-spark</artifactId>
+  <description>The jars of Apache Spark, which SparkIT runs. Only the profile "faults" downloads them.</description>
+  <packaging>pom</packaging>
+
+  <properties>
+    <spark.version>4.1.1</spark.version>
+    <!-- The versions that this Spark is built with, in place of Ringroad's. -->
+    <jackson.version>2.20.0</jackson.version>
+    <kafka.version>3.9.1</kafka.version>
+  </properties>
+
+  <profiles>
+    <profile>
+      <id>faults</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.apache.spark</groupId>
+          <artifactId>spark-sql_2.13</artifactId>
+          <version>${spark.version}</version>
+          <scope>runtime</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.apache.spark</groupId>
+          <artifactId>spark-sql-kafka-0-10_2.13</artifactId>
+          <version>${spark.version}</version>
+          <scope>runtime</scope>
+        </dependency>
+      </dependencies>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>libraries</id>
+                <phase>pre-integration-test</phase>
+                <configuration>
+                  <skip>${skipITs}</skip>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
+</project>
