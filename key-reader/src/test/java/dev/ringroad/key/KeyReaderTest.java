@@ -48,6 +48,8 @@ class KeyReaderTest {
             value:/a                   | {"a":7.0}                              | 7
             value:/a                   | {"a":7.5}                              |
             value:/a                   | {"a":1e999999999}                      |
+            value:/a                   | {"x":[NaN,Infinity,-Infinity],"a":7}   | 7
+            value:/a                   | {"a":NaN}                              |
             value:/a                   | {"a":1,"a":2}                          | 2
             value:/a                   | {"a":{"b":1}}                          |
             value:/a~1b/1/c            | {"a/b":[{"c":1},{"c":true}]}           | true

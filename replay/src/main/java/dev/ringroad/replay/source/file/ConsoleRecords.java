@@ -89,10 +89,15 @@ final class ConsoleRecords implements Rows {
 
     private @Nullable String nextLine() throws IOException {
         String next = lines.next();
-        while (next != null && (next.isEmpty() || ConsoleLayout.isRemark(next))) {
+        while (next != null && (isPadding(next) || ConsoleLayout.isRemark(next))) {
             next = lines.next();
         }
         return next;
+    }
+
+    /** Spaces alone can be a key, but not a record of several fields. */
+    private boolean isPadding(String next) {
+        return next.isEmpty() || (layout.printed().size() > 1 && next.isBlank() && !next.contains(layout.separator()));
     }
 
     /** Reads up to the next record's first line. Empty lines at the end are no part of a record. */

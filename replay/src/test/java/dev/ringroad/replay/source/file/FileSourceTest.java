@@ -26,6 +26,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class FileSourceTest {
     private static final String CLEAN = "name,id\nAnn,007\nBo,7\n\"Ö, \"\"Cy\"\"\",größe\n";
@@ -77,6 +78,23 @@ class FileSourceTest {
                 """.getBytes(UTF_8);
         assertThat(read(kcat, null, "key")).containsExactly("k@3", null);
         assertThat(read(kcat, null, "value:/a,header:h")).containsExactly("[\"5\",\"x\"]", null);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "{\"n\":NaN,\"id\":\"a\"}",
+                "[\n {\"n\": -Infinity,\n \"id\": \"a\"}\n]",
+                "{\"partition\":0,\"offset\":0,\"key\":\"k\",\"value\":{\"n\":NaN,\"id\":\"a\"}}"
+            })
+    void pythonsNumbersThatAreNotFiniteHideNoKey(String json) throws IOException {
+        assertThat(read(json.getBytes(UTF_8), null, "value:/id")).containsExactly("a");
+    }
+
+    @Test
+    void aLineOfSpacesAmongKeysAndValuesIsSkipped() throws IOException {
+        assertThat(read("a\t{\"n\":1}\n  \n \t{}\n".getBytes(UTF_8), null, "key"))
+                .containsExactly("a", " ");
     }
 
     @Test
