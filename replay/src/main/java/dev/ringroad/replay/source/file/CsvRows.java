@@ -31,7 +31,9 @@ final class CsvRows implements Rows {
     private final Iterator<CSVRecord> records;
     private final RecordReader reader = new RecordReader();
     private final CSVParser parser;
+    private final UnitsRow units = new UnitsRow();
     private long firstLine;
+    private long lineOfFirstRecord;
     private @Nullable String total;
     private @Nullable String secondHeader;
 
@@ -52,6 +54,8 @@ final class CsvRows implements Rows {
             if (!cells.stream().allMatch(String::isBlank) && !cells.equals(heading.names())) {
                 checkShape(cells);
                 noteIfNoRecord(cells);
+                units.see(cells);
+                lineOfFirstRecord = lineOfFirstRecord == 0 ? firstLine : lineOfFirstRecord;
                 long size = cells.stream()
                         .mapToLong(cell -> cell.getBytes(UTF_8).length)
                         .sum();
@@ -64,7 +68,13 @@ final class CsvRows implements Rows {
 
     @Override
     public List<String> notes() {
-        return Stream.of(total, secondHeader).filter(Objects::nonNull).toList();
+        String unitsNote = secondHeader == null && units.isFirst()
+                ? "Line " + lineOfFirstRecord
+                        + " looks like a row of units or a second header, and counts as a record. Remove it unless it is one."
+                : null;
+        return Stream.of(total, secondHeader, unitsNote)
+                .filter(Objects::nonNull)
+                .toList();
     }
 
     private void noteIfNoRecord(List<String> cells) {
