@@ -37,6 +37,9 @@ class ReplayFilesTest {
             console-consumer-key-value.txt | | 3 | 1 | 1 | Hot key c-1
             console-consumer-keys-only.txt | | 4 | 1 | 3 | Read as kafka-console-consumer's key.
             console-consumer-keys-only.txt | --printed key | 4 | 1 | 3 |
+            key-colon-value.txt | | 6 | 6 | 0 | --key-separator ':'
+            key-hash-value.txt | | 6 | 6 | 0 | --key-separator '#'
+            nan-elsewhere.jsonl | --key value:/customer | 3 | 2 | 0 | Hot key a
             """)
     void counts(String file, String options, int records, int keys, int nullKeys, String warning) {
         JsonNode report = Cli.json(replay(FILES.resolve(file), options));
@@ -85,6 +88,30 @@ class ReplayFilesTest {
         } finally {
             System.setIn(usual);
         }
+    }
+
+    @Test
+    void theSeparatorThatIsSuggestedGivesTheKeys() {
+        JsonNode report = Cli.json(replay(FILES.resolve("key-colon-value.txt"), "--key-separator :"));
+        assertThat(report.get("keys").asInt()).isEqualTo(3);
+    }
+
+    @Test
+    void aRowOfUnitsIsWarnedOf() {
+        JsonNode report = Cli.json(replay(FILES.resolve("units-row.csv"), "--column customer"));
+        assertThat(report.at("/warnings/0").asText()).startsWith("Line 2 looks like a row of units");
+    }
+
+    /** Kafka 4.4.0's tool wrote the file. */
+    @Test
+    void aDumpOfALogSegmentIsRefused() {
+        Cli.assertOneLine(Cli.run(replay(FILES.resolve("dump-log.txt"), null)), 2, "kafka-dump-log", "kcat -J");
+    }
+
+    @Test
+    void aTableIsNotTakenForBrokenJson() {
+        Cli.assertOneLine(
+                Cli.run(replay(FILES.resolve("units-row.csv"), "--key value:/customer")), 2, "is a table", "--column");
     }
 
     @Test

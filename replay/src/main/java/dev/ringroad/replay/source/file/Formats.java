@@ -47,8 +47,10 @@ final class Formats {
         if (ConsoleLayout.recognizes(sample)) {
             return console(sample);
         }
+        WrongKind.refuseDumpLog(sample.lines());
         if (options.rekeying().changesKeys()) {
             ValueRows values = values();
+            WrongKind.refuseUnlessJson(Lines.nameOf(file), sample);
             boolean oneALine = sample.firstLineIsJson()
                     && (values.takesArrays() || !sample.first().strip().startsWith("["));
             return oneALine || !sample.startsLikeJson() ? values.lines(text) : values.stream(text);

@@ -42,6 +42,11 @@ record Heading(long line, CSVFormat format, List<String> names, int column) {
         if (alone != null) {
             return alone;
         }
+        WrongKind.refuseDumpLog(List.of(first));
+        if (Sample.startsLikeJson(first)) {
+            throw new ConfigException(
+                    "--column is for tables, but the file is JSON. Give --key value:/pointer instead");
+        }
         throw new ConfigException("No header in the first " + SEARCH_LINES + " lines has a column '" + column + "'; "
                 + (first.isEmpty() ? "the file is empty" : "the first line is: " + Printable.shorten(first, 200)));
     }

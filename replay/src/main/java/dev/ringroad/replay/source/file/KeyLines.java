@@ -7,10 +7,8 @@ import dev.ringroad.text.Text;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.regex.Pattern;
 import org.apache.kafka.common.config.ConfigException;
 
@@ -41,7 +39,7 @@ final class KeyLines implements Rows {
                     + OR_LINES);
         }
         for (char delimiter : Heading.DELIMITERS) {
-            List<String> firstRow = firstRow(sample, delimiter);
+            List<String> firstRow = sample.firstRow(delimiter);
             String console = delimiter == '\t' ? ", or --format console for keys and values" : "";
             if (!firstRow.isEmpty()
                     && (delimiter == '\t'
@@ -51,8 +49,16 @@ final class KeyLines implements Rows {
             }
             if (!firstRow.isEmpty()) {
                 notes.add("The lines look like a table split by '" + delimiter
-                        + "', and each whole line counts as a key. If it is one, give --column NAME.");
+                        + "', and each whole line counts as a key. If it is one, give --column NAME; if they are keys and values, give --key-separator '"
+                        + delimiter + "'.");
             }
+        }
+        if (notes.isEmpty()) {
+            KeySeparator.guess(sample.lines())
+                    .map(Printable::escape)
+                    .ifPresent(separator -> notes.add("Each whole line counts as a key, as in '"
+                            + Printable.shorten(sample.first(), 40)
+                            + "'. If the lines are keys and values, give --key-separator '" + separator + "'."));
         }
         if (HEADER.matcher(sample.first()).matches()) {
             notes.add("The first line, '" + Printable.shorten(sample.first(), 40)
@@ -77,22 +83,5 @@ final class KeyLines implements Rows {
                     "Lines that kafka-console-consumer prints, such as 'null' for no key, count as keys. If it wrote the file, give --format console.");
         }
         return all;
-    }
-
-    /** Returns the first of the rows that have one width, if most lines have it, and else no cells. */
-    private static List<String> firstRow(Sample sample, char delimiter) throws IOException {
-        Map<Integer, List<List<String>>> byWidth = new HashMap<>();
-        for (String line : sample.lines()) {
-            List<String> cells = Heading.split(delimiter, line);
-            byWidth.computeIfAbsent(cells.size(), width -> new ArrayList<>()).add(cells);
-        }
-        for (List<List<String>> rows : byWidth.values()) {
-            if (rows.get(0).size() > 1
-                    && rows.size() > 1
-                    && 2 * rows.size() >= sample.lines().size()) {
-                return rows.get(0);
-            }
-        }
-        return List.of();
     }
 }

@@ -6,8 +6,11 @@ import dev.ringroad.text.Lines;
 import dev.ringroad.text.Text;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,6 +22,7 @@ import org.jspecify.annotations.Nullable;
 record Sample(List<String> lines, @Nullable Envelope value) {
     private static final int LINES = 100;
     private static final int CHARACTERS = 1 << 20;
+    private static final Pattern JSON_START = Pattern.compile("(?s)\\s*(\\{\\s*([\"}].*)?|\\[\\s*([\"{\\[\\]].*)?)");
 
     /** Reads no more lines than there are records to read, since a pipe may never bring them. */
     static Sample of(Text text, long maxRecords) throws IOException {
@@ -35,7 +39,15 @@ record Sample(List<String> lines, @Nullable Envelope value) {
 
     /** Returns whether it starts as JSON objects or arrays do. A key with a hash tag does not. */
     boolean startsLikeJson() {
-        return first().matches("(?s)\\s*(\\{\\s*([\"}].*)?|\\[\\s*([\"{\\[\\]].*)?)");
+        return startsLikeJson(first());
+    }
+
+    static boolean startsLikeJson(String line) {
+        return JSON_START.matcher(line).matches();
+    }
+
+    boolean hasLineThatStartsLikeJson() {
+        return lines.stream().anyMatch(line -> startsLikeJson(line));
     }
 
     /** Returns whether the first line is one whole JSON value. */
@@ -52,6 +64,21 @@ record Sample(List<String> lines, @Nullable Envelope value) {
         return !lines.isEmpty()
                 && value == null
                 && lines.stream().allMatch(line -> line.matches("% (Reached end|Auto-selecting).*|\\s*\\[\\s*]\\s*"));
+    }
+
+    /** Returns the first of the rows that have one width, if most lines have it, and else no cells. */
+    List<String> firstRow(char delimiter) throws IOException {
+        Map<Integer, List<List<String>>> byWidth = new HashMap<>();
+        for (String line : lines) {
+            List<String> cells = Heading.split(delimiter, line);
+            byWidth.computeIfAbsent(cells.size(), width -> new ArrayList<>()).add(cells);
+        }
+        for (List<List<String>> rows : byWidth.values()) {
+            if (rows.get(0).size() > 1 && rows.size() > 1 && 2 * rows.size() >= lines.size()) {
+                return rows.get(0);
+            }
+        }
+        return List.of();
     }
 
     private static List<String> lines(Lines lines, long count) throws IOException {
