@@ -68,7 +68,7 @@ final class Draining {
         World.Health health = world.health(change.shift(), change.gate());
 
         List<Flaw> flaws = new ArrayList<>(watch.flaws());
-        Optional<Flaw> lost = lost(health, change.gate());
+        Optional<Flaw> lost = lost(health);
         if (lost.isPresent()) {
             flaws.add(lost.get());
             return open(plan, change, cut, flaws);
@@ -157,7 +157,7 @@ final class Draining {
         return waits;
     }
 
-    private static Optional<Flaw> lost(World.Health health, Gate gate) {
+    private static Optional<Flaw> lost(World.Health health) {
         if (!health.ongoing()) {
             return Optional.of(Flaw.of(Flaw.Kind.GATE_RAN_OUT, ""));
         }
