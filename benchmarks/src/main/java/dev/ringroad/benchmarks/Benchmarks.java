@@ -15,6 +15,8 @@ public final class Benchmarks {
             named("managed", args -> ManagedProducer.run()),
             named("clients", PortThroughput::run),
             named("resize", args -> Resizes.run()),
+            named("gate-record", args -> GateSightings.run()),
+            named("gate-fetches", args -> HeldFetches.run()),
             named("balance", args -> Balance.run()),
             named("planning", args -> Planning.run()),
             named("produce", args -> ProducerThroughput.run()),

@@ -149,6 +149,11 @@ final class Resizes {
                 }
             }
         };
+        command(kafka, said, name, topic, more);
+    }
+
+    /** Executes a subcommand of {@code ringroad topics} in this JVM. */
+    static void command(Kafka kafka, StringWriter said, String name, String topic, String... more) {
         Stream<String> words = Stream.of(
                 "topics", name, "--bootstrap-server", kafka.broker().bootstrapServers(), "--topic", topic, "--execute");
         if (Ringroad.run(
