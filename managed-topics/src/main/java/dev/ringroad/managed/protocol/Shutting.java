@@ -1,13 +1,8 @@
 package dev.ringroad.managed.protocol;
 
-import static java.util.stream.Collectors.toSet;
-
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.TreeMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -30,11 +25,7 @@ final class Shutting {
     private final Supplier<String> ids;
     private final String driver;
     private final Watch watch;
-    /** Since when each group that is waited for has had members, but none on some receiver. */
-    private final Map<String, Long> unassignedSince = new TreeMap<>();
-
-    /** The groups that were seen with members on all receivers. A later rebalance of theirs is nothing to wait for. */
-    private final Set<String> assigned = new HashSet<>();
+    private final Assignments assignments = new Assignments();
 
     /** The id of the last gate that this command tried to shut. */
     private String attempt = "";
@@ -51,8 +42,13 @@ final class Shutting {
 
     private @Nullable Long waitingSince;
     private @Nullable Lag lag;
+
+    /** The latest fault since the last turn that had none, or "". */
     private String trouble = "";
+
     private long lastSteadyTurn;
+
+    /** The earliest time for an announcement, after a fault. */
     private long steadyFrom;
 
     Shutting(World world, Timing timing, Supplier<String> ids, Change change) {
@@ -72,7 +68,6 @@ final class Shutting {
 
     /** Notes a fault. Producers must have found the plan topic's leader again before a switch is announced. */
     void troubled(String reason) {
-
         trouble = reason;
         steadyFrom = world.now() + Change.LEAD_MS;
     }
@@ -125,13 +120,16 @@ final class Shutting {
         if (gate.offsets().isEmpty()) {
             return shut(plan, change);
         }
-        List<Flaw> overdue = awaitAssignments(groups, change.shift().receivers(plan.topics()));
+        assignments.update(groups, change.shift().receivers(plan.topics()), world.now());
+        List<Flaw> overdue = assignments.unassignedBefore(world.now() - timing.assignment()).stream()
+                .map(name -> Flaw.of(Flaw.Kind.NOT_ASSIGNED, name))
+                .toList();
         if (!overdue.isEmpty()) {
             return callOff(plan, change, overdue);
         }
         List<String> waits = new ArrayList<>(holds ? giveOffsets(gate, groups, change) : List.of());
-        unassignedSince
-                .keySet()
+        assignments
+                .unassigned()
                 .forEach(name -> waits.add("group " + name
                         + " to be assigned the new partitions, which can take its metadata.max.age.ms"));
         if (world.now() < steadyFrom) {
@@ -213,31 +211,6 @@ final class Shutting {
                 && change.step() == Change.Step.SHUTTING
                 && change.driver().equals(driver)
                 && change.gate().id().equals(gate.id());
-    }
-
-    /** Returns the groups whose time is up. Moved keys would pile up unread for them, for as long as their members run. */
-    private List<Flaw> awaitAssignments(Map<String, World.Group> groups, List<Part> receivers) {
-        List<Flaw> overdue = new ArrayList<>();
-        groups.forEach((name, group) -> {
-            if (assigned.contains(name) || !lacksAssignment(group, receivers)) {
-                unassignedSince.remove(name);
-                if (group.hasMembers()) {
-                    assigned.add(name);
-                }
-            } else if (world.now() - unassignedSince.computeIfAbsent(name, unused -> world.now())
-                    > timing.assignment()) {
-                overdue.add(Flaw.of(Flaw.Kind.NOT_ASSIGNED, name));
-            }
-        });
-        return overdue;
-    }
-
-    private static boolean lacksAssignment(World.Group group, List<Part> receivers) {
-        Set<String> topics = group.assigned().stream().map(Part::topic).collect(toSet());
-        return group.rebalancing()
-                || receivers.stream()
-                        .anyMatch(part -> topics.contains(part.topic())
-                                && !group.assigned().contains(part));
     }
 
     private Progress callOff(Managed plan, Change change, List<Flaw> flaws) {
