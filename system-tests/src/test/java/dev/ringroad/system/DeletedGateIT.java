@@ -22,7 +22,6 @@ import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** A growth from 4 to 5 partitions as release 0.2 left it, with the gate's record deleted, is finished. */
-@Execution(ExecutionMode.CONCURRENT)
 class DeletedGateIT {
     private static final String PLAN = """
             ringroad 1
@@ -47,18 +46,21 @@ class DeletedGateIT {
     private final TopicPartition receiver = new TopicPartition(site.topic, 4);
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void beforeTheAnnouncement() {
         Audience audience = leaveOpen("shutting", 0);
         assertFinishedInOrder(audience, site.traffic(audience));
     }
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void afterTheAnnouncement() {
         Audience audience = leaveOpen("announced", 0);
         assertFinishedInOrder(audience, site.traffic(audience));
     }
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void butNotAsAWholeOneIfAReceiverHasChangedItsLeaderSince() {
         leaveOpen("announced", -1);
         ResizeIT.assertFails(site.resize(5), "may have been out of order", "lost to a broker fault");

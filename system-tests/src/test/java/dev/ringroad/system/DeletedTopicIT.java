@@ -19,7 +19,6 @@ import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** One of two topics that are managed together is deleted in mid-change, and the other is not left held. */
 @Slow
-@Execution(ExecutionMode.CONCURRENT)
 class DeletedTopicIT {
     private final Kafka kafka = Kafka.shared();
     private final String doomed = kafka.createTopic(Kafka.unique("doomed"), 4);
@@ -33,6 +32,7 @@ class DeletedTopicIT {
     }
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void aRunningResizeFinishesTheOtherInOrder() {
         Audience audience = site.audience(Map.of()).join(Duration.ZERO);
         Turns traffic = site.traffic(audience);
@@ -51,6 +51,7 @@ class DeletedTopicIT {
     }
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void soDoesOneThatCarriesOnAfterTheTopicWasMadeAgain() {
         deleteAfterTheAnnouncement();
         kafka.createTopic(doomed, 2);
@@ -60,6 +61,7 @@ class DeletedTopicIT {
     }
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void aReleaseOpensTheGate() {
         deleteAfterTheAnnouncement();
         assertThat(Cli.ok(site.command("release", "--execute"))).contains("gives up order");
@@ -67,6 +69,7 @@ class DeletedTopicIT {
     }
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void soDoesACancel() {
         Audience unaware = site.audience(Map.of("metadata.max.age.ms", 300_000)).join(Duration.ZERO);
         Child command = site.startResize(6);
@@ -79,6 +82,7 @@ class DeletedTopicIT {
     }
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void aChangeOfWhichNoTopicIsLeftEndsSoThatTheyCanBeManagedAgain() {
         deleteAfterTheAnnouncement();
         kafka.deleteTopic(site.topic);

@@ -27,7 +27,6 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** What the commands say when a change does not run to its end is true. */
-@Execution(ExecutionMode.CONCURRENT)
 class EndedChangesIT {
     private final Kafka kafka = Kafka.shared();
 
@@ -35,6 +34,7 @@ class EndedChangesIT {
     private final Site site = new Site(kafka, 4).manage();
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void aGrowthThatIsCalledOffHasMovedAPlainProducersKeys() {
         unawareGroup().stall(partition -> true);
         Child.Result calledOff = site.resize(6, "--assignment-timeout", "1s");
@@ -47,12 +47,14 @@ class EndedChangesIT {
     }
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void soHasOneThatIsCancelled() {
         waitingAtTheGate(unawareGroup());
         assertThat(Cli.ok(site.command("cancel", "--execute"))).contains("not managed spreads keys over all 6");
     }
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void aCommandThatCarriesOnKeepsTheTimingsOfTheOneThatBegan() {
         Audience unaware = unawareGroup();
         waitingAtTheGate(unaware, "--quiet", "3s", "--delivery-timeout", "7m", "--gate-timeout", "5m")
@@ -68,6 +70,7 @@ class EndedChangesIT {
     }
 
     @ParameterizedTest
+    @Execution(ExecutionMode.CONCURRENT)
     @CsvSource({"INT, 130", "TERM, 143"})
     void aSignalIsAnsweredWithWhoIsHeldAndTheCommandThatGoesOn(String signal, int status) {
         Audience unaware = site.audience(Map.of("group.id", Kafka.unique("it's odd"), "metadata.max.age.ms", 300_000))
@@ -100,6 +103,7 @@ class EndedChangesIT {
     }
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void aReleaseSaysWhatItDidThoughTheChangeWentOnAfterItHadLooked() {
         Audience unaware = unawareGroup();
         Child resize = waitingAtTheGate(unaware, "--quiet", "1m");

@@ -20,7 +20,6 @@ import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** Consumers that reset to the latest, as Java's do by default, get every record though they sleep through a resize. */
-@Execution(ExecutionMode.CONCURRENT)
 class ResizeLossIT {
     private static final int RECORDS = 300;
 
@@ -31,6 +30,7 @@ class ResizeLossIT {
     private final Site site = new Site(kafka, 4).manage();
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void aBusyMemberThatHoldsPartitionsWhichWereAddedByHand() {
         kafka.grow(site.topic, 6);
         KafkaConsumer<byte[], byte[]> busy = awaitPositions(member(), 6);
@@ -39,6 +39,7 @@ class ResizeLossIT {
     }
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void aBusyMemberWhileTheCommandIsStoppedAndRunAgain() {
         KafkaConsumer<byte[], byte[]> busy = awaitPositions(member(), 4);
         Audience unaware = unawareGroup();
@@ -56,6 +57,7 @@ class ResizeLossIT {
     }
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void aBusyMemberWhileTheGateIsRenewed() {
         KafkaConsumer<byte[], byte[]> busy = awaitPositions(member(), 4);
         Audience unaware = unawareGroup();
@@ -73,6 +75,7 @@ class ResizeLossIT {
     }
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void aGroupThatIsLeftOut() {
         try (KafkaConsumer<byte[], byte[]> stopped = awaitPositions(member(), 4)) {
             stopped.commitSync();
@@ -94,6 +97,7 @@ class ResizeLossIT {
     }
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void aVisibleGateStartsGroupsAtItsRecord() {
         try (KafkaConsumer<byte[], byte[]> stopped = awaitPositions(member(), 4)) {
             stopped.commitSync();
@@ -105,6 +109,7 @@ class ResizeLossIT {
     }
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     @Slow
     void aRouterIsKnownToReadCommittedSoItStartsAtTheRecordAndDoesNotSpin() {
         try (Rig rig = new Rig("a,b");
