@@ -9,6 +9,7 @@ import java.io.StringWriter;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -19,8 +20,22 @@ final class GateSightings {
     /** Both the brokers' default heartbeat and the guide's metadata age. */
     private static final int NOTICING_MS = 5_000;
 
-    private static final Map<String, Map<String, Object>> PROTOCOLS = Map.of(
-            "classic", Map.of("metadata.max.age.ms", NOTICING_MS), "consumer", Map.of("group.protocol", "consumer"));
+    private record Kind(String protocol, String reset) {
+        Map<String, Object> settings() {
+            Map<String, Object> settings = new HashMap<>(
+                    Map.of("group.id", Kafka.unique(protocol), "group.protocol", protocol, "auto.offset.reset", reset));
+            if (protocol.equals("classic")) {
+                settings.put("metadata.max.age.ms", NOTICING_MS);
+            }
+            return settings;
+        }
+    }
+
+    private static final List<Kind> KINDS = List.of(
+            new Kind("classic", "latest"),
+            new Kind("classic", "earliest"),
+            new Kind("consumer", "latest"),
+            new Kind("consumer", "earliest"));
 
     private GateSightings() {}
 
@@ -28,30 +43,40 @@ final class GateSightings {
         Random random = Seeds.random("gate sightings");
         Map<String, String> heartbeat = Map.of("group.consumer.heartbeat.interval.ms", Integer.toString(NOTICING_MS));
         try (Kafka kafka = new Kafka(new InProcessBroker(heartbeat))) {
-            Table.header("Group protocol", "Groups on the topic", "Growths", "Groups that met the record", "Share");
-            measure(kafka, random, 3, 20);
-            measure(kafka, random, 30, 6);
+            Table.header(
+                    "Partitions added",
+                    "Groups on the topic",
+                    "Group protocol",
+                    "auto.offset.reset",
+                    "Met the record",
+                    "Share");
+            // This shows that the members do notice a record that they come before.
+            measure(kafka, random, 3, 1, true);
+            measure(kafka, random, 3, 12, false);
+            measure(kafka, random, 30, 4, false);
         }
     }
 
-    private static void measure(Kafka kafka, Random random, int groupsOfEach, int growths) {
+    private static void measure(Kafka kafka, Random random, int groupsOfEach, int growths, boolean byHand) {
         String topic = kafka.createTopic(Kafka.unique("orders"), 2);
         Resizes.command(kafka, new StringWriter(), "manage", topic);
-        Map<String, List<PollingMember>> members = new HashMap<>();
-        PROTOCOLS.forEach((protocol, own) -> {
+        Map<Kind, List<PollingMember>> members = new LinkedHashMap<>();
+        for (Kind kind : KINDS) {
             for (int i = 0; i < groupsOfEach; i++) {
-                Map<String, Object> settings = new HashMap<>(own);
-                settings.putAll(Map.of("group.id", Kafka.unique(protocol), "isolation.level", "read_uncommitted"));
-                members.computeIfAbsent(protocol, unused -> new ArrayList<>())
-                        .add(new PollingMember(kafka, settings, consumer -> consumer.subscribe(List.of(topic))));
+                members.computeIfAbsent(kind, unused -> new ArrayList<>())
+                        .add(new PollingMember(kafka, kind.settings(), consumer -> consumer.subscribe(List.of(topic))));
                 // Members that start together would notice the partitions together.
-                LockSupport.parkNanos(Duration.ofMillis(random.nextInt(NOTICING_MS / groupsOfEach))
+                LockSupport.parkNanos(Duration.ofMillis(random.nextInt(2 * NOTICING_MS / groupsOfEach))
                         .toNanos());
             }
-        });
+        }
         List<PollingMember> all =
                 members.values().stream().flatMap(List::stream).toList();
-        await().atMost(Kafka.PATIENCE).until(() -> all.stream().allMatch(PollingMember::isAssigned));
+        if (byHand) {
+            kafka.grow(topic, 2 + growths);
+        }
+        await().atMost(Kafka.PATIENCE)
+                .until(() -> all.stream().allMatch(member -> member.partitions() == (byHand ? 2 + growths : 2)));
         for (int growth = 1; growth <= growths; growth++) {
             LockSupport.parkNanos(Duration.ofMillis(random.nextInt(NOTICING_MS)).toNanos());
             Resizes.command(
@@ -65,13 +90,14 @@ final class GateSightings {
                     "1s");
         }
         all.forEach(PollingMember::close);
-        members.forEach((protocol, own) -> {
+        members.forEach((kind, own) -> {
             long met = own.stream().mapToLong(PollingMember::records).sum();
             int chances = groupsOfEach * growths;
             Table.row(
-                    protocol,
+                    byHand ? "by hand, before" : "by the command",
                     all.size(),
-                    growths,
+                    kind.protocol(),
+                    kind.reset(),
                     met + " of " + chances,
                     Table.decimals(1, 100.0 * met / chances) + "%");
         });

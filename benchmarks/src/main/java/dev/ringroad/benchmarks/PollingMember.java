@@ -16,7 +16,7 @@ final class PollingMember implements AutoCloseable {
     private final KafkaConsumer<byte[], byte[]> consumer;
     private final LongAdder records = new LongAdder();
     private final CompletableFuture<?> running;
-    private volatile boolean assigned;
+    private volatile int partitions;
     private volatile boolean closed;
 
     PollingMember(Kafka kafka, Map<String, ?> settings, Consumer<KafkaConsumer<byte[], byte[]>> start) {
@@ -26,8 +26,8 @@ final class PollingMember implements AutoCloseable {
         running = CompletableFuture.runAsync(this::poll, task -> new Thread(task, "member").start());
     }
 
-    boolean isAssigned() {
-        return assigned;
+    int partitions() {
+        return partitions;
     }
 
     long records() {
@@ -52,7 +52,7 @@ final class PollingMember implements AutoCloseable {
         try (consumer) {
             while (!closed && System.nanoTime() - start < LONGEST_LIFE.toNanos()) {
                 records.add(consumer.poll(Duration.ofMillis(100)).count());
-                assigned = !consumer.assignment().isEmpty();
+                partitions = consumer.assignment().size();
             }
         }
     }
