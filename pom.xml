@@ -18,7 +18,7 @@
   </licenses>
 
   <modules>
-    <module>testkit</module>
+    <module>testing/testkit</module>
     <module>partitioner</module>
     <module>tool-io</module>
     <module>key-reader</module>
@@ -29,9 +29,9 @@
     <module>cli</module>
     <module>examples</module>
     <module>benchmarks</module>
-    <module>old-broker</module>
-    <module>spark</module>
-    <module>system-tests</module>
+    <module>testing/old-broker</module>
+    <module>testing/spark</module>
+    <module>testing/system-tests</module>
   </modules>
 
   <properties>
@@ -308,7 +308,7 @@
           <excludedGroups>${tests.left.out}</excludedGroups>
           <systemPropertyVariables>
             <org.slf4j.simpleLogger.defaultLogLevel>${test.log.level}</org.slf4j.simpleLogger.defaultLogLevel>
-            <project.root>${project.basedir}/..</project.root>
+            <project.root>${maven.multiModuleProjectDirectory}</project.root>
             <project.version>${project.version}</project.version>
             <kafka.image>${kafka.image}</kafka.image>
             <faults.long>${faults.long}</faults.long>

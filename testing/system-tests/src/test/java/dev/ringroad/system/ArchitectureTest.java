@@ -28,9 +28,9 @@ class ArchitectureTest {
 
     /** For each module, the others that it may reach at run time. "streams" stands for Kafka Streams and RocksDB. */
     private static final Map<String, String> MAY_REACH = Map.ofEntries(
-            Map.entry("testkit", ""),
-            Map.entry("old-broker", ""),
-            Map.entry("spark", ""),
+            Map.entry("testing/testkit", ""),
+            Map.entry("testing/old-broker", ""),
+            Map.entry("testing/spark", ""),
             Map.entry("partitioner", ""),
             Map.entry("tool-io", ""),
             Map.entry("balance", "partitioner tool-io"),
@@ -45,9 +45,9 @@ class ArchitectureTest {
             Map.entry(
                     "benchmarks",
                     "balance partitioner tool-io key-reader replay managed-topics router-app streams cli testkit"),
-            Map.entry("system-tests", ""));
+            Map.entry("testing/system-tests", ""));
 
-    private static final Path ROOT = Path.of("..");
+    private static final Path ROOT = Path.of("../..");
     private static final JavaClasses CODE = new ClassFileImporter()
             .importPaths(MAY_REACH.keySet().stream()
                     .map(module -> ROOT.resolve(module + "/target/classes"))

@@ -6,6 +6,7 @@
     <groupId>dev.ringroad</groupId>
     <artifactId>ringroad</artifactId>
     <version>0.2.0</version>
+    <relativePath>../../pom.xml</relativePath>
   </parent>
 
   <artifactId>ringroad-system-tests</artifactId>

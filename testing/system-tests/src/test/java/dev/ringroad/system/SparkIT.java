@@ -69,8 +69,8 @@ class SparkIT {
                 "--add-opens=java.base/java.nio=ALL-UNNAMED",
                 "-Djava.io.tmpdir=" + folder,
                 "-cp",
-                root.resolve("spark/target/lib") + "/*",
-                root.resolve("spark/PrintRows.java"),
+                root.resolve("testing/spark/target/lib") + "/*",
+                root.resolve("testing/spark/PrintRows.java"),
                 kafka.broker().bootstrapServers(),
                 site.topic);
         java.environment().putAll(Map.of("SPARK_LOCAL_IP", "127.0.0.1", "SPARK_LOCAL_HOSTNAME", "localhost"));
