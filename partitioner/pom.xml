@@ -90,7 +90,7 @@
               <goal>jar</goal>
             </goals>
             <configuration>
-              <excludePackageNames>dev.ringroad.internal,dev.ringroad.internal.*</excludePackageNames>
+              <excludePackageNames>dev.ringroad.config,dev.ringroad.copies,dev.ringroad.mapping,dev.ringroad.plan</excludePackageNames>
               <doclint>all,-missing</doclint>
               <legacyMode>true</legacyMode>
               <quiet>true</quiet>

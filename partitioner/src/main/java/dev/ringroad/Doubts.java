@@ -2,8 +2,8 @@ package dev.ringroad;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.ringroad.internal.Setting;
-import dev.ringroad.internal.Settings;
+import dev.ringroad.config.Setting;
+import dev.ringroad.config.Settings;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;

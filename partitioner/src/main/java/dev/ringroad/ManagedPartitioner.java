@@ -1,8 +1,8 @@
 package dev.ringroad;
 
-import dev.ringroad.internal.Placer;
-import dev.ringroad.internal.Schedule;
-import dev.ringroad.internal.Settings;
+import dev.ringroad.config.Settings;
+import dev.ringroad.mapping.Placer;
+import dev.ringroad.plan.Schedule;
 import dev.ringroad.ring.ModuloHash;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicReference;

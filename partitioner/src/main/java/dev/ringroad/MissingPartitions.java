@@ -1,6 +1,6 @@
 package dev.ringroad;
 
-import dev.ringroad.internal.Schedule;
+import dev.ringroad.plan.Schedule;
 import java.time.Duration;
 import java.util.function.LongToIntFunction;
 import org.apache.kafka.common.Cluster;

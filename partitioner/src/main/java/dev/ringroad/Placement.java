@@ -1,9 +1,9 @@
 package dev.ringroad;
 
-import dev.ringroad.internal.Placer;
-import dev.ringroad.internal.Rule;
-import dev.ringroad.internal.Settings;
-import dev.ringroad.internal.TopicSettings;
+import dev.ringroad.config.Settings;
+import dev.ringroad.config.TopicSettings;
+import dev.ringroad.mapping.Placer;
+import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.ModuloHash;
 import java.util.Map;
 import org.apache.kafka.common.config.ConfigException;

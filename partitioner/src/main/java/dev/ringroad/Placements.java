@@ -1,7 +1,7 @@
 package dev.ringroad;
 
-import dev.ringroad.internal.Placer;
-import dev.ringroad.internal.Settings;
+import dev.ringroad.config.Settings;
+import dev.ringroad.mapping.Placer;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Objects;

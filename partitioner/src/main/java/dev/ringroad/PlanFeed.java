@@ -2,10 +2,10 @@ package dev.ringroad;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.ringroad.internal.Placer;
-import dev.ringroad.internal.Plans;
-import dev.ringroad.internal.Schedule;
-import dev.ringroad.internal.Settings;
+import dev.ringroad.config.Settings;
+import dev.ringroad.mapping.Placer;
+import dev.ringroad.plan.Plans;
+import dev.ringroad.plan.Schedule;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;

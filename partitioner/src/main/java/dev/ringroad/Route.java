@@ -1,6 +1,6 @@
 package dev.ringroad;
 
-import dev.ringroad.internal.Placer;
+import dev.ringroad.mapping.Placer;
 
 /** All that the partitioner needs for one topic, under one snapshot of the producer's metadata. */
 final class Route extends ByTopic.Entry {

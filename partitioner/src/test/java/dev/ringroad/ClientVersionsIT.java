@@ -8,9 +8,9 @@ import static java.util.stream.Collectors.mapping;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.PlanText;
-import dev.ringroad.internal.Rule;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Rule;
+import dev.ringroad.plan.PlanText;
 import dev.ringroad.testkit.Child;
 import dev.ringroad.testkit.Kafka;
 import java.io.File;

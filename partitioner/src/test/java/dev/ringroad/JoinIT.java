@@ -5,8 +5,8 @@ import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Rule;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Manual;

@@ -7,11 +7,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Placer;
-import dev.ringroad.internal.PlanText;
-import dev.ringroad.internal.Plans;
-import dev.ringroad.internal.Rule;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Placer;
+import dev.ringroad.mapping.Rule;
+import dev.ringroad.plan.PlanText;
+import dev.ringroad.plan.Plans;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.testkit.Kafka;
 import java.util.Collection;

@@ -3,10 +3,10 @@ package dev.ringroad;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.ringroad.internal.Placer;
-import dev.ringroad.internal.Plan;
-import dev.ringroad.internal.PlanText;
-import dev.ringroad.internal.Schedule;
+import dev.ringroad.mapping.Placer;
+import dev.ringroad.plan.Plan;
+import dev.ringroad.plan.PlanText;
+import dev.ringroad.plan.Schedule;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;

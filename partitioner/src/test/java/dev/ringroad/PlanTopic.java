@@ -2,9 +2,9 @@ package dev.ringroad;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.PlanText;
-import dev.ringroad.internal.Plans;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.plan.PlanText;
+import dev.ringroad.plan.Plans;
 import dev.ringroad.testkit.Kafka;
 import java.util.HashMap;
 import java.util.Map;

@@ -6,9 +6,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.ringroad.internal.Placer;
-import dev.ringroad.internal.PlanText;
-import dev.ringroad.internal.Settings;
+import dev.ringroad.config.Settings;
+import dev.ringroad.mapping.Placer;
+import dev.ringroad.plan.PlanText;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.Member;
 import dev.ringroad.ring.Ring;

@@ -1,6 +1,6 @@
 package dev.ringroad.balance;
 
-import dev.ringroad.internal.Mapping;
+import dev.ringroad.mapping.Mapping;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;

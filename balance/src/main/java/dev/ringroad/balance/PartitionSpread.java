@@ -1,7 +1,7 @@
 package dev.ringroad.balance;
 
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Placer;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Placer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Rule;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.Member;
 import dev.ringroad.ring.ModuloHash;

@@ -5,13 +5,13 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
 
 import dev.ringroad.balance.PartitionSpread;
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.PlanText;
-import dev.ringroad.internal.Plans;
-import dev.ringroad.internal.Rule;
 import dev.ringroad.managed.protocol.Managed;
 import dev.ringroad.managed.protocol.Part;
 import dev.ringroad.managed.protocol.PlanFormat;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Rule;
+import dev.ringroad.plan.PlanText;
+import dev.ringroad.plan.Plans;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.ring.Ring;
 import dev.ringroad.testkit.Child;

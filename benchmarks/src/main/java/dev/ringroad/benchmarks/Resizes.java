@@ -6,9 +6,9 @@ import static org.awaitility.Awaitility.await;
 
 import dev.ringroad.ManagedPartitioner;
 import dev.ringroad.cli.Ringroad;
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Placer;
-import dev.ringroad.internal.Rule;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Placer;
+import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.testkit.Audience;
 import dev.ringroad.testkit.InProcessBroker;

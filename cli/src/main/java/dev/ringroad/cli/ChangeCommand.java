@@ -2,7 +2,6 @@ package dev.ringroad.cli;
 
 import com.fasterxml.jackson.core.type.TypeReference;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.ringroad.internal.Mapping;
 import dev.ringroad.managed.ManagedTopics;
 import dev.ringroad.managed.Overview;
 import dev.ringroad.managed.Preview;
@@ -11,6 +10,7 @@ import dev.ringroad.managed.TopicChange;
 import dev.ringroad.managed.protocol.Driver;
 import dev.ringroad.managed.protocol.Flaw;
 import dev.ringroad.managed.protocol.Progress;
+import dev.ringroad.mapping.Mapping;
 import dev.ringroad.text.Figures;
 import java.time.Duration;
 import java.time.Instant;

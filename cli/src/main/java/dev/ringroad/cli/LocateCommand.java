@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import dev.ringroad.cluster.Cluster;
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Placer;
-import dev.ringroad.internal.Settings;
+import dev.ringroad.config.Settings;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Placer;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.settings.SettingsFile;
 import dev.ringroad.text.Printable;

@@ -1,7 +1,7 @@
 package dev.ringroad.cli;
 
 import dev.ringroad.ManagedPartitioner;
-import dev.ringroad.internal.Settings;
+import dev.ringroad.config.Settings;
 import dev.ringroad.managed.Adoption;
 import dev.ringroad.managed.ManagedTopics;
 import dev.ringroad.text.Figures;

@@ -1,9 +1,9 @@
 package dev.ringroad.cli;
 
 import dev.ringroad.cluster.Cluster;
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Settings;
+import dev.ringroad.config.Settings;
 import dev.ringroad.managed.ManagedTopics;
+import dev.ringroad.mapping.Mapping;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;

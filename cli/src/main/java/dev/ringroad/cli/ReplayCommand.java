@@ -2,8 +2,8 @@ package dev.ringroad.cli;
 
 import dev.ringroad.balance.Measure;
 import dev.ringroad.cluster.Cluster;
-import dev.ringroad.internal.Mapping;
 import dev.ringroad.key.KeyReader;
+import dev.ringroad.mapping.Mapping;
 import dev.ringroad.registry.RegistrySettings;
 import dev.ringroad.replay.Replay;
 import dev.ringroad.replay.analysis.Findings;

@@ -2,9 +2,9 @@ package dev.ringroad.cli;
 
 import dev.ringroad.balance.Forecast;
 import dev.ringroad.balance.Proposal;
-import dev.ringroad.internal.Mapping;
 import dev.ringroad.managed.Overview;
 import dev.ringroad.managed.TopicChange;
+import dev.ringroad.mapping.Mapping;
 import dev.ringroad.replay.source.RecentTraffic;
 import dev.ringroad.text.Figures;
 import java.time.Instant;

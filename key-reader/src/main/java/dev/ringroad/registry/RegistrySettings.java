@@ -1,6 +1,6 @@
 package dev.ringroad.registry;
 
-import dev.ringroad.internal.Spelling;
+import dev.ringroad.config.Spelling;
 import dev.ringroad.text.Failure;
 import java.net.InetSocketAddress;
 import java.net.URI;

@@ -4,13 +4,13 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.ringroad.cluster.Topic;
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Rule;
-import dev.ringroad.internal.Settings;
+import dev.ringroad.config.Settings;
 import dev.ringroad.managed.kafka.PlanLog;
 import dev.ringroad.managed.kafka.Records;
 import dev.ringroad.managed.protocol.Managed;
 import dev.ringroad.managed.protocol.Part;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Rule;
 import dev.ringroad.replay.Replay;
 import dev.ringroad.replay.analysis.Diagnosis;
 import dev.ringroad.replay.analysis.Scheme;

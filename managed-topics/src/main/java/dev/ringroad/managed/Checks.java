@@ -1,14 +1,14 @@
 package dev.ringroad.managed;
 
 import dev.ringroad.cluster.Topic;
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Placer;
 import dev.ringroad.managed.protocol.Gate;
 import dev.ringroad.managed.protocol.Managed;
 import dev.ringroad.managed.protocol.Part;
 import dev.ringroad.managed.protocol.Progress;
 import dev.ringroad.managed.protocol.Shift;
 import dev.ringroad.managed.protocol.World;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Placer;
 import dev.ringroad.text.Figures;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;

@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Topic;
-import dev.ringroad.internal.Mapping;
 import dev.ringroad.managed.kafka.PlanLog;
 import dev.ringroad.managed.kafka.Records;
 import dev.ringroad.managed.kafka.Writers;
 import dev.ringroad.managed.protocol.Change;
 import dev.ringroad.managed.protocol.Managed;
+import dev.ringroad.mapping.Mapping;
 import dev.ringroad.text.Failure;
 import java.util.Map;
 import java.util.Optional;

@@ -1,10 +1,10 @@
 package dev.ringroad.managed;
 
 import dev.ringroad.cluster.Topic;
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Placer;
 import dev.ringroad.managed.kafka.Records;
 import dev.ringroad.managed.protocol.Part;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Placer;
 import dev.ringroad.replay.source.Source;
 import dev.ringroad.text.Figures;
 import java.time.Duration;

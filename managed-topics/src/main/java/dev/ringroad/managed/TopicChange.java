@@ -4,8 +4,6 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
 import dev.ringroad.balance.PartitionSpread;
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Placer;
 import dev.ringroad.managed.kafka.KafkaWorld;
 import dev.ringroad.managed.protocol.Change;
 import dev.ringroad.managed.protocol.Driver;
@@ -16,6 +14,8 @@ import dev.ringroad.managed.protocol.Progress;
 import dev.ringroad.managed.protocol.Shift;
 import dev.ringroad.managed.protocol.Timing;
 import dev.ringroad.managed.protocol.World;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Placer;
 import dev.ringroad.replay.source.RecentTraffic;
 import dev.ringroad.replay.source.Rekeying;
 import dev.ringroad.replay.source.Source;

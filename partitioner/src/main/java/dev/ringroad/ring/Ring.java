@@ -3,7 +3,7 @@ package dev.ringroad.ring;
 import static java.util.stream.Collectors.toList;
 import static java.util.stream.Collectors.toUnmodifiableList;
 
-import dev.ringroad.internal.copies.Rendezvous;
+import dev.ringroad.copies.Rendezvous;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;

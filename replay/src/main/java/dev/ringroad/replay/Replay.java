@@ -3,7 +3,7 @@ package dev.ringroad.replay;
 import dev.ringroad.balance.Measure;
 import dev.ringroad.balance.PartitionSpread;
 import dev.ringroad.balance.WorkerSpread;
-import dev.ringroad.internal.Mapping;
+import dev.ringroad.mapping.Mapping;
 import dev.ringroad.replay.analysis.Balanced;
 import dev.ringroad.replay.analysis.Change;
 import dev.ringroad.replay.analysis.Diagnosis;

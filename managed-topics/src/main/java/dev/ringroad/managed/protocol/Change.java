@@ -1,6 +1,6 @@
 package dev.ringroad.managed.protocol;
 
-import dev.ringroad.internal.Mapping;
+import dev.ringroad.mapping.Mapping;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;

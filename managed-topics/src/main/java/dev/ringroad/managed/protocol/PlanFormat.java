@@ -3,9 +3,9 @@ package dev.ringroad.managed.protocol;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.toCollection;
 
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Plan;
-import dev.ringroad.internal.PlanText;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.plan.Plan;
+import dev.ringroad.plan.PlanText;
 import java.net.URLDecoder;
 import java.net.URLEncoder;
 import java.util.ArrayList;

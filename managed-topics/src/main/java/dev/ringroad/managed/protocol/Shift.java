@@ -2,8 +2,8 @@ package dev.ringroad.managed.protocol;
 
 import static java.util.stream.Collectors.toCollection;
 
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Placer;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Placer;
 import java.util.BitSet;
 import java.util.Collection;
 import java.util.Collections;

@@ -2,7 +2,7 @@ package dev.ringroad.managed.protocol;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.ringroad.internal.Placer;
+import dev.ringroad.mapping.Placer;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;

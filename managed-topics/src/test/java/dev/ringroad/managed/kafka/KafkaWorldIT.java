@@ -5,13 +5,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.ringroad.cluster.Cluster;
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Rule;
 import dev.ringroad.managed.protocol.Gate;
 import dev.ringroad.managed.protocol.Managed;
 import dev.ringroad.managed.protocol.Part;
 import dev.ringroad.managed.protocol.Shift;
 import dev.ringroad.managed.protocol.World;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Rule;
 import dev.ringroad.testkit.Kafka;
 import java.util.List;
 import java.util.Map;

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.cluster.Cluster;
-import dev.ringroad.internal.PlanText;
-import dev.ringroad.internal.Plans;
+import dev.ringroad.plan.PlanText;
+import dev.ringroad.plan.Plans;
 import dev.ringroad.testkit.Kafka;
 import java.time.Duration;
 import java.util.List;

@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Plan;
-import dev.ringroad.internal.PlanText;
-import dev.ringroad.internal.Rule;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Rule;
+import dev.ringroad.plan.Plan;
+import dev.ringroad.plan.PlanText;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;

@@ -1,7 +1,7 @@
 package dev.ringroad.managed.protocol;
 
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Plans;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.plan.Plans;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;

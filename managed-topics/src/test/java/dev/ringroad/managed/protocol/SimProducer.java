@@ -3,9 +3,9 @@ package dev.ringroad.managed.protocol;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.toCollection;
 
-import dev.ringroad.internal.Placer;
-import dev.ringroad.internal.Plans;
-import dev.ringroad.internal.Schedule;
+import dev.ringroad.mapping.Placer;
+import dev.ringroad.plan.Plans;
+import dev.ringroad.plan.Schedule;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.LinkedHashMap;

@@ -1,6 +1,6 @@
 package dev.ringroad.replay.analysis;
 
-import dev.ringroad.internal.Mapping;
+import dev.ringroad.mapping.Mapping;
 import dev.ringroad.replay.count.Key;
 import dev.ringroad.ring.Member;
 import dev.ringroad.ring.Ring;

@@ -1,6 +1,6 @@
 package dev.ringroad.replay.analysis;
 
-import dev.ringroad.internal.Mapping;
+import dev.ringroad.mapping.Mapping;
 import dev.ringroad.replay.count.Tally;
 import dev.ringroad.replay.source.Source;
 import java.util.List;

@@ -1,9 +1,9 @@
 package dev.ringroad.replay.analysis;
 
 import dev.ringroad.RingPartitioner;
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Placer;
-import dev.ringroad.internal.Rule;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Placer;
+import dev.ringroad.mapping.Rule;
 import dev.ringroad.replay.count.Key;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.ModuloHash;

@@ -5,7 +5,7 @@ import static dev.ringroad.text.Figures.percent;
 import static java.util.stream.Collectors.joining;
 
 import dev.ringroad.balance.Limits;
-import dev.ringroad.internal.Mapping;
+import dev.ringroad.mapping.Mapping;
 import dev.ringroad.replay.analysis.Balanced;
 import dev.ringroad.replay.analysis.Diagnosis;
 import dev.ringroad.replay.analysis.Findings;

@@ -3,7 +3,7 @@ package dev.ringroad.router.config;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toUnmodifiableSet;
 
-import dev.ringroad.internal.Spelling;
+import dev.ringroad.config.Spelling;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.settings.SettingsFile;
 import java.net.InetSocketAddress;

@@ -78,13 +78,13 @@ class ArchitectureTest {
 
     @Test
     void theRingAndTheProtocolArePure() {
-        allow("dev.ringroad.ring", PURE, "dev.ringroad.ring", "dev.ringroad.internal.copies");
-        allow("dev.ringroad.internal.copies", PURE, "dev.ringroad.internal.copies");
+        allow("dev.ringroad.ring", PURE, "dev.ringroad.ring", "dev.ringroad.copies");
+        allow("dev.ringroad.copies", PURE, "dev.ringroad.copies");
         allow(
                 "dev.ringroad.balance",
                 PURE,
                 "dev.ringroad.ring",
-                "dev.ringroad.internal",
+                "dev.ringroad.mapping",
                 "dev.ringroad.text",
                 "dev.ringroad.balance");
         allow("dev.ringroad.router.handoff", PURE, "dev.ringroad.ring", "dev.ringroad.router.handoff");
@@ -92,7 +92,8 @@ class ArchitectureTest {
                 "dev.ringroad.managed.protocol",
                 PURE,
                 "java.net",
-                "dev.ringroad.internal",
+                "dev.ringroad.mapping",
+                "dev.ringroad.plan",
                 "dev.ringroad.managed.protocol");
     }
 
@@ -103,7 +104,9 @@ class ArchitectureTest {
                 PURE,
                 "dev.ringroad",
                 "dev.ringroad.ring",
-                "dev.ringroad.internal",
+                "dev.ringroad.mapping",
+                "dev.ringroad.plan",
+                "dev.ringroad.config",
                 "org.apache.kafka..",
                 "org.slf4j");
         classes()
@@ -133,7 +136,8 @@ class ArchitectureTest {
                 List.of("java..", "org..", "com..", ""),
                 "dev.ringroad",
                 "dev.ringroad.ring",
-                "dev.ringroad.internal",
+                "dev.ringroad.mapping",
+                "dev.ringroad.config",
                 "dev.ringroad.balance",
                 "dev.ringroad.replay..",
                 "dev.ringroad.key",
@@ -148,7 +152,8 @@ class ArchitectureTest {
                 "dev.ringroad.router..",
                 List.of("java..", "javax..", "org..", "com..", "io..", ""),
                 "dev.ringroad.ring",
-                "dev.ringroad.internal",
+                "dev.ringroad.mapping",
+                "dev.ringroad.config",
                 "dev.ringroad.cluster",
                 "dev.ringroad.text",
                 "dev.ringroad.settings",

@@ -7,10 +7,10 @@ import static dev.ringroad.system.PortChecks.places;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.PlanText;
-import dev.ringroad.internal.Plans;
-import dev.ringroad.internal.Rule;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Rule;
+import dev.ringroad.plan.PlanText;
+import dev.ringroad.plan.Plans;
 import dev.ringroad.testkit.AnyProducer;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;

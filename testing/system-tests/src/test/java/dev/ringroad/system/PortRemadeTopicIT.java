@@ -10,9 +10,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.ringroad.cli.Cli;
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Placer;
-import dev.ringroad.internal.Rule;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Placer;
+import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.testkit.AnyProducer;
 import dev.ringroad.testkit.Kafka;

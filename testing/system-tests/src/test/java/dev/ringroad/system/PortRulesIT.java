@@ -10,9 +10,9 @@ import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Placer;
-import dev.ringroad.internal.Rule;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Placer;
+import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;

@@ -8,8 +8,8 @@ import static dev.ringroad.system.PortChecks.places;
 import static dev.ringroad.system.PortChecks.plan;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Rule;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.testkit.AnyProducer;
 import dev.ringroad.testkit.Kafka;

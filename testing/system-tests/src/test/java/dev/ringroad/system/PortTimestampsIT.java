@@ -5,8 +5,8 @@ import static dev.ringroad.system.PortChecks.announce;
 import static dev.ringroad.system.PortChecks.plan;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ringroad.internal.Mapping;
-import dev.ringroad.internal.Rule;
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Rule;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Port;
 import dev.ringroad.testkit.PortProducer;

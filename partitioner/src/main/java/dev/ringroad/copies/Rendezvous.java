@@ -1,4 +1,4 @@
-package dev.ringroad.internal.copies;
+package dev.ringroad.copies;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 

@@ -1,4 +1,4 @@
-package dev.ringroad.internal;
+package dev.ringroad.mapping;
 
 import dev.ringroad.ring.Ring;
 import java.util.List;

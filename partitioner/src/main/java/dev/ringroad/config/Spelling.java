@@ -1,4 +1,4 @@
-package dev.ringroad.internal;
+package dev.ringroad.config;
 
 import java.util.Collection;
 import java.util.Collections;

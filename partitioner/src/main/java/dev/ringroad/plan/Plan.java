@@ -1,5 +1,6 @@
-package dev.ringroad.internal;
+package dev.ringroad.plan;
 
+import dev.ringroad.mapping.Mapping;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;

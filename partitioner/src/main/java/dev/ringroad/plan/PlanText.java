@@ -1,9 +1,11 @@
-package dev.ringroad.internal;
+package dev.ringroad.plan;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toList;
 
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.ModuloHash;
 import java.util.ArrayList;

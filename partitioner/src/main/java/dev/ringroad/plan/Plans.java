@@ -1,4 +1,4 @@
-package dev.ringroad.internal;
+package dev.ringroad.plan;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 

@@ -1,7 +1,8 @@
-package dev.ringroad.internal;
+package dev.ringroad.plan;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.ringroad.mapping.Placer;
 import org.jspecify.annotations.Nullable;
 
 /**

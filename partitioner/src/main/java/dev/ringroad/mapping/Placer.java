@@ -1,8 +1,8 @@
-package dev.ringroad.internal;
+package dev.ringroad.mapping;
 
 import static java.util.stream.Collectors.toList;
 
-import dev.ringroad.internal.copies.Rendezvous;
+import dev.ringroad.copies.Rendezvous;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.ring.Ring;

@@ -1,5 +1,8 @@
-package dev.ringroad.internal;
+package dev.ringroad.config;
 
+import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.Placer;
+import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.ring.Ring;

@@ -1,4 +1,4 @@
-package dev.ringroad.internal;
+package dev.ringroad.mapping;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
