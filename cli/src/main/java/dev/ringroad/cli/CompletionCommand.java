@@ -1,5 +1,6 @@
 package dev.ringroad.cli;
 
+import dev.ringroad.cli.options.Subcommand;
 import picocli.AutoComplete;
 import picocli.CommandLine.Command;
 

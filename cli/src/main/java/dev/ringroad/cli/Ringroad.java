@@ -2,8 +2,15 @@ package dev.ringroad.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.ringroad.cli.locate.LocateCommand;
+import dev.ringroad.cli.output.ExitStatus;
+import dev.ringroad.cli.output.Logging;
+import dev.ringroad.cli.output.Messages;
+import dev.ringroad.cli.replay.ReplayCommand;
+import dev.ringroad.cli.router.RouteCommand;
+import dev.ringroad.cli.router.WorkersCommand;
+import dev.ringroad.cli.topics.TopicsCommand;
 import dev.ringroad.text.Failure;
-import dev.ringroad.text.Printable;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.PrintWriter;
@@ -43,10 +50,6 @@ import picocli.CommandLine.ParameterException;
             CompletionCommand.class
         })
 public final class Ringroad {
-    static final int FAILED = 1;
-    static final int BAD_USAGE = 2;
-    static final int THRESHOLD = 3;
-
     private Ringroad() {}
 
     public static void main(String[] args) {
@@ -76,15 +79,15 @@ public final class Ringroad {
                 ? unmatched.getSuggestions()
                 : List.of();
         String help = error.getCommandLine().getCommandSpec().qualifiedName() + " --help";
-        say(
+        Messages.say(
                 error.getCommandLine().getErr(),
                 error.getMessage() + (near.isEmpty() ? " (see " + help + ")" : "; did you mean " + near.get(0) + "?"));
-        return BAD_USAGE;
+        return ExitStatus.BAD_USAGE;
     }
 
-    static int failed(Throwable error, PrintWriter err) {
+    private static int failed(Throwable error, PrintWriter err) {
         boolean explained = error instanceof Failure || error instanceof ConfigException;
-        say(
+        Messages.say(
                 err,
                 explained
                         ? String.valueOf(error.getMessage())
@@ -92,13 +95,7 @@ public final class Ringroad {
         if (Boolean.getBoolean("ringroad.debug")) {
             error.printStackTrace(err);
         }
-        return error instanceof ConfigException ? BAD_USAGE : FAILED;
-    }
-
-    /** Prints a message that may hold users' text. */
-    static void say(PrintWriter err, String message) {
-        ("ringroad: " + message).lines().map(Printable::escape).forEach(err::println);
-        err.flush();
+        return error instanceof ConfigException ? ExitStatus.BAD_USAGE : ExitStatus.FAILED;
     }
 
     private static PrintWriter writer(FileDescriptor stream) {

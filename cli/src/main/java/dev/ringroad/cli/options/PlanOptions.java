@@ -1,0 +1,37 @@
+package dev.ringroad.cli.options;
+
+import dev.ringroad.cluster.Cluster;
+import dev.ringroad.config.Settings;
+import dev.ringroad.managed.ManagedTopics;
+import dev.ringroad.mapping.Mapping;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** Where the plans are. */
+public final class PlanOptions {
+    @Option(
+            names = "--plan-topic",
+            paramLabel = "TOPIC",
+            description = "The topic that holds the plans (default: _ringroad).")
+    private @Nullable String planTopic;
+
+    /** Returns a topic's mapping, if it has a plan that this client may read. */
+    public Optional<Mapping> mapping(Cluster cluster, Map<String, String> settings, String topic) {
+        try (ManagedTopics managed = open(cluster, settings)) {
+            return managed.mapping(topic);
+        }
+    }
+
+    /** Opens the plans that the option names or, failing that, a producer's settings do. */
+    public ManagedTopics open(Cluster cluster, Map<String, String> settings) {
+        String name =
+                planTopic != null ? planTopic : settings.getOrDefault(Settings.PLAN_TOPIC, Settings.DEFAULT_PLAN_TOPIC);
+        return new ManagedTopics(
+                cluster,
+                settings,
+                TopicNames.of("--plan-topic", List.of(name)).iterator().next());
+    }
+}

@@ -1,0 +1,119 @@
+package dev.ringroad.cli.router;
+
+import static dev.ringroad.text.Figures.percent;
+
+import dev.ringroad.cli.output.Columns;
+import dev.ringroad.ring.Member;
+import dev.ringroad.router.config.RouterConfig;
+import dev.ringroad.router.config.WorkerList;
+import dev.ringroad.router.operator.Plan;
+import dev.ringroad.router.operator.Workers;
+import dev.ringroad.router.ringlog.RingFormat;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "apply",
+        description = "Add, remove and reweight workers. It only previews without --execute.",
+        footer = {
+            "  ringroad workers apply --config router.properties --workers a,b,c:2",
+            "  ringroad workers apply --config router.properties --workers a,b,c:2 --execute --wait",
+            "  ringroad workers apply --config router.properties --workers a,b --evacuate --execute"
+        })
+final class ApplyCommand extends HandoffCommand {
+    private static final int MAX_FLOWS = 30;
+
+    private record Report(
+            boolean changed,
+            boolean executed,
+            long epoch,
+            String ringId,
+            double movedShare,
+            List<Plan.Share> workers,
+            List<Plan.Flow> moves,
+            List<String> evacuate,
+            List<String> warnings) {}
+
+    @Option(
+            names = "--workers",
+            paramLabel = "LIST",
+            description = "All the workers, comma-separated (default: router.workers).")
+    private @Nullable String list;
+
+    @Option(
+            names = "--workers-file",
+            paramLabel = "FILE",
+            description = "All the workers, one a line. - is standard input.")
+    private @Nullable Path file;
+
+    @Option(names = "--evacuate", description = "Send the backlog of dead workers that leave to the new owners.")
+    private boolean evacuate;
+
+    @Override
+    void run(RouterConfig config) {
+        if (list != null) {
+            refuse("with --workers", "--workers-file");
+        }
+
+        List<Member> wanted = wanted(config);
+        try (Workers workers = new Workers(config)) {
+            Plan plan = workers.plan(wanted, evacuate);
+            if (execute) {
+                workers.execute(plan);
+            }
+            sayObstacles(plan);
+            print(report(plan), ending(plan));
+            if (execute || plan.change() == null) {
+                followIfAsked(workers, config);
+            }
+        }
+    }
+
+    private List<Member> wanted(RouterConfig config) {
+        if (list != null) {
+            return WorkerList.parse("--workers", list);
+        }
+        return file != null ? WorkerList.read(file) : config.workers();
+    }
+
+    private Report report(Plan plan) {
+        boolean changed = plan.change() != null;
+        List<Plan.Flow> flows = plan.flows();
+        return new Report(
+                changed,
+                changed && execute,
+                plan.state().epoch() + (changed ? 1 : 0),
+                RingFormat.id(plan.after()),
+                flows.stream().mapToDouble(Plan.Flow::share).sum(),
+                plan.shares(),
+                flows,
+                plan.evacuate(),
+                plan.obstacles());
+    }
+
+    private void print(Report report, String ending) {
+        if (json) {
+            printJson(report);
+        } else if (!report.changed()) {
+            out().println("No change: epoch " + report.epoch() + " has these workers already.");
+        } else {
+            Columns shares = new Columns("worker", "before", "after");
+            report.workers()
+                    .forEach(share -> shares.add(share.name(), percent(share.before()), percent(share.after())));
+            shares.print(out());
+            out().println("\n" + percent(report.movedShare()) + " of the keys move.");
+            report.moves().stream()
+                    .limit(MAX_FLOWS)
+                    .forEach(flow ->
+                            out().println("  " + flow.from() + " -> " + flow.to() + "  " + percent(flow.share())));
+            if (report.moves().size() > MAX_FLOWS) {
+                out().println("  and " + (report.moves().size() - MAX_FLOWS) + " more pairs, which --json lists");
+            }
+            report.evacuate().forEach(worker -> out().println("The backlog of " + worker + " goes to the new owners."));
+            out().println("\n" + ending);
+        }
+    }
+}

@@ -1,0 +1,105 @@
+package dev.ringroad.cli.router;
+
+import dev.ringroad.balance.Forecast;
+import dev.ringroad.balance.Proposal;
+import dev.ringroad.balance.WorkerSpread;
+import dev.ringroad.cli.options.BalanceOptions;
+import dev.ringroad.cli.options.RouterOptions;
+import dev.ringroad.cli.output.ForecastReport;
+import dev.ringroad.cluster.Cluster;
+import dev.ringroad.replay.source.RecentTraffic;
+import dev.ringroad.replay.source.Source;
+import dev.ringroad.ring.Layout;
+import dev.ringroad.ring.Ring;
+import dev.ringroad.router.config.RouterConfig;
+import dev.ringroad.router.handoff.RingState;
+import dev.ringroad.router.operator.Plan;
+import dev.ringroad.router.operator.Workers;
+import dev.ringroad.router.ringlog.RingFormat;
+import dev.ringroad.text.Failure;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+@Command(
+        name = "balance",
+        description =
+                "Move keys from full workers to emptier ones, by the input's real traffic. It only previews without --execute, and does nothing where nothing is to be gained.",
+        footer = {
+            "  ringroad workers balance --config router.properties",
+            "  ringroad workers balance --config router.properties --since 6h --execute --wait"
+        })
+final class WorkersBalanceCommand extends HandoffCommand {
+    @Mixin
+    private BalanceOptions balance = new BalanceOptions();
+
+    private final Map<String, Object> report = new LinkedHashMap<>();
+
+    @Override
+    void run(RouterConfig config) {
+        try (Workers workers = new Workers(config)) {
+            RingState state = workers.state();
+            if (state.roster().ring().layout() != Layout.SLOTS) {
+                throw new Failure("A vnodes ring has no slots to move. Set router.layout=slots and run "
+                        + config.names().command("apply") + " first, which moves most keys once");
+            }
+            Optional<String> unsettled = workers.unsettled(state);
+            if (unsettled.isPresent()) {
+                report.putAll(ForecastReport.changeOpen(unsettled.get()));
+                doNothing(state, unsettled.get());
+                return;
+            }
+            Proposal<Ring> proposal = propose(config, state.roster().ring());
+            Forecast forecast = proposal.forecast();
+            report.putAll(ForecastReport.fields(forecast));
+            if (!json) {
+                ForecastReport.print(forecast, "worker", out());
+            }
+            proposal.placement()
+                    .ifPresentOrElse(
+                            table -> change(workers, workers.plan(state, table), config),
+                            () -> doNothing(state, ForecastReport.why(forecast)));
+        }
+    }
+
+    /** The router sends a record with no key to no worker. */
+    private Proposal<Ring> propose(RouterConfig config, Ring ring) {
+        try (Cluster cluster = config.kafka().connect()) {
+            Source input =
+                    new RecentTraffic(cluster, config.names().inputs(), balance.since, RouterOptions.rekeying(config));
+            return balance.propose(new WorkerSpread(ring, config.tags()), input, false, err());
+        }
+    }
+
+    private void change(Workers workers, Plan plan, RouterConfig config) {
+        if (execute) {
+            workers.execute(plan);
+        }
+        sayObstacles(plan);
+        finish(plan, ending(plan));
+        if (execute) {
+            followIfAsked(workers, config);
+        }
+    }
+
+    private void doNothing(RingState state, String why) {
+        finish(new Plan(state, null, List.of()), "No change: " + why + ".");
+    }
+
+    private void finish(Plan plan, String line) {
+        boolean changed = plan.change() != null;
+        report.put("changed", changed);
+        report.put("executed", changed && execute);
+        report.put("epoch", plan.state().epoch() + (changed ? 1 : 0));
+        report.put("ringId", RingFormat.id(plan.after()));
+        report.put("warnings", plan.obstacles());
+        if (json) {
+            printJson(report);
+        } else {
+            out().println(line);
+        }
+    }
+}

@@ -1,0 +1,77 @@
+package dev.ringroad.cli.topics;
+
+import dev.ringroad.ManagedPartitioner;
+import dev.ringroad.cli.options.ClusterOptions;
+import dev.ringroad.cli.options.TopicNames;
+import dev.ringroad.cli.output.Messages;
+import dev.ringroad.config.Settings;
+import dev.ringroad.managed.Adoption;
+import dev.ringroad.managed.ManagedTopics;
+import dev.ringroad.text.Figures;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "manage",
+        description = "Give topics a plan that keeps each key where it is. It only previews without --execute.",
+        footer = {
+            "  ringroad topics manage --bootstrap-server localhost:9092 --topic orders --execute",
+            "  ringroad topics manage --bootstrap-server localhost:9092 --topic orders,payments \\",
+            "    --property ringroad.adopt.partitions=12 --execute"
+        })
+final class ManageCommand extends TopicsSubcommand {
+    @Option(
+            names = "--topic",
+            required = true,
+            split = ",",
+            paramLabel = "TOPIC",
+            description = "Several are managed together, and stay co-partitioned.")
+    private List<String> topics = new ArrayList<>();
+
+    @Option(
+            names = "--property",
+            paramLabel = "NAME=VALUE",
+            description = "A ringroad.* setting that says where keys lie today (default: told from the records).")
+    private List<String> properties = new ArrayList<>();
+
+    @Mixin
+    private SinceOption since = new SinceOption();
+
+    @Option(names = "--execute", description = "Store the plan.")
+    private boolean execute;
+
+    @Override
+    int run(ManagedTopics managed) {
+        Map<String, String> settings = ClusterOptions.settings(null, "--property", properties);
+        for (String name : settings.keySet()) {
+            if (!name.startsWith("ringroad.") || name.equals(Settings.PLAN_TOPIC)) {
+                throw usage("--property takes the ringroad.* settings that place keys, not " + name
+                        + "; see --command-property and --plan-topic");
+            }
+        }
+        Adoption.Report report =
+                new Adoption(managed).manage(TopicNames.of("--topic", topics), settings, since.time, execute);
+        report.warnings().forEach(warning -> Messages.say(err(), warning));
+        if (json) {
+            printJson(report);
+            return 0;
+        }
+        println(String.join(", ", report.topics()) + ": " + report.placement());
+        if (!report.changed()) {
+            println("No change: it is managed already.");
+            return 0;
+        }
+        println("Basis: " + report.basis() + ". No key moves, by the last " + Figures.count(report.records(), "record")
+                + ".");
+        out().println(
+                        report.executed()
+                                ? "\nThe plan is stored. Now give each producer the partitioner jar and this setting, at any pace:\n\npartitioner.class="
+                                        + ManagedPartitioner.class.getName()
+                                : "\nThis is a preview. Add --execute to store the plan.");
+        return 0;
+    }
+}

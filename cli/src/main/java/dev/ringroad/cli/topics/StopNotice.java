@@ -1,0 +1,104 @@
+package dev.ringroad.cli.topics;
+
+import dev.ringroad.cli.output.Messages;
+import dev.ringroad.managed.Overview;
+import dev.ringroad.managed.TopicChange;
+import dev.ringroad.managed.protocol.World;
+import dev.ringroad.text.Failure;
+import dev.ringroad.text.Listing;
+import java.io.PrintWriter;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import picocli.CommandLine.Model.CommandSpec;
+
+/**
+ * Says what Ctrl-C or SIGTERM leaves behind. The gate stays shut, since opening it would give up order, so the user must
+ * hear who is held, until when, and how to go on.
+ */
+final class StopNotice {
+    /** A turn can be stuck on a broker that does not answer, and whoever sent the signal will not wait for long. */
+    private static final int PATIENCE_SECONDS = 5;
+
+    private final TopicChange change;
+    private final PrintWriter err;
+    private final CommandSpec running;
+    private final CountDownLatch ended = new CountDownLatch(1);
+
+    private StopNotice(TopicChange change, CommandSpec running) {
+        this.change = change;
+        this.err = running.commandLine().getErr();
+        this.running = running;
+    }
+
+    /** Runs what drives a change, and returns false if a signal stopped that. The JVM is then on its way out. */
+    static boolean around(TopicChange change, CommandSpec running, Runnable driving) {
+        return new StopNotice(change, running).run(driving);
+    }
+
+    private boolean run(Runnable driving) {
+        Thread hook = new Thread(this::onSignal, "stop-notice");
+        Runtime.getRuntime().addShutdownHook(hook);
+        try {
+            driving.run();
+            return true;
+        } catch (TopicChange.Stopped e) {
+            Messages.say(err, lookAtTheChange());
+            return false;
+        } finally {
+            ended.countDown();
+            try {
+                Runtime.getRuntime().removeShutdownHook(hook);
+            } catch (IllegalStateException alreadyShuttingDown) {
+                // The hook has run, or is about to return.
+            }
+        }
+    }
+
+    private void onSignal() {
+        change.stop();
+        try {
+            if (!ended.await(PATIENCE_SECONDS, TimeUnit.SECONDS)) {
+                Messages.say(err, withoutALook());
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    private String lookAtTheChange() {
+        try {
+            return change.openNow()
+                    .map(open -> "Stopped. " + PlansCommand.describe(open) + whoIsHeld(open) + howToGoOn())
+                    .orElse("Stopped. No change is open.");
+        } catch (Failure | World.Unavailable e) {
+            return withoutALook();
+        }
+    }
+
+    private String whoIsHeld(Overview.Open open) {
+        Long left = open.gateLeftMs();
+        if (left == null) {
+            return "";
+        }
+        return "\nUntil " + Instant.now().plusMillis(left).truncatedTo(ChronoUnit.SECONDS)
+                + " it holds every consumer that reads committed, in partition"
+                + (open.receivers().size() == 1 ? " " : "s ") + Listing.some(open.receivers()) + " of "
+                + String.join(", ", change.topics()) + "."
+                + (open.groups().isEmpty()
+                        ? ""
+                        : " The groups that it waits for are " + Listing.some(open.groups()) + ".");
+    }
+
+    private String withoutALook() {
+        return "Stopped, with no time left to ask Kafka how far the change has come. Its gate may hold every consumer of "
+                + String.join(", ", change.topics())
+                + " that reads committed, in the partitions that keys go to, for up to --gate-timeout. 'ringroad topics status' says until when."
+                + howToGoOn();
+    }
+
+    private String howToGoOn() {
+        return "\nTo go on, run:\n  " + ShellCommand.again(running);
+    }
+}

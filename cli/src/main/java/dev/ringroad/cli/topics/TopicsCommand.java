@@ -1,0 +1,20 @@
+package dev.ringroad.cli.topics;
+
+import picocli.CommandLine.Command;
+
+@Command(
+        name = "topics",
+        description = "Manage topics, and resize or balance them with no key out of order.",
+        footer = {
+            "  ringroad topics manage --bootstrap-server localhost:9092 --topic orders --execute",
+            "  ringroad topics resize --bootstrap-server localhost:9092 --topic orders --to-partitions 16 --execute"
+        },
+        subcommands = {
+            ManageCommand.class,
+            ResizeCommand.class,
+            TopicsBalanceCommand.class,
+            PlansCommand.class,
+            EndCommand.Cancel.class,
+            EndCommand.Release.class
+        })
+public final class TopicsCommand {}

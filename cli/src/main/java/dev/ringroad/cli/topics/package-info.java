@@ -1,0 +1,5 @@
+/** The {@code topics} commands. Not public API. */
+@NullMarked
+package dev.ringroad.cli.topics;
+
+import org.jspecify.annotations.NullMarked;
