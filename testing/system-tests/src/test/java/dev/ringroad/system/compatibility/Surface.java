@@ -1,0 +1,182 @@
+package dev.ringroad.system.compatibility;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.Kafka;
+import dev.ringroad.testkit.Worker;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedSet;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.producer.ProducerRecord;
+
+/**
+ * The names that a build shows to its users, a line each, found by using it as they would: commands, options, exit
+ * statuses, JSON fields with their types, columns, routes, metrics with their labels, headers and defaults.
+ */
+final class Surface {
+    private final Path home;
+    private final Path folder;
+    private final NameList names = new NameList();
+
+    private Surface(Path home, Path folder) {
+        this.home = home;
+        this.folder = folder;
+    }
+
+    static SortedSet<String> of(Path home, Path scratch) throws IOException {
+        Surface surface = new Surface(home, scratch);
+        surface.command(List.of());
+        surface.defaults();
+        surface.json("locate", "locate", "--partitions", 3, "key");
+        surface.replay();
+        surface.router();
+        return surface.names.lines;
+    }
+
+    private void command(List<String> words) {
+        String name = String.join(" ", words);
+        String help = run(Stream.concat(words.stream(), Stream.of("--help")).toArray())
+                .out();
+        names.add(("command " + name).strip());
+        for (MatchResult option : matches("(?m)^ {2,6}(-[\\w, -]*?\\w)(=|  |$)", help)) {
+            for (String spelling : option.group(1).split(", ")) {
+                names.add(("option " + name).strip() + " " + spelling
+                        + option.group(2).strip());
+            }
+        }
+        for (MatchResult list : matches("(?s)\\nCommands:(.*?)\\n\\n", help)) {
+            for (MatchResult inner : matches("\\n  ([a-z-]+)", list.group(1))) {
+                command(Stream.concat(words.stream(), Stream.of(inner.group(1))).toList());
+            }
+        }
+    }
+
+    /** RouterConfigTest ties this table to the code. */
+    private void defaults() throws IOException {
+        for (MatchResult row : matches(
+                "(?m)^\\| `(router\\.[a-z.]+)` \\| `([^`]+)`", Files.readString(home.resolve("docs/router.md")))) {
+            names.add("default " + row.group(1) + "=" + row.group(2));
+        }
+    }
+
+    private void replay() throws IOException {
+        Kafka kafka = Kafka.shared();
+        String topic = kafka.createTopic(Kafka.unique("surface"), 12, Map.of("cleanup.policy", "compact"));
+        kafka.write(Map.of(), IntStream.range(0, 2_000).mapToObj(i -> Kafka.record(topic, "key-" + i % 700, "v")));
+        String address = kafka.broker().bootstrapServers();
+        Path csv = folder.resolve("moved.csv");
+        json(
+                "replay",
+                "replay",
+                "--bootstrap-server",
+                address,
+                "--topic",
+                topic,
+                "--to-partitions",
+                13,
+                "--moved-keys",
+                csv);
+        names.add("columns moved-keys " + Files.readAllLines(csv).get(0));
+        names.add("exit bad-argument " + run("replay", "--to-partitions", "x").status());
+        names.add("exit failure "
+                + run("replay", "--bootstrap-server", address, "--topic", "nowhere", "--to-partitions", 2)
+                        .status());
+        names.add("exit threshold "
+                + run(
+                                "replay",
+                                "--bootstrap-server",
+                                address,
+                                "--topic",
+                                topic,
+                                "--to-partitions",
+                                13,
+                                "--max-moved",
+                                "0%")
+                        .status());
+    }
+
+    private void router() throws IOException {
+        try (Rig rig = new Rig("a,b")) {
+            Map<String, Worker> workers = rig.pipeline.workers("a,b");
+            String letters =
+                    rig.kafka.createTopic(rig.pipeline.name() + "-dead-letter", 1, Map.of("max.message.bytes", "5000"));
+            rig.routerProcess(home);
+            rig.changeBehindBacklog(workers.get("a"), 500, "b");
+            workers.get("a").close();
+
+            json("status", "workers", "status", "--config", rig.settings);
+            json(
+                    "apply",
+                    "workers",
+                    "apply",
+                    "--config",
+                    rig.settings,
+                    "--workers",
+                    rig.pipeline.list("b,c"),
+                    "--evacuate");
+            json("replay-workers", "replay", "--config", rig.settings, "--workers", rig.pipeline.list("b,c"));
+
+            workers.get("b").close();
+            ProducerRecord<byte[], byte[]> rekeyed =
+                    Kafka.record(rig.pipeline.input(), "old", "{\"id\":\"" + keyOf(rig, "b") + "\"}");
+            rekeyed.headers().add("__key_schema_id", new byte[1]);
+            rig.kafka.write(Map.of(), Stream.of(rekeyed, Kafka.record(rig.pipeline.input(), "old", "x".repeat(6_000))));
+            rig.awaitRouted();
+            names.headers(
+                    "worker",
+                    Rig.patiently().until(() -> rig.kafka.read(rig.pipeline.topic("b")), Surface::anyHasHeaders));
+            names.headers("dead-letter", rig.kafka.awaitRecords(1, letters));
+            http(rig);
+        }
+    }
+
+    private void http(Rig rig) throws IOException {
+        for (String route : List.of("/health/live", "/health/ready")) {
+            names.json(route, new ObjectMapper().readTree(rig.get(route).body()));
+        }
+        String metrics = Rig.patiently()
+                .until(
+                        () -> rig.get("/metrics").body(),
+                        body -> body.contains("ringroad_worker_lag{") && body.contains("ringroad_worker_up{"));
+        for (MatchResult metric : matches("(?m)^(ringroad_\\S+) ", metrics)) {
+            names.add("metric " + metric.group(1).replaceAll("worker=\"[^\"]*\"", "worker"));
+        }
+    }
+
+    /** Returns a key that a worker has owned from the start. */
+    private static String keyOf(Rig rig, String worker) {
+        return new String(rig.kafka.read(rig.pipeline.topic(worker)).get(0).key(), UTF_8);
+    }
+
+    private static boolean anyHasHeaders(List<ConsumerRecord<byte[], byte[]>> records) {
+        return records.stream().anyMatch(record -> record.headers().toArray().length > 0);
+    }
+
+    private void json(String name, Object... args) throws IOException {
+        Child.Result result =
+                run(Stream.concat(Arrays.stream(args), Stream.of("--json")).toArray());
+        assertThat(result.status()).as(result.err()).isZero();
+        names.json(name, new ObjectMapper().readTree(result.out()));
+    }
+
+    private Child.Result run(Object... args) {
+        return Child.run(Child.ringroadOf(home, args));
+    }
+
+    private static List<MatchResult> matches(String pattern, String text) {
+        return Pattern.compile(pattern).matcher(text).results().toList();
+    }
+}

@@ -1,0 +1,76 @@
+package dev.ringroad.system.connection;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.ringroad.cli.Cli;
+import dev.ringroad.testkit.Certificate;
+import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.DeliveryChecker;
+import dev.ringroad.testkit.InProcessBroker;
+import dev.ringroad.testkit.Kafka;
+import dev.ringroad.testkit.Pipeline;
+import dev.ringroad.testkit.Scratch;
+import dev.ringroad.testkit.StubServer;
+import dev.ringroad.testkit.Worker;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class SecurityIT {
+    @Test
+    void routesAndReplaysOverSaslAndTlsAndKeepsItsSecrets(@TempDir Path folder) throws IOException {
+        Certificate certificate = Certificate.create(folder);
+        String http = "127.0.0.1:" + Scratch.freePort();
+        try (Kafka kafka = new Kafka(InProcessBroker.secured(certificate, "sasl-secret"));
+                Pipeline pipeline = new Pipeline(kafka, "a,b", Map.of("router.http.listen", http))) {
+            Path settings = pipeline.settingsFile(Map.of());
+            Map<String, Worker> workers = pipeline.workers("a,b");
+            Child router = pipeline.routerProcess(settings);
+            workers.get("b").close();
+            pipeline.traffic().send(1_000);
+            router.awaitOutput("Routing");
+            Cli.ok(
+                    "workers",
+                    "apply",
+                    "--config",
+                    settings,
+                    "--workers",
+                    pipeline.list("a"),
+                    "--evacuate",
+                    "--execute",
+                    "--wait");
+            assertThat(pipeline.checker().awaitVerdict()).isEqualTo(DeliveryChecker.Verdict.CLEAN);
+
+            assertThat(Cli.json(
+                                    "replay",
+                                    "--command-config",
+                                    settings,
+                                    "--topic",
+                                    pipeline.input(),
+                                    "--to-partitions",
+                                    5)
+                            .get("records")
+                            .intValue())
+                    .isEqualTo(1_000);
+            Child.Result refused = Child.run(
+                    Child.ringroad(
+                            "replay",
+                            "--command-config",
+                            settings,
+                            "--topic",
+                            pipeline.input(),
+                            "--to-partitions",
+                            5,
+                            "--command-property",
+                            "sasl.jaas.config=org.apache.kafka.common.security.plain.PlainLoginModule required username=\"app\" password=\"wrong-secret\";"));
+            Cli.assertOneLine(refused, 1, "Cannot log in to Kafka");
+            assertThat(router.err()
+                            + refused.err()
+                            + StubServer.get("http://" + http + "/metrics")
+                            + StubServer.get("http://" + http + "/health/ready"))
+                    .doesNotContain("-secret");
+        }
+    }
+}

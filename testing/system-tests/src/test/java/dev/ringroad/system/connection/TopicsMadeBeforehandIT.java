@@ -1,0 +1,93 @@
+package dev.ringroad.system.connection;
+
+import static java.util.stream.Collectors.toMap;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.ringroad.cli.Cli;
+import dev.ringroad.router.Router;
+import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.Site;
+import dev.ringroad.testkit.Kafka;
+import dev.ringroad.testkit.Pipeline;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Ringroad's own topics, where Terraform, Strimzi or an administrator has made them. */
+class TopicsMadeBeforehandIT {
+    private static final String FOR_PLANS = "cleanup.policy=compact message.timestamp.type=LogAppendTime";
+
+    private final Kafka kafka = Kafka.shared();
+
+    @AutoClose
+    private final Site site = new Site(kafka, 3);
+
+    @ParameterizedTest
+    @ValueSource(strings = {FOR_PLANS, "retention.ms=-1 message.timestamp.type=LogAppendTime"})
+    void manageTakesAnEmptyTopicThatCanHoldPlans(String settings) {
+        kafka.createTopic(site.plans, 2, parse(settings));
+        assertThat(site.json("manage", "--execute").get("warnings").toString()).contains("If it held plans before");
+        site.write(site.topic, site.managed(Map.of()), 50);
+        assertThat(site.status().get("records").asInt()).isEqualTo(50);
+        assertThat(site.json("status").get("warnings")).isEmpty();
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            cleanup.policy=compact                                                            | message.timestamp.type=LogAppendTime
+            cleanup.policy=compact,delete message.timestamp.type=LogAppendTime                | cleanup.policy=compact
+            cleanup.policy=compact message.timestamp.type=LogAppendTime compression.type=zstd | compression.type=producer
+            """)
+    void manageNamesTheSettingThatAnEmptyTopicLacks(String settings, String needed) {
+        kafka.createTopic(site.plans, 1, parse(settings));
+        Cli.assertOneLine(site.run("manage", "--execute"), 1, "needs " + needed);
+        assertThat(kafka.read(site.plans)).isEmpty();
+    }
+
+    @Test
+    void manageDoesNotTakeATopicThatHasRecordsInAnotherPartition() {
+        kafka.createTopic(site.plans, 2, parse(FOR_PLANS));
+        kafka.write(Map.of(), Stream.of(new ProducerRecord<>(site.plans, 1, new byte[1], new byte[1])));
+        Cli.assertOneLine(site.run("manage", "--execute"), 1, "no header record");
+    }
+
+    @Test
+    void aRouterStartsOnEmptyTopicsAndStillKnowsLaterThatItHasRun() {
+        try (Rig rig = new Rig("a")) {
+            String name = rig.pipeline.name();
+            kafka.createTopic(name + "-ring", 1, parse("retention.ms=-1"));
+            kafka.createTopic(name + "-bookmarks", 1, parse("cleanup.policy=compact"));
+            kafka.createTopic(
+                    name + "-held-changelog",
+                    Pipeline.INPUT_PARTITIONS,
+                    parse("cleanup.policy=compact message.timestamp.type=LogAppendTime max.message.bytes=8000000"));
+            rig.pipeline.workers("a");
+            Router router = rig.router();
+            rig.traffic.send(100);
+            rig.assertDelivered();
+            kafka.awaitRecords(1, name + "-bookmarks");
+            router.close();
+
+            kafka.deleteTopic(name + "-ring");
+            Rig.patiently()
+                    .ignoreExceptions()
+                    .untilAsserted(() -> Kafka.join(
+                            kafka.admin().deleteConsumerGroups(List.of(name)).all()));
+            assertThatThrownBy(rig::startRouter).hasMessageContaining("though this router has run before");
+        }
+    }
+
+    private static Map<String, String> parse(String settings) {
+        return Arrays.stream(settings.split(" "))
+                .map(setting -> setting.split("="))
+                .collect(toMap(pair -> pair[0], pair -> pair[1]));
+    }
+}

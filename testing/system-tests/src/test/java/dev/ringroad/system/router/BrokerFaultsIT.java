@@ -1,0 +1,158 @@
+package dev.ringroad.system.router;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.ringroad.router.config.WorkerList;
+import dev.ringroad.router.handoff.RingState;
+import dev.ringroad.router.operator.Workers;
+import dev.ringroad.system.fixture.Fleet;
+import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.testkit.Kafka;
+import dev.ringroad.testkit.Pipeline;
+import dev.ringroad.testkit.Seeds;
+import dev.ringroad.testkit.ThreeBrokers;
+import dev.ringroad.testkit.Worker;
+import dev.ringroad.text.Failure;
+import dev.ringroad.text.Figures;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Random;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+/** Brokers are killed, frozen and cut off from one of two routers, in the middle of handoffs and evacuations. */
+@Slow
+class BrokerFaultsIT {
+    private static final int PER_SECOND = 3_000;
+
+    private enum Fault {
+        KILL,
+        FREEZE,
+        CUT_ONE,
+        CUT_TWO
+    }
+
+    private final Random random = Seeds.random("broker faults");
+    private final ThreeBrokers brokers = new ThreeBrokers(Map.of());
+    private final Kafka kafka = new Kafka(brokers);
+    private final Map<String, Integer> hits = new TreeMap<>();
+    private long sentDuringFaults;
+
+    @AfterEach
+    void stop() {
+        kafka.close();
+    }
+
+    @Test
+    void handoffsAndEvacuationsKeepThePromises() {
+        try (Rig rig = new Rig(kafka, "a,b,c")) {
+            Map<String, Worker> workers = new HashMap<>(rig.pipeline.workers("a,b,c"));
+            Fleet fleet = new Fleet(rig, random, 2);
+            Workers view = rig.view();
+            rig.traffic.flow(PER_SECOND, 5_000_000);
+            List<Fault> faults = new ArrayList<>();
+            for (int round = 0; round < (Fleet.LONG ? 2 : 1); round++) {
+                faults.addAll(List.of(Fault.values()));
+            }
+            Collections.shuffle(faults, random);
+
+            for (Fault fault : Fleet.LONG ? faults : faults.subList(0, 1)) {
+                String victim = List.of("a", "b", "c").get(random.nextInt(3));
+                workers.get(victim).stall();
+                rig.traffic.send(60_000);
+                rig.awaitRouted();
+                workers.get(victim).close();
+                change(view, rig, "a,b,c".replaceFirst(victim + ",|," + victim, ""), true);
+                awaitState(
+                        view,
+                        state -> !state.drain().evacuated().isEmpty()
+                                || state.moving().isEmpty());
+                inflict(fault, rig, view.state().moving().isEmpty() ? "release" : "evacuation", () -> {});
+                settle(view, fleet);
+
+                workers.putAll(rig.pipeline.workers(victim));
+                workers.values().forEach(Worker::stall);
+                rig.traffic.send(10_000);
+                change(view, rig, "a,b,c", false);
+                if (random.nextBoolean()) {
+                    awaitState(view, state -> !state.drain().cut().isEmpty());
+                }
+                String phase =
+                        view.state().phase(Pipeline.INPUT_PARTITIONS).name().toLowerCase(Locale.ROOT);
+                inflict(fault, rig, phase, () -> workers.values().forEach(Worker::resume));
+                settle(view, fleet);
+            }
+            fleet.finish(
+                    "broker faults " + hits + ", of " + Figures.count(rig.checker.sent(), "record") + " in all",
+                    rig.checker.sent() - sentDuringFaults);
+            assertThat(hits.keySet()).anyMatch(hit -> hit.endsWith("evacuation"));
+        }
+    }
+
+    @Test
+    void aRouterGoesOnAfterACommitThatIsAnsweredWithAnUnknownError() {
+        try (Rig rig = new Rig(kafka, "a,b,c")) {
+            rig.pipeline.workers("a,b,c");
+            Fleet fleet = new Fleet(rig, random, 1);
+            rig.traffic.flow(PER_SECOND, 500_000);
+            AtomicInteger toFail = new AtomicInteger(2);
+            ThreeBrokers.IDS.forEach(id -> brokers.link(id).failCommits(toFail));
+            Rig.patiently().until(() -> fleet.assertAlive() && toFail.get() == 0);
+            rig.traffic.send(PER_SECOND);
+            fleet.awaitProgress();
+            fleet.finish("failed commits", 0);
+        }
+    }
+
+    /** Keeps a fault up for 3 to 15 seconds' worth of traffic, which lies on both sides of every time-out here. */
+    private void inflict(Fault fault, Rig rig, String phase, Runnable meanwhile) {
+        int id = random.nextInt(3);
+        long from = rig.checker.sent();
+        long until = from + PER_SECOND * (3L + random.nextInt(13));
+        switch (fault) {
+            case KILL -> brokers.broker(id).kill();
+            case FREEZE -> brokers.broker(id).freeze();
+            case CUT_ONE -> brokers.link(id).cut();
+            case CUT_TWO ->
+                List.of(id, (id + 1) % 3).forEach(one -> brokers.link(one).cut());
+        }
+        hits.merge(fault + " in " + phase, 1, Integer::sum);
+        meanwhile.run();
+        Rig.patiently().until(() -> rig.checker.sent() >= until);
+        sentDuringFaults += rig.checker.sent() - from;
+        switch (fault) {
+            case KILL -> brokers.broker(id).start();
+            case FREEZE -> brokers.broker(id).thaw();
+            default -> ThreeBrokers.IDS.forEach(one -> brokers.link(one).heal());
+        }
+        brokers.awaitWhole();
+    }
+
+    private static void change(Workers view, Rig rig, String workers, boolean evacuate) {
+        view.execute(view.plan(WorkerList.parse("", rig.pipeline.list(workers)), evacuate));
+    }
+
+    private static void settle(Workers view, Fleet fleet) {
+        awaitState(
+                view,
+                state -> fleet.assertAlive() && state.phase(Pipeline.INPUT_PARTITIONS) == RingState.Phase.SETTLED);
+        fleet.awaitProgress();
+    }
+
+    private static void awaitState(Workers view, Predicate<RingState> condition) {
+        await().atMost(Kafka.PATIENCE)
+                .pollInterval(Duration.ofMillis(5))
+                .ignoreExceptionsInstanceOf(Failure.class)
+                .until(view::state, condition);
+    }
+}

@@ -1,0 +1,203 @@
+package dev.ringroad.system.router;
+
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.ringroad.router.config.WorkerList;
+import dev.ringroad.router.handoff.RingState;
+import dev.ringroad.router.operator.Plan;
+import dev.ringroad.router.operator.Workers;
+import dev.ringroad.system.fixture.Fleet;
+import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.testkit.Kafka;
+import dev.ringroad.testkit.Pipeline;
+import dev.ringroad.testkit.Seeds;
+import dev.ringroad.testkit.StubServer;
+import dev.ringroad.testkit.ThreeBrokers;
+import dev.ringroad.testkit.Worker;
+import dev.ringroad.text.Figures;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+
+/** Routers as processes, under faults and steady traffic. {@code -Pfaults} runs them for longer, on three brokers. */
+class FaultsIT {
+    private static final int MOST_RECORDS = Fleet.LONG ? 5_000_000 : 300_000;
+
+    private static Kafka kafka;
+
+    @BeforeAll
+    static void start() {
+        kafka = Fleet.LONG ? new Kafka(new ThreeBrokers(Map.of())) : Kafka.shared();
+    }
+
+    @AfterAll
+    static void stop() {
+        if (Fleet.LONG) {
+            kafka.close();
+        }
+    }
+
+    @Test
+    @Slow
+    void routersSurviveKillsPausesAndOutages() {
+        Random random = Seeds.random("router faults");
+        try (StubServer registry = new StubServer(request -> StubServer.Reply.JSON_SCHEMA);
+                Rig rig = new Rig(
+                        kafka,
+                        "a,b,c",
+                        "schema.registry.url=" + registry.url(),
+                        "max.retries=0",
+                        "router.failover.after.ms=8000")) {
+            rig.pipeline.workers("a,b,c");
+            Fleet fleet = new Fleet(rig, random, 2);
+            AtomicInteger schema = new AtomicInteger(1);
+            List<Runnable> faults = new ArrayList<>(List.of(
+                    fleet::killOne,
+                    fleet::pauseOnePastItsSession,
+                    () -> {
+                        fleet.add().awaitOutput("Routing");
+                        fleet.stopOne();
+                    },
+                    () -> {
+                        // A router that starts while no broker answers exits, as it does for a wrong address.
+                        fleet.awaitStarted();
+                        rig.kafka.broker().restart(() -> {});
+                    },
+                    () -> {
+                        int asked = registry.requests().size();
+                        registry.answer(request -> StubServer.Reply.DOWN);
+                        rig.traffic.useSchema(schema.incrementAndGet());
+                        Rig.patiently().until(() -> registry.requests().size() > asked + 6);
+                        fleet.killOne();
+                        registry.answer(request -> StubServer.Reply.JSON_SCHEMA);
+                    }));
+            rig.traffic.useSchema(schema.get());
+            rig.traffic.flow(Fleet.LONG ? 4_000 : 1_500, MOST_RECORDS);
+            for (int round = 0; round < (Fleet.LONG ? 3 : 1); round++) {
+                Collections.shuffle(faults, random);
+                for (Runnable fault : faults) {
+                    fault.run();
+                    fleet.awaitProgress();
+                }
+            }
+            fleet.finish("router faults", 0);
+            assertThat(rig.status().get("epoch").intValue())
+                    .as("no worker was failed over for the broker's restart")
+                    .isEqualTo(1);
+        }
+    }
+
+    @Test
+    void changesOfWorkersSurviveAKillInEveryPhase() {
+        Random random = Seeds.random("handoff faults");
+        try (Rig rig = new Rig(kafka, "a,b")) {
+            Map<String, Worker> workers = rig.pipeline.workers("a,b,c,d,e");
+            workers.values().forEach(worker -> worker.slow(Duration.ofMillis(30)));
+            Fleet fleet = new Fleet(rig, random, 2);
+            Workers view = rig.view();
+            rig.traffic.flow(Fleet.LONG ? 4_000 : 1_500, MOST_RECORDS);
+            Map<RingState.Phase, Integer> kills = new TreeMap<>();
+            List<RingState.Phase> phases =
+                    List.of(RingState.Phase.HOLDING, RingState.Phase.DRAINING, RingState.Phase.RELEASING);
+            // A short phase can be over before the kill lands, so go on until each has been hit.
+            for (int change = 0;
+                    change < (Fleet.LONG ? 21 : 3)
+                            || (change < 30 && !kills.keySet().containsAll(phases));
+                    change++) {
+                RingState.Phase aim = phases.get(change % phases.size());
+                if (aim != RingState.Phase.HOLDING) {
+                    workers.values().forEach(Worker::stall);
+                    rig.traffic.send(500);
+                    rig.awaitRouted();
+                }
+                changeAtRandom(view, rig, random);
+                if (aim != RingState.Phase.HOLDING) {
+                    awaitPast(view, RingState.Phase.HOLDING);
+                    rig.traffic.send(Fleet.LONG ? 40_000 : 20_000);
+                    rig.awaitRouted();
+                }
+                if (aim == RingState.Phase.RELEASING) {
+                    workers.values().forEach(Worker::resume);
+                    awaitPast(view, RingState.Phase.DRAINING);
+                }
+                kills.merge(view.state().phase(Pipeline.INPUT_PARTITIONS), 1, Integer::sum);
+                fleet.killOne();
+                workers.values().forEach(Worker::resume);
+                // Every so often the next change stacks on this one.
+                if (random.nextInt(4) > 0) {
+                    awaitPast(view, RingState.Phase.RELEASING);
+                }
+            }
+            awaitPast(view, RingState.Phase.RELEASING);
+            fleet.finish("handoff faults, with kills in " + kills, 0);
+            assertThat(kills.keySet()).containsAll(phases);
+        }
+    }
+
+    @Test
+    @Slow
+    void workersDieWithABacklogInAHandoffAndReturnMidEvacuation() {
+        try (Rig rig = new Rig(kafka, "a,b,c", "router.failover.after.ms=1000")) {
+            Map<String, Worker> workers = rig.pipeline.workers("a,b,c,d");
+            Fleet fleet = new Fleet(rig, Seeds.random("worker faults"), 2);
+            Workers view = rig.view();
+            workers.get("a").slow(Duration.ofSeconds(1));
+            int backlog = Fleet.LONG ? 900_000 : 300_000;
+            rig.traffic.send(backlog);
+            rig.awaitRouted();
+            rig.traffic.flow(1_500, MOST_RECORDS);
+            rig.apply("a,b,c,d");
+            awaitPast(view, RingState.Phase.HOLDING);
+            workers.get("a").die();
+
+            await().atMost(Kafka.PATIENCE)
+                    .pollInterval(Duration.ofMillis(1))
+                    .until(() -> !view.state().drain().evacuated().isEmpty());
+            fleet.killAll();
+            rig.pipeline.workers("a");
+            assertThat(view.state().drain().evacuated())
+                    .as("the worker is back before the evacuation has ended")
+                    .isNotEmpty();
+
+            Rig.patiently()
+                    .until(() -> fleet.assertAlive()
+                            && view.state().roster().failed().isEmpty());
+            awaitPast(view, RingState.Phase.RELEASING);
+            fleet.finish("worker faults, behind a backlog of " + Figures.count(backlog), backlog);
+            assertThat(rig.checker.forgiven()).isPositive();
+            assertThat(rig.checker.workersByKey().values())
+                    .noneMatch(had -> had.containsAll(Set.of(rig.pipeline.topic("b"), rig.pipeline.topic("c"))));
+        }
+    }
+
+    private static void changeAtRandom(Workers view, Rig rig, Random random) {
+        Plan plan;
+        do {
+            String list = Stream.of("a", "b", "c", "d", "e")
+                    .filter(worker -> random.nextInt(3) > 0)
+                    .map(worker -> worker + ":" + (1 + random.nextInt(3)))
+                    .collect(joining(","));
+            plan = view.plan(WorkerList.parse("", rig.pipeline.list(list.isEmpty() ? "a" : list)), false);
+        } while (plan.flows().stream().mapToDouble(Plan.Flow::share).sum() < 0.3);
+        view.execute(plan);
+    }
+
+    private static void awaitPast(Workers view, RingState.Phase phase) {
+        await().atMost(Kafka.PATIENCE)
+                .pollInterval(Duration.ofMillis(1))
+                .until(() -> view.state().phase(Pipeline.INPUT_PARTITIONS).compareTo(phase) > 0);
+    }
+}

@@ -1,0 +1,41 @@
+package dev.ringroad.system.router;
+
+import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.testkit.Message;
+import java.util.Map;
+import java.util.Properties;
+import java.util.concurrent.locks.LockSupport;
+import org.apache.kafka.common.serialization.Serdes;
+import org.apache.kafka.streams.KafkaStreams;
+import org.apache.kafka.streams.StreamsBuilder;
+import org.apache.kafka.streams.kstream.Consumed;
+
+/** A worker that is a Kafka Streams application, and commits in transactions. */
+final class StreamsWorker {
+    private StreamsWorker() {}
+
+    static KafkaStreams start(Rig rig, String worker, String protocol) {
+        String topic = rig.pipeline.topic(worker);
+        StreamsBuilder builder = new StreamsBuilder();
+        builder.stream(topic, Consumed.with(Serdes.String(), Serdes.ByteArray()))
+                .foreach((key, value) -> {
+                    rig.checker.processes(topic, key, Message.parse(value).number());
+                    rig.checker.finishes(topic);
+                    LockSupport.parkNanos(200_000);
+                });
+        Properties settings = new Properties();
+        settings.putAll(rig.kafka.settings(Map.of(
+                "application.id",
+                topic,
+                "group.protocol",
+                protocol,
+                "processing.guarantee",
+                "exactly_once_v2",
+                "state.dir",
+                rig.settings.resolveSibling("workers").toString())));
+        KafkaStreams streams = rig.pipeline.own(new KafkaStreams(builder.build(), settings));
+        streams.start();
+        Rig.patiently().until(() -> streams.state() == KafkaStreams.State.RUNNING);
+        return streams;
+    }
+}

@@ -1,0 +1,159 @@
+package dev.ringroad.system.topics;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.ringroad.cli.Cli;
+import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.Site;
+import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.Kafka;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntFunction;
+import java.util.function.IntToLongFunction;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+/** Records that have just arrived, but carry the time of an event long ago. */
+class EventTimeIT {
+    private final Kafka kafka = Kafka.shared();
+    private final long now = System.currentTimeMillis();
+    private final long yesterday = now - Duration.ofDays(1).toMillis();
+
+    @AutoClose
+    private final Site site = new Site(kafka, 4);
+
+    private final List<String> skewed = site.skewedKeys(4, 100);
+
+    @Test
+    void aBalanceMeasuresTheHourBeforeTheNewestTimestamp() {
+        site.manage();
+        writeSkewed(1_000, i -> yesterday - Duration.ofHours(2).toMillis());
+        writeSkewed(5_000, i -> yesterday + i);
+
+        JsonNode report = site.json("balance");
+        assertThat(report.get("outcome").asText()).isEqualTo("moves");
+        assertThat(measured(report)).isEqualTo(5_000);
+        assertThat(site.run("balance").err()).contains("The newest record is dated");
+    }
+
+    @Test
+    void aBalanceCountsOldTimestampsThatArriveAmongCurrentOnes() {
+        site.manage();
+        writeSkewed(10_000, i -> i < 100 || i % 7 == 0 ? now : yesterday);
+
+        JsonNode report = site.json("balance");
+        assertThat(report.get("outcome").asText()).isEqualTo("moves");
+        assertThat(measured(report)).isEqualTo(10_000);
+    }
+
+    @Test
+    void transactionMarkersShowWhenOldTimestampsArrived() {
+        site.manage();
+        try (KafkaProducer<byte[], byte[]> producer = kafka.producer(Map.of("transactional.id", site.topic))) {
+            producer.initTransactions();
+            for (int transaction = 0; transaction < 6; transaction++) {
+                producer.beginTransaction();
+                for (int i = 0; i < 1_000; i++) {
+                    byte[] key = skewed.get(i % skewed.size()).getBytes(UTF_8);
+                    producer.send(new ProducerRecord<>(site.topic, null, yesterday + i, key, new byte[1]));
+                }
+                producer.commitTransaction();
+            }
+        }
+
+        // The first transaction lies before the first marker. The last marker may still be on its way.
+        Rig.patiently().until(() -> measured(site.json("balance")), records -> records == 5_000);
+    }
+
+    @Test
+    void aBalanceRefusesALoadThatOnlySomePartitionsShow() {
+        site.manage();
+        write(site.topic, 100, i -> skewed.get(0), i -> now);
+        write(site.topic, 5_000, i -> "key-" + i, i -> yesterday);
+
+        Child.Result refused = site.run("balance", "--execute");
+        Cli.assertOneLine(refused, 1, "when their records arrived", "--since ");
+        String since = refused.err().replaceFirst("(?s).*--since (\\S+).*", "$1");
+        assertThat(measured(site.json("balance", "--since", since))).isEqualTo(5_100);
+    }
+
+    @Test
+    void oneRecordFromAFastClockDoesNotMakeThoseAfterItRecent() {
+        site.manage();
+        write(site.topic, 1, i -> "key-0", i -> now);
+        write(site.topic, 3_000, i -> "key-0", i -> yesterday);
+        write(site.topic, 4_000, i -> "key-" + i, i -> now);
+
+        assertThat(measured(site.json("balance"))).isEqualTo(4_001);
+        assertThat(site.run("balance").err()).contains("3,000 records", "are not counted");
+    }
+
+    @Test
+    void workersAreBalancedByOldTimestampsToo() {
+        try (Rig rig = new Rig("a,b", "router.key=key")) {
+            rig.router().close();
+            write(rig.pipeline.input(), 3_000, i -> "key-" + i, i -> yesterday + i);
+            assertThat(measured(Cli.json("workers", "balance", "--config", rig.settings)))
+                    .isEqualTo(3_000);
+        }
+    }
+
+    @Test
+    void replaySaysWhatSinceLeavesOut() {
+        writeSkewed(500, i -> yesterday);
+        assertThat(replayWarnings()).contains("4 partitions", "event time");
+        writeSkewed(500, i -> i < 100 ? now : yesterday);
+        assertThat(replayWarnings()).contains("400 records", "are not counted");
+    }
+
+    @Test
+    void manageDoesNotTakeATopicForEmptyBecauseSinceLeavesNoRecord() {
+        writeSkewed(500, i -> yesterday);
+        Cli.assertOneLine(site.run("manage", "--since", "1h", "--execute"), 1, "event time", "--property");
+        assertThat(kafka.topics()).doesNotContain(site.plans);
+    }
+
+    private String replayWarnings() {
+        String servers = kafka.broker().bootstrapServers();
+        return Cli.json(
+                        "replay",
+                        "--bootstrap-server",
+                        servers,
+                        "--topic",
+                        site.topic,
+                        "--since",
+                        "1h",
+                        "--to-partitions",
+                        5)
+                .get("warnings")
+                .toString();
+    }
+
+    private static long measured(JsonNode report) {
+        return report.at("/planned/records").asLong()
+                + report.at("/later/records").asLong();
+    }
+
+    private void writeSkewed(int count, IntToLongFunction timestamp) {
+        write(site.topic, count, i -> skewed.get(i % skewed.size()), timestamp);
+    }
+
+    private void write(String topic, int count, IntFunction<String> key, IntToLongFunction timestamp) {
+        kafka.write(
+                Map.of(),
+                IntStream.range(0, count)
+                        .mapToObj(i -> new ProducerRecord<>(
+                                topic,
+                                null,
+                                timestamp.applyAsLong(i),
+                                key.apply(i).getBytes(UTF_8),
+                                new byte[1])));
+    }
+}

@@ -1,0 +1,217 @@
+package dev.ringroad.system.topics;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.ringroad.managed.protocol.Change;
+import dev.ringroad.system.fixture.Fleet;
+import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.testkit.Audience;
+import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.DeliveryChecker;
+import dev.ringroad.testkit.InProcessBroker;
+import dev.ringroad.testkit.Kafka;
+import dev.ringroad.testkit.KafkaProcess;
+import dev.ringroad.testkit.Pipeline;
+import dev.ringroad.testkit.Seeds;
+import dev.ringroad.testkit.ThreeBrokers;
+import dev.ringroad.testkit.Turns;
+import dev.ringroad.text.Figures;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
+import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
+/**
+ * Resizes whose command is killed at each step in turn, under every kind of producer and consumer at once.
+ * {@code -Pfaults} makes 20 of them, on three brokers that are killed meanwhile.
+ */
+class ResizeFaultsIT {
+    private static final int DELIVERY_SECONDS = 30;
+
+    /** Two growths into new partitions, under the default gate, and then a shrink and a growth back. */
+    private static final List<Integer> CHANGES = List.of(1, 1, -2, 2);
+
+    @AutoClose
+    private final Kafka kafka = new Kafka(Fleet.LONG ? new ThreeBrokers(Map.of()) : new InProcessBroker());
+
+    private final Random random = Seeds.random("resize faults");
+    private final Map<Change.Step, Integer> kills = new TreeMap<>();
+    private final Map<String, DeliveryChecker> checkers = new TreeMap<>();
+    private Optional<Librdkafka> librdkafka = Optional.empty();
+    private int brokerKills;
+
+    @Test
+    @Timeout(value = 60, unit = TimeUnit.MINUTES)
+    @Slow
+    void noKeyIsOutOfOrder() {
+        try (Rig rig = new Rig(kafka, "a,b");
+                Site site = new Site(kafka, rig.pipeline.input()).manage()) {
+            rig.pipeline.workers("a,b");
+            rig.routerProcess(Child.projectRoot(), "metadata.max.age.ms=1000", "session.timeout.ms=20000");
+            checkers.put("router", rig.checker);
+            audience(
+                    "classic",
+                    site.audience(Map.of("max.poll.records", 100))
+                            .join(Duration.ofMillis(50))
+                            .join(Duration.ZERO));
+            audience(
+                    "consumer",
+                    site.audience(Map.of("group.protocol", "consumer")).join(Duration.ZERO));
+            audience("self-assigned", site.audience(Map.of()).assignItself());
+            Audience latest = audience(
+                    "latest",
+                    site.audience(Map.of("auto.offset.reset", "latest")).join(Duration.ZERO));
+            librdkafka = Librdkafka.isInstalled() ? Optional.of(new Librdkafka(site)) : Optional.empty();
+            librdkafka.ifPresent(consumer -> checkers.put("librdkafka", consumer.checker));
+            Map<String, Object> producer = producer(site);
+            Map<String, Object> transactional = new HashMap<>(producer);
+            transactional.put("transactional.id", site.topic);
+            Turns traffic = site.own(new Turns(
+                    kafka,
+                    site.topic,
+                    200,
+                    Duration.ofMillis(150),
+                    List.of(producer, producer, transactional),
+                    List.copyOf(checkers.values())));
+            traffic.awaitTurns();
+
+            int partitions = Pipeline.INPUT_PARTITIONS;
+            int resizes = 0;
+            for (;
+                    resizes < (Fleet.LONG ? 20 : 4) || (resizes < 28 && kills.size() < Change.Step.values().length);
+                    resizes++) {
+                int from = partitions;
+                partitions += CHANGES.get(resizes % CHANGES.size());
+                boolean defaultGate = resizes % CHANGES.size() < 2;
+                // It reads nothing of the new partitions before it rebalances, so it has committed nothing there.
+                latest.stall(partition -> defaultGate && partition >= from);
+                resize(site, partitions, defaultGate, Change.Step.values()[(resizes + resizes / 4) % 4], resizes);
+                latest.close();
+                latest.stall(partition -> false);
+                latest.join(Duration.ZERO);
+                traffic.awaitTurns();
+            }
+            traffic.close();
+
+            librdkafka.ifPresent(consumer -> Rig.patiently()
+                    .pollInterval(Duration.ofSeconds(1))
+                    .until(() -> consumer.verdict().lost() == 0));
+            Map<String, DeliveryChecker.Verdict> verdicts = new TreeMap<>();
+            checkers.forEach((name, checker) -> verdicts.put(name, checker.awaitVerdict()));
+            System.out.println(resizes + " resizes, with the command killed in " + kills + " and " + brokerKills
+                    + " brokers killed: "
+                    + Figures.count(rig.checker.sent(), "record") + " for each of " + verdicts);
+            assertThat(verdicts.values()).containsOnly(DeliveryChecker.Verdict.CLEAN);
+            assertThat(kills.keySet()).containsExactly(Change.Step.values());
+            assertThat(site.status().get("misplaced").asInt()).isZero();
+        }
+    }
+
+    @Test
+    @Timeout(value = 20, unit = TimeUnit.MINUTES)
+    @Slow
+    void aTopicThatWasAdoptedAtTwelveShrinksGrowsAndIsBalanced() {
+        try (Site site = new Site(kafka, 12).manage()) {
+            audience(
+                    "slow",
+                    site.audience(Map.of("max.poll.records", 100))
+                            .join(Duration.ofMillis(30))
+                            .join(Duration.ZERO));
+            audience(
+                    "consumer",
+                    site.audience(Map.of("group.protocol", "consumer")).join(Duration.ZERO));
+            Map<String, Object> producer = producer(site);
+            Turns traffic = site.own(new Turns(
+                    kafka,
+                    site.topic,
+                    site.skewedKeys(12, 200),
+                    Duration.ofMillis(100),
+                    List.of(producer, producer),
+                    List.copyOf(checkers.values())));
+            traffic.awaitTurns();
+
+            resize(site, 8, false, Change.Step.ANNOUNCED, 0);
+            traffic.awaitTurns();
+            resize(site, 16, false, Change.Step.SHUTTING, 2);
+            Rig.patiently().until(() -> checkers.get("slow").sent() > 5_000);
+            change(
+                    site,
+                    "A balance",
+                    site.command("balance", with(options(false), "--execute")),
+                    Change.Step.SWITCHED,
+                    0);
+            traffic.awaitTurns();
+            traffic.close();
+
+            assertThat(checkers.values())
+                    .allSatisfy(checker -> assertThat(checker.awaitVerdict()).isEqualTo(DeliveryChecker.Verdict.CLEAN));
+            JsonNode status = site.status();
+            assertThat(status.get("placement").asText()).contains("16 partitions", "at 12", "exception");
+            assertThat(status.get("misplaced").asInt()).isZero();
+        }
+    }
+
+    private static Map<String, Object> producer(Site site) {
+        return site.managed(Map.of("delivery.timeout.ms", DELIVERY_SECONDS * 1_000, "request.timeout.ms", 10_000));
+    }
+
+    private Audience audience(String name, Audience audience) {
+        checkers.put(name, audience.checker());
+        return audience;
+    }
+
+    private void resize(Site site, int partitions, boolean defaultGate, Change.Step killIn, int number) {
+        change(site, "To " + partitions, site.resizing(partitions, options(defaultGate)), killIn, number);
+        assertThat(site.status().get("partitions").asInt()).isEqualTo(partitions);
+    }
+
+    private static Object[] options(boolean defaultGate) {
+        Object[] options = {"--delivery-timeout=" + DELIVERY_SECONDS + "s", "--patience=100s"};
+        return defaultGate ? options : with(options, "--visible-gate");
+    }
+
+    private static Object[] with(Object[] options, String more) {
+        return Stream.concat(Stream.of(options), Stream.of(more)).toArray();
+    }
+
+    /** Kills the command in a step, and runs it again. */
+    private void change(Site site, String title, Object[] command, Change.Step killIn, int number) {
+        librdkafka.ifPresent(Librdkafka::verdict);
+        assertThat(checkers.values()).allMatch(checker -> checker.verdict().outOfOrder() == 0);
+        Child first = site.start(command);
+        // Every other time a broker dies too, in any step up to that one.
+        int victim = kafka.broker() instanceof ThreeBrokers && (number + number / 4) % 2 == number / 8 % 2
+                ? random.nextInt(3)
+                : -1;
+        if (victim >= 0) {
+            site.awaitStep(first, Change.Step.values()[random.nextInt(Math.min(killIn.ordinal() + 1, 3))]);
+            KafkaProcess broker = ((ThreeBrokers) kafka.broker()).broker(victim);
+            broker.kill();
+            broker.start();
+            brokerKills++;
+        }
+        Optional<Change.Step> step = site.awaitStep(first, killIn);
+        first.process().destroyForcibly().onExit().join();
+        step.ifPresent(at -> kills.merge(at, 1, Integer::sum));
+        assertThat(first.process().exitValue()).as(first.err()).isIn(0, 137);
+
+        Child.Result second = site.start(command).finish();
+        System.out.println(title + ", killed in " + step.orElse(null) + (victim >= 0 ? ", with broker " + victim : "")
+                + ": " + second.err().lines().reduce("", (earlier, last) -> last));
+        assertThat(second.status()).as(first.err() + second.err()).isZero();
+        if (kafka.broker() instanceof ThreeBrokers brokers) {
+            brokers.awaitWhole();
+        }
+    }
+}
