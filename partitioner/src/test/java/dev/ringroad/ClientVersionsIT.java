@@ -11,7 +11,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
 import dev.ringroad.plan.PlanText;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import java.io.File;
 import java.io.IOException;
@@ -30,7 +30,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** The packaged jar, with nothing beside it but one version of kafka-clients and its logging. */
 class ClientVersionsIT {
-    private static final Path TARGET = Child.projectRoot().resolve("partitioner/target");
+    private static final Path TARGET = ChildProcess.projectRoot().resolve("partitioner/target");
     private static final Path JAR =
             TARGET.resolve("ringroad-partitioner-" + System.getProperty("project.version") + ".jar");
 
@@ -43,7 +43,7 @@ class ClientVersionsIT {
         String keyless = kafka.createTopic(Kafka.unique("keyless"), 12);
         String classPath = classPath(version);
 
-        Child.Result probe = Child.run(Child.java(
+        ChildProcess.Result probe = ChildProcess.run(ChildProcess.java(
                 "-cp", classPath, ProducerProbe.class.getName(), kafka.broker().bootstrapServers(), keyed, keyless));
 
         assertThat(probe.status()).as(probe.err()).isZero();
@@ -84,7 +84,7 @@ class ClientVersionsIT {
         PlanTopic plans = PlanTopic.create(kafka, Kafka.unique("plans"));
         Mapping two = new Mapping(Rule.RING, 2);
         plans.plan(topic, 1, two);
-        try (Child probe = startManagedProbe(version, plans, topic)) {
+        try (ChildProcess probe = startManagedProbe(version, plans, topic)) {
             probe.awaitOutput("follows its plan");
             kafka.grow(topic, 3);
             plans.write(
@@ -94,7 +94,7 @@ class ClientVersionsIT {
                             .add("now", two)
                             .add("next", new Mapping(Rule.RING, 3))
                             .add("switch", 200));
-            Child.Result result = probe.finish();
+            ChildProcess.Result result = probe.finish();
             assertThat(result.out())
                     .as(result.err())
                     .contains("Reached 2", "Left: main")
@@ -109,13 +109,13 @@ class ClientVersionsIT {
         String topic = kafka.createTopic(Kafka.unique("managed"), 2);
         PlanTopic plans = PlanTopic.create(kafka, Kafka.unique("plans"));
         plans.plan(topic, 1, new Mapping(Rule.RING, 3));
-        try (Child probe = startManagedProbe("2.8.2", plans, topic)) {
+        try (ChildProcess probe = startManagedProbe("2.8.2", plans, topic)) {
             assertThat(probe.finish().err()).contains("needs 3 partitions, but it has 2", "deleted and made again");
         }
     }
 
-    private Child startManagedProbe(String version, PlanTopic plans, String topic) {
-        return new Child(Child.java(
+    private ChildProcess startManagedProbe(String version, PlanTopic plans, String topic) {
+        return new ChildProcess(ChildProcess.java(
                 "-cp",
                 classPath(version),
                 ManagedProbe.class.getName(),

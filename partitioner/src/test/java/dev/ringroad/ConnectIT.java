@@ -8,7 +8,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.ModuloHash;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Manual;
@@ -65,14 +65,14 @@ class ConnectIT {
             PlanTopic.create(kafka, "_ringroad")
                     .plan("orders", 1, new Mapping(Rule.adopted(ModuloHash.MURMUR2, 12), 13));
         }
-        try (Child worker = worker()) {
+        try (ChildProcess worker = worker()) {
             run(10, Map.of());
             kafka.grow("orders", 13);
             run(20, documented);
             assertThat(worker.err()).contains("Topic orders " + logged).doesNotContain("WARN dev.ringroad");
             stop(worker);
         }
-        try (Child worker = worker()) {
+        try (ChildProcess worker = worker()) {
             run(30, documented);
             List<ConsumerRecord<byte[], byte[]>> rows = kafka.read("orders");
             assertThat(rows)
@@ -96,7 +96,7 @@ class ConnectIT {
         }
     }
 
-    private Child worker() throws IOException {
+    private ChildProcess worker() throws IOException {
         Path settings = Files.writeString(folder.resolve("worker.properties"), """
                 bootstrap.servers=%s
                 listeners=http://127.0.0.1:%d
@@ -114,7 +114,7 @@ class ConnectIT {
                 plugin.discovery=service_load
                 """.formatted(
                         kafka.broker().bootstrapServers(), port));
-        Child worker = new Child(Child.java(
+        ChildProcess worker = new ChildProcess(ChildProcess.java(
                 "-XX:TieredStopAtLevel=1",
                 "-cp",
                 System.getProperty("java.class.path"),
@@ -124,7 +124,7 @@ class ConnectIT {
         return worker;
     }
 
-    private static void stop(Child worker) {
+    private static void stop(ChildProcess worker) {
         worker.signal("TERM");
         worker.finish();
     }

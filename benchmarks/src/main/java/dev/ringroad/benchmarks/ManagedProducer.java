@@ -14,7 +14,7 @@ import dev.ringroad.plan.PlanText;
 import dev.ringroad.plan.Plans;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.ring.Ring;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.text.Figures;
@@ -121,8 +121,8 @@ public final class ManagedProducer {
                 System.getProperty("java.class.path"),
                 ManagedProducer.class.getName(),
                 kafka.broker().bootstrapServers());
-        return Double.parseDouble(Child.run(
-                        Child.java(Stream.concat(command, Stream.of(planTopic)).toArray()))
+        return Double.parseDouble(ChildProcess.run(ChildProcess.java(
+                        Stream.concat(command, Stream.of(planTopic)).toArray()))
                 .out()
                 .strip());
     }

@@ -3,7 +3,7 @@ package dev.ringroad.benchmarks;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.ringroad.settings.SettingsFile;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -27,8 +27,8 @@ public final class Peer {
 
     private Peer() {}
 
-    static Child start(String kind, Path settings) {
-        return new Child(Child.java(
+    static ChildProcess start(String kind, Path settings) {
+        return new ChildProcess(ChildProcess.java(
                 "-Xmx256m",
                 "-Dorg.slf4j.simpleLogger.defaultLogLevel=off",
                 "-Djava.io.tmpdir=" + settings.getParent(),

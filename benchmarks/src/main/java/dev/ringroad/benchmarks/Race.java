@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 import static org.awaitility.Awaitility.await;
 
 import dev.ringroad.cluster.Cluster;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Pipeline;
@@ -40,7 +40,7 @@ final class Race implements AutoCloseable {
     }
 
     /** One application, and what it took for each record of each burst. */
-    record Runner(Pipeline pipeline, Path settings, Child process, List<Double> rates, List<Double> cpuMicros) {
+    record Runner(Pipeline pipeline, Path settings, ChildProcess process, List<Double> rates, List<Double> cpuMicros) {
         Duration cpu() {
             return process.process().info().totalCpuDuration().orElseThrow();
         }
@@ -72,7 +72,7 @@ final class Race implements AutoCloseable {
     Runner router() {
         Pipeline pipeline = pipeline();
         Path file = pipeline.settingsFile(Map.of());
-        Child process = pipeline.routerProcess(file);
+        ChildProcess process = pipeline.routerProcess(file);
         process.awaitOutput("Routing");
         return add(pipeline, file, process);
     }
@@ -166,7 +166,7 @@ final class Race implements AutoCloseable {
         return pipeline;
     }
 
-    private Runner add(Pipeline pipeline, Path file, Child process) {
+    private Runner add(Pipeline pipeline, Path file, ChildProcess process) {
         runners.add(new Runner(pipeline, file, process, new ArrayList<>(), new ArrayList<>()));
         return runners.get(runners.size() - 1);
     }

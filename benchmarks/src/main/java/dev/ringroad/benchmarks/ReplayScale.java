@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.ringroad.Placement;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.text.Figures;
 import java.io.IOException;
 import java.io.Writer;
@@ -23,11 +23,11 @@ final class ReplayScale {
             long moved = LongStream.range(0, keys)
                     .filter(i -> adopted.partition(("user-" + i).getBytes(UTF_8)) == 12)
                     .count();
-            ProcessBuilder command =
-                    Child.ringroad("replay", "--file", "-", "--from-partitions", 12, "--to-partitions", 13, "--json");
+            ProcessBuilder command = ChildProcess.ringroad(
+                    "replay", "--file", "-", "--from-partitions", 12, "--to-partitions", 13, "--json");
             command.environment().put("JAVA_OPTS", "-Xmx512m");
             long start = System.nanoTime();
-            try (Child replay = new Child(command)) {
+            try (ChildProcess replay = new ChildProcess(command)) {
                 try (Writer in = replay.process().outputWriter(UTF_8)) {
                     for (long i = 0; i < keys; i++) {
                         in.write("user-" + i + "\n");

@@ -10,11 +10,11 @@ import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.ModuloHash;
-import dev.ringroad.testkit.Audience;
+import dev.ringroad.testkit.AlternatingProducers;
+import dev.ringroad.testkit.CheckedConsumers;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Message;
-import dev.ringroad.testkit.Turns;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.time.Duration;
@@ -73,32 +73,33 @@ final class Resizes {
         List<Double> during = new ArrayList<>();
         List<Double> onceAssigned = new ArrayList<>();
         Map<String, Object> settings = protocol.equals("classic") ? Map.of() : Map.of("group.protocol", protocol);
-        try (Audience audience =
-                        new Audience(kafka, topic, settings).join(Duration.ZERO).join(Duration.ZERO);
-                Turns traffic = new Turns(
+        try (CheckedConsumers consumers = new CheckedConsumers(kafka, topic, settings)
+                        .join(Duration.ZERO)
+                        .join(Duration.ZERO);
+                AlternatingProducers traffic = new AlternatingProducers(
                         kafka,
                         topic,
                         KEYS,
                         Duration.ofMillis(30),
                         List.of(MANAGED, MANAGED),
-                        List.of(audience.checker()))) {
-            audience.listen(this::record);
+                        List.of(consumers.checker()))) {
+            consumers.listen(this::record);
             // The first round warms the JVM up.
             for (int round = 0; round <= ROUNDS; round++) {
                 int step = adoptedAt / 6;
                 int to = adoptedAt + (round + 1) * step;
                 moving = moved(adoptedAt, to - step, to);
                 stayers.reset();
-                long processed = audience.checker().processed();
-                await().atMost(Kafka.PATIENCE).until(() -> audience.checker().processed() > processed + USUAL_RECORDS);
+                long processed = consumers.checker().processed();
+                await().atMost(Kafka.PATIENCE).until(() -> consumers.checker().processed() > processed + USUAL_RECORDS);
                 usual.add(stayers.getIntervalHistogram().getValueAtPercentile(99) / 1e6);
                 movers.reset();
                 long start = System.nanoTime();
                 command("resize", topic, "--to-partitions", Integer.toString(to));
                 took.add((System.nanoTime() - start) / 1e9);
-                long sent = audience.checker().sent();
+                long sent = consumers.checker().sent();
                 traffic.awaitTurns();
-                await().atMost(Kafka.PATIENCE).until(() -> audience.checker().processed() >= sent + KEYS);
+                await().atMost(Kafka.PATIENCE).until(() -> consumers.checker().processed() >= sent + KEYS);
                 during.add(stayers.getIntervalHistogram().getValueAtPercentile(99) / 1e6);
                 onceAssigned.add(stayersOnceAssigned.getIntervalHistogram().getValueAtPercentile(99) / 1e6);
                 waits.add(movers.getIntervalHistogram().getMaxValue() / 1e9);

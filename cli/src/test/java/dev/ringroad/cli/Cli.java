@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -16,19 +16,19 @@ import java.util.stream.Stream;
 public final class Cli {
     private Cli() {}
 
-    public static Child.Result run(Object... args) {
+    public static ChildProcess.Result run(Object... args) {
         StringWriter out = new StringWriter();
         StringWriter err = new StringWriter();
         int status = Ringroad.run(
                 Arrays.stream(args).map(Object::toString).toArray(String[]::new),
                 new PrintWriter(out),
                 new PrintWriter(err));
-        return new Child.Result(status, out.toString(), err.toString());
+        return new ChildProcess.Result(status, out.toString(), err.toString());
     }
 
     /** Runs a command that must succeed, and returns its output. */
     public static String ok(Object... args) {
-        Child.Result result = run(args);
+        ChildProcess.Result result = run(args);
         assertThat(result.status()).as(result.err()).isZero();
         return result.out();
     }
@@ -43,7 +43,7 @@ public final class Cli {
         }
     }
 
-    public static void assertOneLine(Child.Result result, int status, String... words) {
+    public static void assertOneLine(ChildProcess.Result result, int status, String... words) {
         assertThat(result.err())
                 .hasLineCount(1)
                 .startsWith("ringroad: ")

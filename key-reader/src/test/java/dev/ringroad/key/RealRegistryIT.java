@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.ringroad.registry.Registry;
 import dev.ringroad.registry.SchemaId;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Scratch;
 import java.net.URI;
 import java.net.URLEncoder;
@@ -26,8 +26,8 @@ class RealRegistryIT {
     void recordsGiveTheirKeysFromARealRegistry() throws Exception {
         int port = Scratch.freePort();
         String url = "http://127.0.0.1:" + port + "/apis/ccompat/v6";
-        try (Stream<Path> files = Files.walk(Child.projectRoot().resolve("key-reader/target/registry"), 2);
-                Child server = new Child(Child.java(
+        try (Stream<Path> files = Files.walk(ChildProcess.projectRoot().resolve("key-reader/target/registry"), 2);
+                ChildProcess server = new ChildProcess(ChildProcess.java(
                         "-XX:TieredStopAtLevel=1",
                         "-Dquarkus.http.host=127.0.0.1",
                         "-Dquarkus.http.port=" + port,

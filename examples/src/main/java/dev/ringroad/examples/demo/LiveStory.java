@@ -2,10 +2,10 @@ package dev.ringroad.examples.demo;
 
 import dev.ringroad.ManagedPartitioner;
 import dev.ringroad.cli.Ringroad;
-import dev.ringroad.testkit.Audience;
+import dev.ringroad.testkit.AlternatingProducers;
+import dev.ringroad.testkit.CheckedConsumers;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Turns;
 import dev.ringroad.text.Failure;
 import dev.ringroad.text.Figures;
 import java.io.PrintWriter;
@@ -43,12 +43,12 @@ final class LiveStory {
                 KEYS);
         kafka.write(Map.of(), IntStream.range(0, KEYS).mapToObj(i -> Kafka.record(topic, "key-" + i, null)));
         run("manage", "--topic", topic, "--execute");
-        try (Audience ours = audience(topic);
-                Audience theirs = audience(twin)) {
-            try (Turns managed =
-                            new Turns(kafka, topic, KEYS, ROUND, List.of(MANAGED, MANAGED), List.of(ours.checker()));
-                    Turns plain =
-                            new Turns(kafka, twin, KEYS, ROUND, List.of(PLAIN, PLAIN), List.of(theirs.checker()))) {
+        try (CheckedConsumers ours = consumerGroup(topic);
+                CheckedConsumers theirs = consumerGroup(twin)) {
+            try (AlternatingProducers managed = new AlternatingProducers(
+                            kafka, topic, KEYS, ROUND, List.of(MANAGED, MANAGED), List.of(ours.checker()));
+                    AlternatingProducers plain = new AlternatingProducers(
+                            kafka, twin, KEYS, ROUND, List.of(PLAIN, PLAIN), List.of(theirs.checker()))) {
                 managed.awaitTurns();
                 plain.awaitTurns();
                 kafka.grow(twin, TO);
@@ -64,8 +64,8 @@ final class LiveStory {
         }
     }
 
-    private Audience audience(String topic) {
-        return new Audience(kafka, topic, Map.of("group.id", topic + "-billing", "max.poll.records", 400))
+    private CheckedConsumers consumerGroup(String topic) {
+        return new CheckedConsumers(kafka, topic, Map.of("group.id", topic + "-billing", "max.poll.records", 400))
                 .join(Duration.ofMillis(230))
                 .join(Duration.ZERO);
     }

@@ -2,7 +2,7 @@ package dev.ringroad.examples.demo;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -13,9 +13,10 @@ import org.junit.jupiter.api.io.TempDir;
 class DemoIT {
     @Test
     void predictsWhatTheBrokerThenShowsAndCleansUpWhenStopped(@TempDir Path temporary) throws IOException {
-        ProcessBuilder command = Child.command(Child.projectRoot().resolve("examples/demo"), "--no-build", "--keep");
+        ProcessBuilder command =
+                ChildProcess.command(ChildProcess.projectRoot().resolve("examples/demo"), "--no-build", "--keep");
         command.environment().put("JAVA_OPTS", "-Djava.io.tmpdir=" + temporary);
-        try (Child demo = new Child(command)) {
+        try (ChildProcess demo = new ChildProcess(command)) {
             demo.awaitOutput("until Ctrl-C");
             assertThat(demo.out())
                     .containsPattern("Plain Kafka +[\\d,]+ +[1-9][\\d,]* +0 +0\n")

@@ -14,7 +14,7 @@ import javax.net.ssl.SSLContext;
 public record Certificate(Path store, String password) {
     public static Certificate create(Path folder) {
         Certificate made = new Certificate(folder.resolve("loopback.p12"), "store-secret");
-        Child.Result keytool = Child.run(Child.command(
+        ChildProcess.Result keytool = ChildProcess.run(ChildProcess.command(
                 Path.of(System.getProperty("java.home"), "bin", "keytool"),
                 "-genkeypair",
                 "-keyalg",

@@ -18,7 +18,7 @@ public final class KafkaProcess implements AutoCloseable {
     private final Path folder = Scratch.folder("ringroad-node-");
     private final Path settingsFile = folder.resolve("server.properties");
     private final String classPath;
-    private Child child;
+    private ChildProcess child;
 
     /** Formats a folder, and starts the node on it without waiting for it. */
     KafkaProcess(String classPath, String clusterId, Map<String, String> settings) {
@@ -31,12 +31,12 @@ public final class KafkaProcess implements AutoCloseable {
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-        Child.Result format = Child.run(
+        ChildProcess.Result format = ChildProcess.run(
                 java("kafka.tools.StorageTool", "format", "--cluster-id=" + clusterId, "--config", settingsFile));
         if (format.status() != 0) {
             throw new IllegalStateException("Cannot format " + folder + ": " + format.out() + format.err());
         }
-        child = new Child(java("kafka.Kafka", settingsFile));
+        child = new ChildProcess(java("kafka.Kafka", settingsFile));
     }
 
     /** Ends it as {@code kill -9} does. */
@@ -46,7 +46,7 @@ public final class KafkaProcess implements AutoCloseable {
 
     /** Starts it again with its data. */
     public void start() {
-        child = new Child(java("kafka.Kafka", settingsFile));
+        child = new ChildProcess(java("kafka.Kafka", settingsFile));
     }
 
     /** Stops it dead. Its ports still accept connections, and answer nothing. */
@@ -86,6 +86,6 @@ public final class KafkaProcess implements AutoCloseable {
                 "-Dorg.slf4j.simpleLogger.defaultLogLevel=error",
                 "-cp",
                 classPath);
-        return Child.java(Stream.concat(options, Arrays.stream(args)).toArray());
+        return ChildProcess.java(Stream.concat(options, Arrays.stream(args)).toArray());
     }
 }

@@ -19,7 +19,8 @@ public final class Manual {
     public static Map<String, String> settings(String page, String after) {
         Properties block = new Properties();
         try {
-            String text = Files.readString(Child.projectRoot().resolve("docs").resolve(page));
+            String text =
+                    Files.readString(ChildProcess.projectRoot().resolve("docs").resolve(page));
             Matcher found = Pattern.compile("(?s)" + Pattern.quote(after) + ".*?```properties\n(.*?)```")
                     .matcher(text);
             if (!found.find()) {

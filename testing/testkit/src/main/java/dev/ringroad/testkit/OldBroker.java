@@ -11,7 +11,7 @@ public final class OldBroker implements Broker {
     public OldBroker(Map<String, String> more) {
         Map<String, String> settings = Broker.alone(address, "PLAINTEXT");
         settings.putAll(more);
-        String jars = Child.projectRoot().resolve("testing/old-broker/target/lib") + "/*";
+        String jars = ChildProcess.projectRoot().resolve("testing/old-broker/target/lib") + "/*";
         node = new KafkaProcess(jars, Uuid.randomUuid().toString(), settings);
         node.awaitAnswer(address);
     }

@@ -94,16 +94,16 @@ public final class Pipeline implements AutoCloseable {
     }
 
     /** Starts {@code bin/ringroad route}, in a 256 MB heap. */
-    public Child routerProcess(Path settingsFile) {
-        return routerProcess(Child.projectRoot(), settingsFile);
+    public ChildProcess routerProcess(Path settingsFile) {
+        return routerProcess(ChildProcess.projectRoot(), settingsFile);
     }
 
     /** As {@link #routerProcess(Path)}, for the build in another folder. */
-    public Child routerProcess(Path home, Path settingsFile) {
-        ProcessBuilder command = Child.ringroadOf(home, "route", "--config", settingsFile, "--create-topics");
+    public ChildProcess routerProcess(Path home, Path settingsFile) {
+        ProcessBuilder command = ChildProcess.ringroadOf(home, "route", "--config", settingsFile, "--create-topics");
         // A killed JVM leaves RocksDB's native library behind.
         command.environment().merge("JAVA_OPTS", " -Djava.io.tmpdir=" + folder, String::concat);
-        return own(new Child(command));
+        return own(new ChildProcess(command));
     }
 
     public Worker worker(String worker, Map<String, ?> consumerSettings) {

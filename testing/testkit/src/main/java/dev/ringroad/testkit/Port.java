@@ -21,12 +21,14 @@ public enum Port {
 
     /** Returns a path under {@code clients}. */
     public static Path path(String path) {
-        return Child.projectRoot().resolve("clients").resolve(path);
+        return ChildProcess.projectRoot().resolve("clients").resolve(path);
     }
 
     ProcessBuilder driver(String options) {
         Object command = program.isEmpty() ? "node" : path(program);
-        return script.isEmpty() ? Child.command(command, options) : Child.command(command, path(script), options);
+        return script.isEmpty()
+                ? ChildProcess.command(command, options)
+                : ChildProcess.command(command, path(script), options);
     }
 
     @Override

@@ -29,14 +29,14 @@ public final class PortProducer implements AnyProducer, AutoCloseable {
     private static final HexFormat HEX = HexFormat.of();
 
     private final Port port;
-    private final Child child;
+    private final ChildProcess child;
     private final PrintWriter commands;
     private int answers;
 
     /** With null settings it is the client alone. Names and values must need no escaping. */
     public PortProducer(Port port, Map<String, String> connection, @Nullable Map<String, String> settings) {
         this.port = port;
-        child = new Child(port.driver("{\"client\":\"" + port + "\"," + fields(connection)
+        child = new ChildProcess(port.driver("{\"client\":\"" + port + "\"," + fields(connection)
                 + (settings == null ? "" : ",\"settings\":{" + fields(settings) + "}") + "}"));
         commands = new PrintWriter(child.process().outputWriter(UTF_8));
     }
@@ -66,7 +66,7 @@ public final class PortProducer implements AnyProducer, AutoCloseable {
     public void close() {
         try (child) {
             commands.close();
-            Child.Result result = child.finish();
+            ChildProcess.Result result = child.finish();
             if (result.status() != 0) {
                 throw new IllegalStateException(port + " ended with " + result.status() + ":\n" + result.err());
             }

@@ -13,7 +13,7 @@ import dev.ringroad.router.handoff.RingState;
 import dev.ringroad.router.monitor.Checks;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.settings.SettingsFile;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -38,7 +38,7 @@ class CompatibilityIT {
 
     @Test
     void noNameIsLost(@TempDir Path folder) throws IOException {
-        SortedSet<String> today = Surface.of(Child.projectRoot(), folder);
+        SortedSet<String> today = Surface.of(ChildProcess.projectRoot(), folder);
         today.addAll(ManagedSurface.ofThisBuild());
         Files.write(Path.of("target/names.txt"), today);
 

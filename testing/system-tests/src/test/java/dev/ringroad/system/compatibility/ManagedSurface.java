@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.ringroad.cli.Cli;
 import dev.ringroad.managed.protocol.Change;
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.system.fixture.Site;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Worker;
 import java.time.Duration;
@@ -32,52 +32,53 @@ final class ManagedSurface {
     static SortedSet<String> ofThisBuild() {
         ManagedSurface surface = new ManagedSurface();
         surface.names.json("locate", Cli.json("locate", "--partitions", 3, "--copies", 2, "key"));
-        try (Site site = new Site(Kafka.shared(), 4)) {
-            surface.previews(site);
+        try (TopicFixture topicFixture = new TopicFixture(Kafka.shared(), 4)) {
+            surface.previews(topicFixture);
         }
-        try (Site site = new Site(Kafka.shared(), 4).manage()) {
-            surface.openChange(site);
+        try (TopicFixture topicFixture = new TopicFixture(Kafka.shared(), 4).manage()) {
+            surface.openChange(topicFixture);
         }
         surface.workers();
         return surface.names.lines;
     }
 
-    private void previews(Site site) {
-        site.kafka.write(Map.of(), skewed(site.topic));
-        names.json("topics manage", site.json("manage", "--execute"));
-        names.json("topics balance", site.json("balance", "--visible-gate", "--execute"));
-        site.kafka.commit(Kafka.unique("group"), Map.of(new TopicPartition(site.topic, 0), new OffsetAndMetadata(0)));
-        names.json("topics resize", site.json("resize", "--to-partitions", 6));
-        names.json("topics resize", site.json("resize", "--to-partitions", 4));
+    private void previews(TopicFixture topicFixture) {
+        topicFixture.kafka.write(Map.of(), skewed(topicFixture.topic));
+        names.json("topics manage", topicFixture.json("manage", "--execute"));
+        names.json("topics balance", topicFixture.json("balance", "--visible-gate", "--execute"));
+        topicFixture.kafka.commit(
+                Kafka.unique("group"), Map.of(new TopicPartition(topicFixture.topic, 0), new OffsetAndMetadata(0)));
+        names.json("topics resize", topicFixture.json("resize", "--to-partitions", 6));
+        names.json("topics resize", topicFixture.json("resize", "--to-partitions", 4));
     }
 
-    private void openChange(Site site) {
-        names.json("topics cancel", site.json("cancel"));
-        Child command = site.startResize(6, "--visible-gate", "--quiet", "1m");
-        site.awaitStep(command, Change.Step.ANNOUNCED);
-        names.json("topics status", site.json("status"));
+    private void openChange(TopicFixture topicFixture) {
+        names.json("topics cancel", topicFixture.json("cancel"));
+        ChildProcess command = topicFixture.startResize(6, "--visible-gate", "--quiet", "1m");
+        topicFixture.awaitStep(command, Change.Step.ANNOUNCED);
+        names.json("topics status", topicFixture.json("status"));
         try (KafkaConsumer<byte[], byte[]> uncommitted =
-                site.kafka.consumer(Map.of("isolation.level", "read_uncommitted"))) {
-            TopicPartition added = new TopicPartition(site.topic, 5);
+                topicFixture.kafka.consumer(Map.of("isolation.level", "read_uncommitted"))) {
+            TopicPartition added = new TopicPartition(topicFixture.topic, 5);
             uncommitted.assign(List.of(added));
             names.headers("gate", uncommitted.poll(Kafka.PATIENCE).records(added));
         }
-        names.json("topics release", site.json("release", "--execute"));
+        names.json("topics release", topicFixture.json("release", "--execute"));
     }
 
     private void workers() {
-        try (Rig rig = new Rig("a,b,c", "router.key=key")) {
-            rig.pipeline.workers("a,b,c").values().forEach(Worker::stall);
-            rig.router();
+        try (RouterFixture routerFixture = new RouterFixture("a,b,c", "router.key=key")) {
+            routerFixture.pipeline.workers("a,b,c").values().forEach(Worker::stall);
+            routerFixture.router();
             long old = Instant.now().minus(Duration.ofDays(5)).toEpochMilli();
-            rig.kafka.write(
+            routerFixture.kafka.write(
                     Map.of(),
-                    Stream.of(
-                            new ProducerRecord<>(rig.pipeline.input(), null, old, "old".getBytes(UTF_8), new byte[1])));
-            rig.kafka.write(Map.of(), skewed(rig.pipeline.input()));
-            rig.awaitRouted();
-            names.headers("worker", rig.read("a,b,c"));
-            names.json("workers balance", Cli.json("workers", "balance", "--config", rig.settings));
+                    Stream.of(new ProducerRecord<>(
+                            routerFixture.pipeline.input(), null, old, "old".getBytes(UTF_8), new byte[1])));
+            routerFixture.kafka.write(Map.of(), skewed(routerFixture.pipeline.input()));
+            routerFixture.awaitRouted();
+            names.headers("worker", routerFixture.read("a,b,c"));
+            names.json("workers balance", Cli.json("workers", "balance", "--config", routerFixture.settings));
         }
     }
 

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Worker;
 import java.io.IOException;
@@ -109,47 +109,49 @@ final class Surface {
     }
 
     private void router() throws IOException {
-        try (Rig rig = new Rig("a,b")) {
-            Map<String, Worker> workers = rig.pipeline.workers("a,b");
-            String letters =
-                    rig.kafka.createTopic(rig.pipeline.name() + "-dead-letter", 1, Map.of("max.message.bytes", "5000"));
-            rig.routerProcess(home);
-            rig.changeBehindBacklog(workers.get("a"), 500, "b");
+        try (RouterFixture fixture = new RouterFixture("a,b")) {
+            Map<String, Worker> workers = fixture.pipeline.workers("a,b");
+            String letters = fixture.kafka.createTopic(
+                    fixture.pipeline.name() + "-dead-letter", 1, Map.of("max.message.bytes", "5000"));
+            fixture.routerProcess(home);
+            fixture.changeBehindBacklog(workers.get("a"), 500, "b");
             workers.get("a").close();
 
-            json("status", "workers", "status", "--config", rig.settings);
+            json("status", "workers", "status", "--config", fixture.settings);
             json(
                     "apply",
                     "workers",
                     "apply",
                     "--config",
-                    rig.settings,
+                    fixture.settings,
                     "--workers",
-                    rig.pipeline.list("b,c"),
+                    fixture.pipeline.list("b,c"),
                     "--evacuate");
-            json("replay-workers", "replay", "--config", rig.settings, "--workers", rig.pipeline.list("b,c"));
+            json("replay-workers", "replay", "--config", fixture.settings, "--workers", fixture.pipeline.list("b,c"));
 
             workers.get("b").close();
             ProducerRecord<byte[], byte[]> rekeyed =
-                    Kafka.record(rig.pipeline.input(), "old", "{\"id\":\"" + keyOf(rig, "b") + "\"}");
+                    Kafka.record(fixture.pipeline.input(), "old", "{\"id\":\"" + keyOf(fixture, "b") + "\"}");
             rekeyed.headers().add("__key_schema_id", new byte[1]);
-            rig.kafka.write(Map.of(), Stream.of(rekeyed, Kafka.record(rig.pipeline.input(), "old", "x".repeat(6_000))));
-            rig.awaitRouted();
+            fixture.kafka.write(
+                    Map.of(), Stream.of(rekeyed, Kafka.record(fixture.pipeline.input(), "old", "x".repeat(6_000))));
+            fixture.awaitRouted();
             names.headers(
                     "worker",
-                    Rig.patiently().until(() -> rig.kafka.read(rig.pipeline.topic("b")), Surface::anyHasHeaders));
-            names.headers("dead-letter", rig.kafka.awaitRecords(1, letters));
-            http(rig);
+                    RouterFixture.patiently()
+                            .until(() -> fixture.kafka.read(fixture.pipeline.topic("b")), Surface::anyHasHeaders));
+            names.headers("dead-letter", fixture.kafka.awaitRecords(1, letters));
+            http(fixture);
         }
     }
 
-    private void http(Rig rig) throws IOException {
+    private void http(RouterFixture fixture) throws IOException {
         for (String route : List.of("/health/live", "/health/ready")) {
-            names.json(route, new ObjectMapper().readTree(rig.get(route).body()));
+            names.json(route, new ObjectMapper().readTree(fixture.get(route).body()));
         }
-        String metrics = Rig.patiently()
+        String metrics = RouterFixture.patiently()
                 .until(
-                        () -> rig.get("/metrics").body(),
+                        () -> fixture.get("/metrics").body(),
                         body -> body.contains("ringroad_worker_lag{") && body.contains("ringroad_worker_up{"));
         for (MatchResult metric : matches("(?m)^(ringroad_\\S+) ", metrics)) {
             names.add("metric " + metric.group(1).replaceAll("worker=\"[^\"]*\"", "worker"));
@@ -157,8 +159,9 @@ final class Surface {
     }
 
     /** Returns a key that a worker has owned from the start. */
-    private static String keyOf(Rig rig, String worker) {
-        return new String(rig.kafka.read(rig.pipeline.topic(worker)).get(0).key(), UTF_8);
+    private static String keyOf(RouterFixture fixture, String worker) {
+        return new String(
+                fixture.kafka.read(fixture.pipeline.topic(worker)).get(0).key(), UTF_8);
     }
 
     private static boolean anyHasHeaders(List<ConsumerRecord<byte[], byte[]>> records) {
@@ -166,14 +169,14 @@ final class Surface {
     }
 
     private void json(String name, Object... args) throws IOException {
-        Child.Result result =
+        ChildProcess.Result result =
                 run(Stream.concat(Arrays.stream(args), Stream.of("--json")).toArray());
         assertThat(result.status()).as(result.err()).isZero();
         names.json(name, new ObjectMapper().readTree(result.out()));
     }
 
-    private Child.Result run(Object... args) {
-        return Child.run(Child.ringroadOf(home, args));
+    private ChildProcess.Result run(Object... args) {
+        return ChildProcess.run(ChildProcess.ringroadOf(home, args));
     }
 
     private static List<MatchResult> matches(String pattern, String text) {

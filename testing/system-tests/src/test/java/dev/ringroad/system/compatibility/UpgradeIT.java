@@ -2,8 +2,8 @@ package dev.ringroad.system.compatibility;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Worker;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -26,8 +26,9 @@ class UpgradeIT {
             Files.createDirectories(RELEASED);
             String script = "git -C \"$0\" archive " + RELEASE
                     + " | tar -x && mvn --batch-mode --quiet -DskipTests -pl cli -am package";
-            Child.Result built = Child.run(
-                    Child.command("sh", "-c", script, Child.projectRoot()).directory(RELEASED.toFile()));
+            ChildProcess.Result built =
+                    ChildProcess.run(ChildProcess.command("sh", "-c", script, ChildProcess.projectRoot())
+                            .directory(RELEASED.toFile()));
             assertThat(built.status()).as(built.out() + built.err()).isZero();
         }
     }
@@ -39,42 +40,43 @@ class UpgradeIT {
 
     @Test
     void routersAreReplacedOneByOneInTheMiddleOfAHandoff() throws IOException {
-        try (Rig rig = new Rig("a,b")) {
-            Map<String, Worker> workers = rig.pipeline.workers("a,b,c");
-            Child first = rig.routerProcess(RELEASED);
-            Child second = rig.routerProcess(RELEASED);
-            rig.traffic.flow(2_000, 1_000_000);
-            rig.changeBehindBacklog(workers.get("a"), 5_000, "b,c");
-            rig.traffic.send(20_000);
-            rig.awaitRouted();
+        try (RouterFixture fixture = new RouterFixture("a,b")) {
+            Map<String, Worker> workers = fixture.pipeline.workers("a,b,c");
+            ChildProcess first = fixture.routerProcess(RELEASED);
+            ChildProcess second = fixture.routerProcess(RELEASED);
+            fixture.traffic.flow(2_000, 1_000_000);
+            fixture.changeBehindBacklog(workers.get("a"), 5_000, "b,c");
+            fixture.traffic.send(20_000);
+            fixture.awaitRouted();
 
             stop(first);
-            rig.routerProcess(Child.projectRoot());
-            Rig.patiently()
-                    .until(() -> rig.metric("ringroad_held_records") > 0
-                            && rig.get("/health/ready").status() == 200);
+            fixture.routerProcess(ChildProcess.projectRoot());
+            RouterFixture.patiently()
+                    .until(() -> fixture.metric("ringroad_held_records") > 0
+                            && fixture.get("/health/ready").status() == 200);
 
             // Together, they finish that handoff, make another, and evacuate a worker.
             workers.get("a").resume();
-            rig.awaitPhase("settled");
-            rig.apply("a,b,c", "--wait");
+            fixture.awaitPhase("settled");
+            fixture.apply("a,b,c", "--wait");
             workers.get("c").die();
-            rig.apply("a,b", "--evacuate", "--wait");
-            rig.changeBehindBacklog(workers.get("b"), 5_000, "a");
-            rig.traffic.send(20_000);
-            rig.awaitRouted();
-            Child.Result status = Child.run(Child.ringroadOf(RELEASED, "workers", "status", "--config", rig.settings));
+            fixture.apply("a,b", "--evacuate", "--wait");
+            fixture.changeBehindBacklog(workers.get("b"), 5_000, "a");
+            fixture.traffic.send(20_000);
+            fixture.awaitRouted();
+            ChildProcess.Result status = ChildProcess.run(
+                    ChildProcess.ringroadOf(RELEASED, "workers", "status", "--config", fixture.settings));
             assertThat(status.out()).as(status.err()).contains("Epoch 5", "is draining");
 
             stop(second);
             workers.get("b").resume();
-            rig.awaitPhase("settled");
-            rig.traffic.stop();
-            rig.assertDelivered();
+            fixture.awaitPhase("settled");
+            fixture.traffic.stop();
+            fixture.assertDelivered();
         }
     }
 
-    private static void stop(Child router) {
+    private static void stop(ChildProcess router) {
         router.signal("TERM");
         assertThat(router.finish().status()).as(router.err()).isZero();
     }

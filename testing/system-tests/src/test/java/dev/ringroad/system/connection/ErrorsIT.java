@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.cli.Cli;
 import dev.ringroad.system.fixture.Slow;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Scratch;
 import java.io.IOException;
@@ -23,12 +23,12 @@ class ErrorsIT {
     @Test
     void aMissingTopic() throws IOException {
         Cli.assertOneLine(
-                Child.run(Child.ringroad(
+                ChildProcess.run(ChildProcess.ringroad(
                         "replay", "--bootstrap-server", address, "--topic", "nowhere", "--to-partitions", 13)),
                 1,
                 "Topic nowhere does not exist");
         Cli.assertOneLine(
-                Child.run(Child.ringroad("route", "--config", settings(address, ""), "--create-topics")),
+                ChildProcess.run(ChildProcess.ringroad("route", "--config", settings(address, ""), "--create-topics")),
                 1,
                 "Input topic nowhere does not exist");
         assertThat(Kafka.shared().topics()).doesNotContain("nowhere", "never-made");
@@ -38,9 +38,9 @@ class ErrorsIT {
     @Slow
     void anUnreachableBroker() throws IOException {
         String nobody = "127.0.0.1:" + Scratch.freePort();
-        try (Child replay = new Child(
-                        Child.ringroad("replay", "--bootstrap-server", nobody, "--topic", "t", "--to-partitions", 13));
-                Child route = new Child(Child.ringroad(
+        try (ChildProcess replay = new ChildProcess(ChildProcess.ringroad(
+                        "replay", "--bootstrap-server", nobody, "--topic", "t", "--to-partitions", 13));
+                ChildProcess route = new ChildProcess(ChildProcess.ringroad(
                         "route", "--config", settings(nobody + ",127.0.0.1:" + Scratch.freePort(), "")))) {
             Cli.assertOneLine(replay.finish(), 1, "No answer from Kafka at " + nobody);
             Cli.assertOneLine(route.finish(), 1, "No answer from Kafka at " + nobody);
@@ -50,18 +50,19 @@ class ErrorsIT {
     @Test
     void aSlowPipeOfSeveralGzipMembersIsNoError() {
         String pipe = "<(seq 10 | gzip; sleep 2; seq 11 30 | gzip)";
-        Child.Result result = Child.run(Child.command(
+        ChildProcess.Result result = ChildProcess.run(ChildProcess.command(
                 "bash",
                 "-c",
                 "\"$0\" replay --from-partitions 2 --to-partitions 3 --file " + pipe,
-                Child.projectRoot().resolve("bin/ringroad")));
+                ChildProcess.projectRoot().resolve("bin/ringroad")));
         assertThat(result.out()).as(result.err()).contains("30 records, 30 keys");
     }
 
     @Test
     void aBadSetting() throws IOException {
         Cli.assertOneLine(
-                Child.run(Child.ringroad("route", "--config", settings(address, "num.stream.threads=many"))),
+                ChildProcess.run(
+                        ChildProcess.ringroad("route", "--config", settings(address, "num.stream.threads=many"))),
                 2,
                 "num.stream.threads",
                 "many");
@@ -72,7 +73,7 @@ class ErrorsIT {
 
     @Test
     void everythingThatIsWrongIsSaidAtOnce() throws IOException {
-        Child.Result result = Cli.run(
+        ChildProcess.Result result = Cli.run(
                 "route",
                 "--config",
                 settings(address, "router.wrokers=x\nrouter.key=body\nrouter.workers=w1,w1,nowhere"));
@@ -88,7 +89,8 @@ class ErrorsIT {
 
     @Test
     void aBrokenJaasLineIsNotQuoted() throws IOException {
-        Child.Result result = Child.run(Child.ringroad("route", "--config", settings(address, """
+        ChildProcess.Result result =
+                ChildProcess.run(ChildProcess.ringroad("route", "--config", settings(address, """
                 security.protocol=SASL_PLAINTEXT
                 sasl.mechanism=PLAIN
                 sasl.jaas.config=org.apache.kafka.common.security.plain.PlainLoginModule required password=open sesame;

@@ -3,9 +3,9 @@ package dev.ringroad.system.connection;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.cli.Cli;
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import java.util.Map;
@@ -75,43 +75,44 @@ class HostedKafkaIT {
     @EnumSource
     void manageMakesItsPlanTopic(Service service) {
         refused = service.refuses;
-        try (Site site = new Site(kafka, 3).manage()) {
-            site.write(site.topic, site.managed(Map.of()), 50);
-            assertThat(site.status().get("records").asInt()).isEqualTo(50);
-            assertThat(site.json("status").get("warnings")).isEmpty();
+        try (TopicFixture topicFixture = new TopicFixture(kafka, 3).manage()) {
+            topicFixture.write(topicFixture.topic, topicFixture.managed(Map.of()), 50);
+            assertThat(topicFixture.status().get("records").asInt()).isEqualTo(50);
+            assertThat(topicFixture.json("status").get("warnings")).isEmpty();
         }
     }
 
     @Test
     void aSettingThatPlansNeedIsNotGivenUp() {
         refused = (setting, value) -> setting.equals("message.timestamp.type");
-        try (Site site = new Site(kafka, 3)) {
-            Cli.assertOneLine(site.run("manage", "--execute"), 1, "does not allow message.timestamp.type");
-            assertThat(kafka.topics()).doesNotContain(site.plans);
+        try (TopicFixture topicFixture = new TopicFixture(kafka, 3)) {
+            Cli.assertOneLine(topicFixture.run("manage", "--execute"), 1, "does not allow message.timestamp.type");
+            assertThat(kafka.topics()).doesNotContain(topicFixture.plans);
         }
     }
 
     @Test
     void aPlanTopicMadeOnDemandIsRefusedThoughTheBrokersDefaultsWouldDo() {
-        try (Site site = new Site(kafka, 3).manage();
+        try (TopicFixture topicFixture = new TopicFixture(kafka, 3).manage();
                 KafkaProducer<byte[], byte[]> anyClient = kafka.producer(Map.of())) {
-            kafka.deleteTopic(site.plans);
-            anyClient.partitionsFor(site.plans);
-            Cli.assertOneLine(site.run("manage", "--execute"), 1, "its plans are lost", "manage every topic again");
-            assertThat(kafka.read(site.plans)).isEmpty();
+            kafka.deleteTopic(topicFixture.plans);
+            anyClient.partitionsFor(topicFixture.plans);
+            Cli.assertOneLine(
+                    topicFixture.run("manage", "--execute"), 1, "its plans are lost", "manage every topic again");
+            assertThat(kafka.read(topicFixture.plans)).isEmpty();
         }
     }
 
     @Test
     void aRouterMakesItsTopicsWithTheSettingsThatAreAllowed() {
         refused = Service.WITH_FEW_SETTINGS.refuses;
-        try (Rig rig = new Rig(kafka, "a")) {
-            rig.pipeline.workers("a");
-            rig.router();
-            rig.traffic.send(100);
-            rig.assertDelivered();
-            kafka.awaitRecords(1, rig.pipeline.name() + "-bookmarks");
-            assertThat(kafka.setting(rig.pipeline.name() + "-ring", "max.message.bytes"))
+        try (RouterFixture routerFixture = new RouterFixture(kafka, "a")) {
+            routerFixture.pipeline.workers("a");
+            routerFixture.router();
+            routerFixture.traffic.send(100);
+            routerFixture.assertDelivered();
+            kafka.awaitRecords(1, routerFixture.pipeline.name() + "-bookmarks");
+            assertThat(kafka.setting(routerFixture.pipeline.name() + "-ring", "max.message.bytes"))
                     .isEqualTo("4000000");
         }
     }
@@ -120,9 +121,9 @@ class HostedKafkaIT {
     @ValueSource(strings = {"classic", "streams"})
     void aRouterKeepsItsSmallSegmentsWhereOnlyAnotherSettingIsRefused(String protocol) {
         refused = (setting, value) -> setting.equals("min.insync.replicas");
-        try (Rig rig = new Rig(kafka, "a", "group.protocol=" + protocol)) {
-            rig.router();
-            assertThat(kafka.setting(rig.pipeline.name() + "-held-changelog", "segment.bytes"))
+        try (RouterFixture routerFixture = new RouterFixture(kafka, "a", "group.protocol=" + protocol)) {
+            routerFixture.router();
+            assertThat(kafka.setting(routerFixture.pipeline.name() + "-held-changelog", "segment.bytes"))
                     .isEqualTo("67108864");
         }
     }

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.cli.Cli;
 import dev.ringroad.testkit.Certificate;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
@@ -27,7 +27,7 @@ class SecurityIT {
                 Pipeline pipeline = new Pipeline(kafka, "a,b", Map.of("router.http.listen", http))) {
             Path settings = pipeline.settingsFile(Map.of());
             Map<String, Worker> workers = pipeline.workers("a,b");
-            Child router = pipeline.routerProcess(settings);
+            ChildProcess router = pipeline.routerProcess(settings);
             workers.get("b").close();
             pipeline.traffic().send(1_000);
             router.awaitOutput("Routing");
@@ -54,8 +54,8 @@ class SecurityIT {
                             .get("records")
                             .intValue())
                     .isEqualTo(1_000);
-            Child.Result refused = Child.run(
-                    Child.ringroad(
+            ChildProcess.Result refused = ChildProcess.run(
+                    ChildProcess.ringroad(
                             "replay",
                             "--command-config",
                             settings,

@@ -3,8 +3,8 @@ package dev.ringroad.system.connection;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.cli.Cli;
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.Kafka;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -23,7 +23,7 @@ class SharedSettingsIT {
     private final Kafka kafka = Kafka.shared();
 
     @AutoClose
-    private final Site site = new Site(kafka, 3);
+    private final TopicFixture topicFixture = new TopicFixture(kafka, 3);
 
     /** It is on the class path, but a consumer cannot use it. */
     public static final class Tracing implements ProducerInterceptor<byte[], byte[]> {
@@ -54,13 +54,14 @@ class SharedSettingsIT {
         Path file = Files.writeString(
                 folder.resolve("client.properties"), "bootstrap.servers=" + servers + "\n" + lines.replace(' ', '\n'));
 
-        Cli.ok(site.command("manage", "--execute", "--command-config", file));
-        site.write(site.topic, Map.of(), 100);
-        assertThat(site.json("status", "--command-config", file)
+        Cli.ok(topicFixture.command("manage", "--execute", "--command-config", file));
+        topicFixture.write(topicFixture.topic, Map.of(), 100);
+        assertThat(topicFixture
+                        .json("status", "--command-config", file)
                         .at("/plans/0/records")
                         .asInt())
                 .isEqualTo(100);
-        assertThat(Cli.json("replay", "--command-config", file, "--topic", site.topic, "--to-partitions", 4)
+        assertThat(Cli.json("replay", "--command-config", file, "--topic", topicFixture.topic, "--to-partitions", 4)
                         .get("records")
                         .asInt())
                 .isEqualTo(100);
@@ -71,23 +72,23 @@ class SharedSettingsIT {
                         "--command-config",
                         file,
                         "--plan-topic",
-                        site.plans,
+                        topicFixture.plans,
                         "--topic",
-                        site.topic,
+                        topicFixture.topic,
                         "k"))
                 .startsWith("k\t");
     }
 
     @Test
     void theWorkersCommandsNeedNoneOfTheRoutersPlugIns() {
-        try (Rig rig = new Rig("a")) {
-            rig.pipeline.workers("a,b");
-            rig.router();
-            Path file = rig.pipeline.settingsFile(Map.of(
+        try (RouterFixture routerFixture = new RouterFixture("a")) {
+            routerFixture.pipeline.workers("a,b");
+            routerFixture.router();
+            Path file = routerFixture.pipeline.settingsFile(Map.of(
                     "producer.interceptor.classes", "com.example.Sent",
                     "consumer.interceptor.classes", "com.example.Received",
                     "metric.reporters", "com.example.Reporter"));
-            Cli.ok("workers", "apply", "--config", file, "--workers", rig.pipeline.list("a,b"), "--execute");
+            Cli.ok("workers", "apply", "--config", file, "--workers", routerFixture.pipeline.list("a,b"), "--execute");
             assertThat(Cli.json("workers", "status", "--config", file)
                             .get("epoch")
                             .asInt())

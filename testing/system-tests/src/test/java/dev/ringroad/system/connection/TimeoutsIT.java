@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ringroad.cli.Cli;
 import dev.ringroad.cluster.Cluster;
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Link;
 import dev.ringroad.testkit.Scratch;
@@ -34,21 +34,21 @@ class TimeoutsIT {
     @Slow
     void aBrokerThatAcceptsConnectionsIsWaitedForLongerThanAWrongAddress() {
         try (Link busy = linkToBroker();
-                Site site = new Site(kafka, 2).manage();
-                Rig rig = new Rig("a")) {
-            rig.router().close();
+                TopicFixture topicFixture = new TopicFixture(kafka, 2).manage();
+                RouterFixture routerFixture = new RouterFixture("a")) {
+            routerFixture.router().close();
             String address = "bootstrap.servers=" + busy.address();
-            Path routerSettings = rig.pipeline.settingsFile(Map.of("bootstrap.servers", busy.address()));
+            Path routerSettings = routerFixture.pipeline.settingsFile(Map.of("bootstrap.servers", busy.address()));
             busy.cut();
             List<CompletableFuture<?>> commands = Stream.<Runnable>of(
-                            () -> Cli.ok(site.command("status", "--command-property", address)),
+                            () -> Cli.ok(topicFixture.command("status", "--command-property", address)),
                             () -> Cli.ok("workers", "status", "--config", routerSettings),
-                            () -> rig.startRouter(address))
+                            () -> routerFixture.startRouter(address))
                     .<CompletableFuture<?>>map(
                             command -> CompletableFuture.runAsync(command, task -> new Thread(task).start()))
                     .toList();
 
-            Rig.patiently()
+            RouterFixture.patiently()
                     .during(Duration.ofSeconds(12))
                     .failFast(() -> commands.forEach(command -> command.getNow(null)))
                     .until(() -> commands.stream().noneMatch(CompletableFuture::isDone));
@@ -94,7 +94,7 @@ class TimeoutsIT {
         return new Link(Utils.getPort(kafka.broker().bootstrapServers()));
     }
 
-    private static Child.Result hastyStatus(String address) {
+    private static ChildProcess.Result hastyStatus(String address) {
         return Cli.run(
                 "topics", "status", "--bootstrap-server", address, "--command-property", "default.api.timeout.ms=500");
     }

@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ringroad.cli.Cli;
 import dev.ringroad.router.Router;
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Pipeline;
 import java.util.Arrays;
@@ -28,16 +28,17 @@ class TopicsMadeBeforehandIT {
     private final Kafka kafka = Kafka.shared();
 
     @AutoClose
-    private final Site site = new Site(kafka, 3);
+    private final TopicFixture topicFixture = new TopicFixture(kafka, 3);
 
     @ParameterizedTest
     @ValueSource(strings = {FOR_PLANS, "retention.ms=-1 message.timestamp.type=LogAppendTime"})
     void manageTakesAnEmptyTopicThatCanHoldPlans(String settings) {
-        kafka.createTopic(site.plans, 2, parse(settings));
-        assertThat(site.json("manage", "--execute").get("warnings").toString()).contains("If it held plans before");
-        site.write(site.topic, site.managed(Map.of()), 50);
-        assertThat(site.status().get("records").asInt()).isEqualTo(50);
-        assertThat(site.json("status").get("warnings")).isEmpty();
+        kafka.createTopic(topicFixture.plans, 2, parse(settings));
+        assertThat(topicFixture.json("manage", "--execute").get("warnings").toString())
+                .contains("If it held plans before");
+        topicFixture.write(topicFixture.topic, topicFixture.managed(Map.of()), 50);
+        assertThat(topicFixture.status().get("records").asInt()).isEqualTo(50);
+        assertThat(topicFixture.json("status").get("warnings")).isEmpty();
     }
 
     @ParameterizedTest
@@ -47,41 +48,41 @@ class TopicsMadeBeforehandIT {
             cleanup.policy=compact message.timestamp.type=LogAppendTime compression.type=zstd | compression.type=producer
             """)
     void manageNamesTheSettingThatAnEmptyTopicLacks(String settings, String needed) {
-        kafka.createTopic(site.plans, 1, parse(settings));
-        Cli.assertOneLine(site.run("manage", "--execute"), 1, "needs " + needed);
-        assertThat(kafka.read(site.plans)).isEmpty();
+        kafka.createTopic(topicFixture.plans, 1, parse(settings));
+        Cli.assertOneLine(topicFixture.run("manage", "--execute"), 1, "needs " + needed);
+        assertThat(kafka.read(topicFixture.plans)).isEmpty();
     }
 
     @Test
     void manageDoesNotTakeATopicThatHasRecordsInAnotherPartition() {
-        kafka.createTopic(site.plans, 2, parse(FOR_PLANS));
-        kafka.write(Map.of(), Stream.of(new ProducerRecord<>(site.plans, 1, new byte[1], new byte[1])));
-        Cli.assertOneLine(site.run("manage", "--execute"), 1, "no header record");
+        kafka.createTopic(topicFixture.plans, 2, parse(FOR_PLANS));
+        kafka.write(Map.of(), Stream.of(new ProducerRecord<>(topicFixture.plans, 1, new byte[1], new byte[1])));
+        Cli.assertOneLine(topicFixture.run("manage", "--execute"), 1, "no header record");
     }
 
     @Test
     void aRouterStartsOnEmptyTopicsAndStillKnowsLaterThatItHasRun() {
-        try (Rig rig = new Rig("a")) {
-            String name = rig.pipeline.name();
+        try (RouterFixture routerFixture = new RouterFixture("a")) {
+            String name = routerFixture.pipeline.name();
             kafka.createTopic(name + "-ring", 1, parse("retention.ms=-1"));
             kafka.createTopic(name + "-bookmarks", 1, parse("cleanup.policy=compact"));
             kafka.createTopic(
                     name + "-held-changelog",
                     Pipeline.INPUT_PARTITIONS,
                     parse("cleanup.policy=compact message.timestamp.type=LogAppendTime max.message.bytes=8000000"));
-            rig.pipeline.workers("a");
-            Router router = rig.router();
-            rig.traffic.send(100);
-            rig.assertDelivered();
+            routerFixture.pipeline.workers("a");
+            Router router = routerFixture.router();
+            routerFixture.traffic.send(100);
+            routerFixture.assertDelivered();
             kafka.awaitRecords(1, name + "-bookmarks");
             router.close();
 
             kafka.deleteTopic(name + "-ring");
-            Rig.patiently()
+            RouterFixture.patiently()
                     .ignoreExceptions()
                     .untilAsserted(() -> Kafka.join(
                             kafka.admin().deleteConsumerGroups(List.of(name)).all()));
-            assertThatThrownBy(rig::startRouter).hasMessageContaining("though this router has run before");
+            assertThatThrownBy(routerFixture::startRouter).hasMessageContaining("though this router has run before");
         }
     }
 

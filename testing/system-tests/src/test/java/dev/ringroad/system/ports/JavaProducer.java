@@ -1,6 +1,6 @@
 package dev.ringroad.system.ports;
 
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.AnyProducer;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicReference;
@@ -15,8 +15,8 @@ final class JavaProducer implements AnyProducer, AutoCloseable {
     private final boolean transactional;
     private boolean inTransaction;
 
-    JavaProducer(Site site, Map<String, ?> settings) {
-        producer = site.kafka.producer(site.managed(settings));
+    JavaProducer(TopicFixture fixture, Map<String, ?> settings) {
+        producer = fixture.kafka.producer(fixture.managed(settings));
         transactional = settings.containsKey("transactional.id");
         if (transactional) {
             producer.initTransactions();

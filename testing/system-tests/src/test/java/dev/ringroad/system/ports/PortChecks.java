@@ -8,8 +8,8 @@ import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.plan.PlanText;
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.AnyProducer;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Port;
@@ -41,42 +41,43 @@ final class PortChecks {
         return Stream.concat(Stream.of("java"), Stream.of(Port.values()).map(Port::toString));
     }
 
-    /** Starts a producer of one of {@link #allClients those clients}, which the site will close. */
-    static AnyProducer start(Site site, String client) {
+    /** Starts a producer of one of {@link #allClients those clients}, which the fixture will close. */
+    static AnyProducer start(TopicFixture fixture, String client) {
         return Stream.of(Port.values())
                 .filter(port -> port.toString().equals(client))
-                .<AnyProducer>map(port -> site.port(port, Map.of(), Map.of()))
+                .<AnyProducer>map(port -> fixture.port(port, Map.of(), Map.of()))
                 .findFirst()
-                .orElseGet(() -> site.own(new JavaProducer(site, Map.of())));
+                .orElseGet(() -> fixture.own(new JavaProducer(fixture, Map.of())));
     }
 
-    /** Makes the site's plan topic, with a header and no plan. */
-    static void createPlanTopic(Site site) {
-        site.kafka.createTopic(site.plans, 1);
-        site.kafka.write(Map.of(), Stream.of(Kafka.record(site.plans, "header", "ringroad 1\n")));
+    /** Makes the fixture's plan topic, with a header and no plan. */
+    static void createPlanTopic(TopicFixture fixture) {
+        fixture.kafka.createTopic(fixture.plans, 1);
+        fixture.kafka.write(Map.of(), Stream.of(Kafka.record(fixture.plans, "header", "ringroad 1\n")));
     }
 
-    static void plan(Site site, int revision, Mapping mapping) {
+    static void plan(TopicFixture fixture, int revision, Mapping mapping) {
         byte[] plan = PlanText.of("by-hand")
-                .add("topic", site.topic, revision, "id")
+                .add("topic", fixture.topic, revision, "id")
                 .add("now", mapping)
                 .bytes();
-        site.kafka.write(
+        fixture.kafka.write(
                 Map.of(),
-                Stream.of(new ProducerRecord<>(site.plans, Kafka.unique("plan").getBytes(UTF_8), plan)));
+                Stream.of(
+                        new ProducerRecord<>(fixture.plans, Kafka.unique("plan").getBytes(UTF_8), plan)));
     }
 
     /** Announces a switch, and returns its time in epoch milliseconds. */
-    static long announce(Site site, int revision, Mapping now, Mapping next, Duration lead) {
+    static long announce(TopicFixture fixture, int revision, Mapping now, Mapping next, Duration lead) {
         byte[] plan = PlanText.of("by-hand")
-                .add("topic", site.topic, revision, "id")
+                .add("topic", fixture.topic, revision, "id")
                 .add("now", now)
                 .add("switch", lead.toMillis())
                 .add("next", next)
                 .bytes();
-        try (KafkaProducer<byte[], byte[]> producer = site.kafka.producer(Map.of())) {
+        try (KafkaProducer<byte[], byte[]> producer = fixture.kafka.producer(Map.of())) {
             Future<RecordMetadata> written = producer.send(
-                    new ProducerRecord<>(site.plans, Kafka.unique("plan").getBytes(UTF_8), plan));
+                    new ProducerRecord<>(fixture.plans, Kafka.unique("plan").getBytes(UTF_8), plan));
             return assertDoesNotThrow(() -> written.get()).timestamp() + lead.toMillis();
         }
     }
@@ -86,9 +87,9 @@ final class PortChecks {
         assertThatThrownBy(producer::flush).hasMessageContainingAll(words);
     }
 
-    static void awaitPlaces(Site site, AnyProducer producer, Mapping mapping, List<byte[]> keys) {
-        Rig.patiently()
-                .untilAsserted(() -> assertThat(places(site.kafka, producer, site.topic, keys))
+    static void awaitPlaces(TopicFixture fixture, AnyProducer producer, Mapping mapping, List<byte[]> keys) {
+        RouterFixture.patiently()
+                .untilAsserted(() -> assertThat(places(fixture.kafka, producer, fixture.topic, keys))
                         .isEqualTo(expected(mapping, keys)));
     }
 
@@ -109,7 +110,7 @@ final class PortChecks {
             consumer.assign(consumer.partitionsFor(topic).stream()
                     .map(info -> new TopicPartition(topic, info.partition()))
                     .toList());
-            Rig.patiently().pollInSameThread().until(() -> {
+            RouterFixture.patiently().pollInSameThread().until(() -> {
                 for (ConsumerRecord<byte[], byte[]> record : consumer.poll(Duration.ofMillis(50))) {
                     String value = new String(record.value(), UTF_8).strip();
                     if (value.startsWith(mark)) {

@@ -11,8 +11,8 @@ import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
 import dev.ringroad.plan.PlanText;
 import dev.ringroad.plan.Plans;
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.AnyProducer;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
@@ -97,9 +97,10 @@ class PortCompactionIT {
     @MethodSource("dev.ringroad.system.ports.PortChecks#allClients")
     void itFindsThePlanBehindAnEmptyBatchAndFollowsTheNext(String client) {
         assertThat(segments(GAP_IN_THE_MIDDLE)).hasSize(2).startsWith("0-3 holds 2, 4-5 holds 0");
-        try (Site site = new Site(kafka, TOPIC, GAP_IN_THE_MIDDLE);
-                Site later = new Site(kafka, kafka.createTopic(Kafka.unique("later"), 9), GAP_IN_THE_MIDDLE)) {
-            AnyProducer producer = startAndAwaitPlans(site, client);
+        try (TopicFixture fixture = new TopicFixture(kafka, TOPIC, GAP_IN_THE_MIDDLE);
+                TopicFixture later =
+                        new TopicFixture(kafka, kafka.createTopic(Kafka.unique("later"), 9), GAP_IN_THE_MIDDLE)) {
+            AnyProducer producer = startAndAwaitPlans(fixture, client);
             assertThat(places(kafka, producer, TOPIC, KEYS)).isEqualTo(expected(mapping(4), KEYS));
 
             PortChecks.plan(later, 1, mapping(2));
@@ -111,15 +112,15 @@ class PortCompactionIT {
     @MethodSource("dev.ringroad.system.ports.PortChecks#allClients")
     void itReachesTheEndOfALogThatEndsInAnEmptyBatch(String client) {
         assertThat(segments(GAP_AT_THE_END)).containsExactly("0-3 holds 2, 4-5 holds 0", "");
-        try (Site site = new Site(kafka, TOPIC, GAP_AT_THE_END)) {
-            assertThat(places(kafka, startAndAwaitPlans(site, client), TOPIC, KEYS))
+        try (TopicFixture fixture = new TopicFixture(kafka, TOPIC, GAP_AT_THE_END)) {
+            assertThat(places(kafka, startAndAwaitPlans(fixture, client), TOPIC, KEYS))
                     .isEqualTo(expected(mapping(3), KEYS));
         }
     }
 
     /** One record goes first, since some clients that cannot read the plans wait a minute for each. */
-    private static AnyProducer startAndAwaitPlans(Site site, String client) {
-        AnyProducer producer = PortChecks.start(site, client);
+    private static AnyProducer startAndAwaitPlans(TopicFixture fixture, String client) {
+        AnyProducer producer = PortChecks.start(fixture, client);
         producer.send(TOPIC, KEYS.get(1), new byte[1]);
         producer.flush();
         return producer;
@@ -156,7 +157,7 @@ class PortCompactionIT {
 
     private static void awaitSegments(String plans, String... segments) {
         // The cleaner renames files while they are read.
-        Rig.patiently()
+        RouterFixture.patiently()
                 .ignoreException(UncheckedIOException.class)
                 .untilAsserted(() -> assertThat(segments(plans)).containsExactly(segments));
     }

@@ -2,11 +2,11 @@ package dev.ringroad.system.ports;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ringroad.system.fixture.Fleet;
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.RouterProcesses;
+import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.system.topics.ResizeIT;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import java.nio.file.Path;
 import java.util.List;
@@ -30,36 +30,38 @@ class PortConsumersIT {
     private final String group = Kafka.unique("go");
 
     @AutoClose
-    private final Site site = new Site(kafka, 4).manage();
+    private final TopicFixture fixture = new TopicFixture(kafka, 4).manage();
 
     @BeforeAll
     static void buildTheConsumer() {
-        Child.Result built = Child.run(Child.command("go", "build", "-C", "src/test/go", "-o", CONSUMER));
+        ChildProcess.Result built =
+                ChildProcess.run(ChildProcess.command("go", "build", "-C", "src/test/go", "-o", CONSUMER));
         assertThat(built.status()).as(built.err()).isZero();
     }
 
     @ParameterizedTest
     @CsvSource({"kafka-go, WatchPartitionChanges", "sarama, Metadata.RefreshFrequency"})
     void aGroupOnItsDefaultsCallsTheChangeOffAndTheNamedSettingCuresIt(String client, String setting) {
-        Child unaware = member(client, "defaults", 4);
+        ChildProcess unaware = member(client, "defaults", 4);
         // The long profile sits out the six minutes that users get.
-        Child.Result refused = Fleet.LONG ? site.resize(6) : site.resize(6, "--assignment-timeout", "8s");
+        ChildProcess.Result refused =
+                RouterProcesses.LONG ? fixture.resize(6) : fixture.resize(6, "--assignment-timeout", "8s");
         ResizeIT.assertFails(refused, "called off", "Group " + group + " was not assigned", setting);
-        assertThat(site.status().get("partitions").asInt()).isEqualTo(4);
+        assertThat(fixture.status().get("partitions").asInt()).isEqualTo(4);
         unaware.signal("TERM");
         unaware.finish();
 
-        Child watching = member(client, "watching", 6);
-        ResizeIT.assertDone(site.resize(8));
-        site.write(site.topic, site.managed(Map.of()), RECORDS);
-        assertThat(kafka.read(site.topic)).anyMatch(record -> record.partition() == 7);
-        Rig.patiently().until(() -> keysRead(watching) == RECORDS);
+        ChildProcess watching = member(client, "watching", 6);
+        ResizeIT.assertDone(fixture.resize(8));
+        fixture.write(fixture.topic, fixture.managed(Map.of()), RECORDS);
+        assertThat(kafka.read(fixture.topic)).anyMatch(record -> record.partition() == 7);
+        RouterFixture.patiently().until(() -> keysRead(watching) == RECORDS);
     }
 
-    private Child member(String client, String settings, int partitions) {
-        Child member = site.own(new Child(
-                Child.command(CONSUMER, client, settings, kafka.broker().bootstrapServers(), site.topic, group)));
-        Rig.patiently().ignoreExceptions().until(() -> assigned() == partitions);
+    private ChildProcess member(String client, String settings, int partitions) {
+        ChildProcess member = fixture.own(new ChildProcess(ChildProcess.command(
+                CONSUMER, client, settings, kafka.broker().bootstrapServers(), fixture.topic, group)));
+        RouterFixture.patiently().ignoreExceptions().until(() -> assigned() == partitions);
         return member;
     }
 
@@ -69,7 +71,7 @@ class PortConsumersIT {
                 .sum();
     }
 
-    private static long keysRead(Child member) {
+    private static long keysRead(ChildProcess member) {
         return member.out()
                 .lines()
                 .filter(line -> line.startsWith("\"key-"))

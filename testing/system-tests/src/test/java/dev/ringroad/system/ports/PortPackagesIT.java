@@ -9,8 +9,8 @@ import dev.ringroad.mapping.Placer;
 import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.ModuloHash;
-import dev.ringroad.system.fixture.Site;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Port;
@@ -45,11 +45,11 @@ class PortPackagesIT {
 
     @BeforeAll
     static void copyTheSources() {
-        assertRuns(Child.command("bash", "-euo", "pipefail", "-c", """
+        assertRuns(ChildProcess.command("bash", "-euo", "pipefail", "-c", """
 git ls-files -co --exclude-standard clients | tar -cT - | tar -xC "$0"
 cd "$0" && git init -qb main && git add . && git -c user.name=test -c user.email=test@example.com commit -qm Copy
 """, clone)
-                .directory(Child.projectRoot().toFile()));
+                .directory(ChildProcess.projectRoot().toFile()));
     }
 
     @ParameterizedTest
@@ -79,15 +79,16 @@ cd "$0" && git init -qb main && git add . && git -c user.name=test -c user.email
     @ValueSource(strings = {"python", "node"})
     void theReadmesCodeRunsAsPrinted(String language) throws IOException {
         try (Kafka own = new Kafka(new InProcessBroker());
-                Site site = new Site(own, own.createTopic("orders", 13), "_ringroad")) {
-            Cli.ok(site.command("manage", "--execute", "--property", "ringroad.adopt.partitions=12"));
+                TopicFixture fixture = new TopicFixture(own, own.createTopic("orders", 13), "_ringroad")) {
+            Cli.ok(fixture.command("manage", "--execute", "--property", "ringroad.adopt.partitions=12"));
             String brokers = own.broker().bootstrapServers();
             boolean python = language.equals("python");
             for (String code : blocks(language, python ? "python" : "js")) {
                 ProcessBuilder command = python
-                        ? Child.command(
+                        ? ChildProcess.command(
                                 Port.path("python/.venv/bin/python"), "-c", "brokers = '" + brokers + "'\n" + code)
-                        : Child.command("node", "-e", "(async (brokers) => {" + code + "})(['" + brokers + "'])");
+                        : ChildProcess.command(
+                                "node", "-e", "(async (brokers) => {" + code + "})(['" + brokers + "'])");
                 assertRuns(command.directory(Port.path(language).toFile()));
             }
             assertThat(own.read("orders")).hasSize(python ? 2 : 1).allMatch(record -> record.partition() == 6);
@@ -112,12 +113,13 @@ cd "$0" && git init -qb main && git add . && git -c user.name=test -c user.email
     }
 
     private void assertProduces(String command) {
-        try (Site site = new Site(kafka, kafka.createTopic(Kafka.unique("orders"), 3), "_ringroad")) {
-            Cli.ok(site.command("manage", "--execute", "--property", "ringroad.layout=redis"));
+        try (TopicFixture fixture =
+                new TopicFixture(kafka, kafka.createTopic(Kafka.unique("orders"), 3), "_ringroad")) {
+            Cli.ok(fixture.command("manage", "--execute", "--property", "ringroad.layout=redis"));
             run("printf 'größe\\ta\\tb\\nfoo\\t\\nbar\\tc\\r\\n' | (" + command + " "
-                    + kafka.broker().bootstrapServers() + " " + site.topic + ")");
+                    + kafka.broker().bootstrapServers() + " " + fixture.topic + ")");
             Placer placer = Placer.of(new Mapping(new Rule(Layout.REDIS, 1, 0, ModuloHash.MURMUR2, false, false), 3));
-            assertThat(kafka.read(site.topic))
+            assertThat(kafka.read(fixture.topic))
                     .allMatch(record -> record.partition() == placer.partition(record.key()))
                     .extracting(record -> new String(record.key(), UTF_8) + "=" + new String(record.value(), UTF_8))
                     .containsExactlyInAnyOrder("größe=a\tb", "foo=", "bar=c");
@@ -141,7 +143,7 @@ allow = always
             throw new UncheckedIOException(e);
         }
         ProcessBuilder command =
-                Child.command("bash", "-euo", "pipefail", "step.sh").directory(project.toFile());
+                ChildProcess.command("bash", "-euo", "pipefail", "step.sh").directory(project.toFile());
 
         command.environment()
                 .put("GIT_CONFIG_GLOBAL", project.resolve("gitconfig").toString());
@@ -149,7 +151,7 @@ allow = always
     }
 
     private static void assertRuns(ProcessBuilder command) {
-        Child.Result result = Child.run(command);
+        ChildProcess.Result result = ChildProcess.run(command);
         assertThat(result.status()).as(result.out() + result.err()).isZero();
     }
 }

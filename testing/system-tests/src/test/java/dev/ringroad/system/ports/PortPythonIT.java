@@ -2,7 +2,7 @@ package dev.ringroad.system.ports;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Port;
 import java.io.IOException;
@@ -31,10 +31,11 @@ class PortPythonIT {
     @ParameterizedTest
     @MethodSource("testFiles")
     void pytestPasses(String file) {
-        ProcessBuilder pytest = Child.command(Port.path("python/.venv/bin/pytest"), "--quiet", TESTS.resolve(file));
+        ProcessBuilder pytest =
+                ChildProcess.command(Port.path("python/.venv/bin/pytest"), "--quiet", TESTS.resolve(file));
         pytest.environment()
                 .put("RINGROAD_TEST_BROKERS", Kafka.shared().broker().bootstrapServers());
-        Child.Result result = Child.run(pytest);
+        ChildProcess.Result result = ChildProcess.run(pytest);
         assertThat(result.status()).as(result.out() + result.err()).isZero();
     }
 }

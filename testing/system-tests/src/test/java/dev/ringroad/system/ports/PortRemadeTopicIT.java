@@ -14,8 +14,8 @@ import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.ModuloHash;
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.AnyProducer;
 import dev.ringroad.testkit.Kafka;
 import java.time.Instant;
@@ -44,73 +44,73 @@ class PortRemadeTopicIT {
     private final Kafka kafka = Kafka.shared();
 
     @AutoClose
-    private final Site site = new Site(kafka, 8).manage();
+    private final TopicFixture fixture = new TopicFixture(kafka, 8).manage();
 
     @ParameterizedTest
     @MethodSource(ALL_CLIENTS)
     void aNewProducerFailsOnlyTheSendsToMissingPartitionsUntilTheTopicIsManagedAgain(String client) {
         makeAgainWithThreePartitions();
-        AnyProducer producer = PortChecks.start(site, client);
+        AnyProducer producer = PortChecks.start(fixture, client);
 
         assertMissingPartitionsFail(producer, 1);
         // If each of these waited for even a second, the flush would outlast the test's patience.
         assertMissingPartitionsFail(producer, 200);
-        assertThat(places(kafka, producer, site.topic, STILL_THERE)).isEqualTo(expected(EIGHT, STILL_THERE));
-        assertThat(places(kafka, producer, site.topic, Collections.nCopies(20, null)))
+        assertThat(places(kafka, producer, fixture.topic, STILL_THERE)).isEqualTo(expected(EIGHT, STILL_THERE));
+        assertThat(places(kafka, producer, fixture.topic, Collections.nCopies(20, null)))
                 .isSubsetOf(0, 1, 2);
 
         // The records so far lie as the old plan says, which no plan for three partitions does.
-        Cli.ok(site.command("manage", "--since", Instant.now(), "--execute"));
-        Rig.patiently()
+        Cli.ok(fixture.command("manage", "--since", Instant.now(), "--execute"));
+        RouterFixture.patiently()
                 .ignoreException(IllegalStateException.class)
                 .untilAsserted(() ->
-                        assertThat(places(kafka, producer, site.topic, KEYS)).isEqualTo(expected(THREE, KEYS)));
+                        assertThat(places(kafka, producer, fixture.topic, KEYS)).isEqualTo(expected(THREE, KEYS)));
     }
 
     /** Until a broker refuses a record, the client believes in the old partitions, and fails that record in its own words. */
     @ParameterizedTest
     @MethodSource(ALL_CLIENTS)
     void aRunningProducerSaysWhyOnceItsClientHasNoticed(String client) {
-        AnyProducer producer = PortChecks.start(site, client);
-        assertThat(places(kafka, producer, site.topic, KEYS)).isEqualTo(expected(EIGHT, KEYS));
+        AnyProducer producer = PortChecks.start(fixture, client);
+        assertThat(places(kafka, producer, fixture.topic, KEYS)).isEqualTo(expected(EIGHT, KEYS));
         makeAgainWithThreePartitions();
 
-        producer.send(site.topic, STILL_THERE.get(0), new byte[1]);
+        producer.send(fixture.topic, STILL_THERE.get(0), new byte[1]);
         var unused = catchThrowable(producer::flush);
-        Rig.patiently().pollInSameThread().untilAsserted(() -> assertMissingPartitionsFail(producer, 1));
+        RouterFixture.patiently().pollInSameThread().untilAsserted(() -> assertMissingPartitionsFail(producer, 1));
         assertMissingPartitionsFail(producer, 200);
     }
 
     @ParameterizedTest
     @MethodSource(ALL_CLIENTS)
     void aProducerThatWasIdleThroughAGrowthFailsNothing(String client) {
-        AnyProducer producer = PortChecks.start(site, client);
-        assertThat(places(kafka, producer, site.topic, KEYS)).isEqualTo(expected(EIGHT, KEYS));
-        Site signal = new Site(kafka, kafka.createTopic(Kafka.unique("signal"), 2), site.plans);
+        AnyProducer producer = PortChecks.start(fixture, client);
+        assertThat(places(kafka, producer, fixture.topic, KEYS)).isEqualTo(expected(EIGHT, KEYS));
+        TopicFixture signal = new TopicFixture(kafka, kafka.createTopic(Kafka.unique("signal"), 2), fixture.plans);
         places(kafka, producer, signal.topic, KEYS);
 
         Mapping twelve = new Mapping(EIGHT.rule, 12);
-        kafka.grow(site.topic, 12);
-        plan(site, 2, twelve);
+        kafka.grow(fixture.topic, 12);
+        plan(fixture, 2, twelve);
         // Plans are read in order, so a producer that follows this one has heard of the growth.
         Mapping onePartition = new Mapping(Rule.RING, 2, 1, List.of());
         plan(signal, 1, onePartition);
         awaitPlaces(signal, producer, onePartition, KEYS);
 
-        assertThat(places(kafka, producer, site.topic, KEYS))
+        assertThat(places(kafka, producer, fixture.topic, KEYS))
                 .isEqualTo(expected(twelve, KEYS))
                 .contains(11);
     }
 
     private void makeAgainWithThreePartitions() {
-        kafka.deleteTopic(site.topic);
-        kafka.createTopic(site.topic, 3);
+        kafka.deleteTopic(fixture.topic);
+        kafka.createTopic(fixture.topic, 3);
     }
 
     private void assertMissingPartitionsFail(AnyProducer producer, int records) {
         for (int i = 0; i < records; i++) {
-            producer.send(site.topic, MISSING.get(i % MISSING.size()), new byte[1]);
+            producer.send(fixture.topic, MISSING.get(i % MISSING.size()), new byte[1]);
         }
-        assertThatThrownBy(producer::flush).hasMessageContaining(site.topic).hasMessageContainingAll(REASON);
+        assertThatThrownBy(producer::flush).hasMessageContaining(fixture.topic).hasMessageContainingAll(REASON);
     }
 }

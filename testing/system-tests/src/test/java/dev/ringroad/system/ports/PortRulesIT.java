@@ -14,8 +14,8 @@ import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.ModuloHash;
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.system.router.AclIT;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
@@ -53,7 +53,7 @@ class PortRulesIT {
     private final Kafka kafka = Kafka.shared();
 
     @AutoClose
-    private final Site site = new Site(kafka, 7);
+    private final TopicFixture fixture = new TopicFixture(kafka, 7);
 
     @ParameterizedTest
     @EnumSource
@@ -63,15 +63,15 @@ class PortRulesIT {
         Map<String, String> settings = Map.of(
                 "ringroad.topic." + bySettings + ".adopt.partitions",
                 "5",
-                "ringroad.topic." + site.topic + ".layout",
+                "ringroad.topic." + fixture.topic + ".layout",
                 "redis");
-        site.manage();
-        plan(site, 1, new Mapping(Rule.RING, 7, 3, List.of()));
-        PortProducer producer = site.port(port, Map.of(), settings);
-        PortProducer alone =
-                site.own(new PortProducer(port, Map.of("brokers", kafka.broker().bootstrapServers()), null));
+        fixture.manage();
+        plan(fixture, 1, new Mapping(Rule.RING, 7, 3, List.of()));
+        PortProducer producer = fixture.port(port, Map.of(), settings);
+        PortProducer alone = fixture.own(
+                new PortProducer(port, Map.of("brokers", kafka.broker().bootstrapServers()), null));
 
-        assertThat(places(kafka, producer, site.topic, KEYS))
+        assertThat(places(kafka, producer, fixture.topic, KEYS))
                 .isEqualTo(expected(new Mapping(Rule.RING, 7, 3, List.of()), KEYS));
         assertThat(places(kafka, producer, bySettings, KEYS))
                 .isEqualTo(expected(new Mapping(Rule.adopted(ModuloHash.MURMUR2, 5), 7), KEYS));
@@ -80,8 +80,8 @@ class PortRulesIT {
         assertThat(places(kafka, producer, unmanaged, filled)).isEqualTo(places(kafka, alone, unmanaged, filled));
 
         Set<Integer> keyless = new TreeSet<>();
-        Rig.patiently().until(() -> {
-            keyless.addAll(places(kafka, producer, site.topic, Collections.nCopies(20, null)));
+        RouterFixture.patiently().until(() -> {
+            keyless.addAll(places(kafka, producer, fixture.topic, Collections.nCopies(20, null)));
             return keyless.size() >= 3;
         });
         assertThat(keyless).containsExactly(0, 1, 2);
@@ -90,9 +90,9 @@ class PortRulesIT {
     @ParameterizedTest
     @EnumSource
     void settingsAloneNeedNoPlanTopic(Port port) {
-        PortProducer producer =
-                site.port(port, Map.of(), Map.of("ringroad.follow.plans", "false", "ringroad.adopt.partitions", "7"));
-        assertThat(places(kafka, producer, site.topic, KEYS))
+        PortProducer producer = fixture.port(
+                port, Map.of(), Map.of("ringroad.follow.plans", "false", "ringroad.adopt.partitions", "7"));
+        assertThat(places(kafka, producer, fixture.topic, KEYS))
                 .isEqualTo(expected(new Mapping(Rule.adopted(ModuloHash.MURMUR2, 7), 7), KEYS));
         assertFails(
                 producer,
@@ -104,49 +104,49 @@ class PortRulesIT {
     @EnumSource
     void itNeverGuesses(Port port) {
         assertFails(
-                site.port(port, Map.of(), Map.of()),
-                site.topic,
-                site.plans,
+                fixture.port(port, Map.of(), Map.of()),
+                fixture.topic,
+                fixture.plans,
                 "does not exist",
                 "ringroad topics manage");
-        assertThat(kafka.topics()).doesNotContain(site.plans);
+        assertThat(kafka.topics()).doesNotContain(fixture.plans);
 
-        kafka.createTopic(site.plans, 1);
-        assertFails(site.port(port, Map.of(), Map.of()), site.topic, "has no header record");
+        kafka.createTopic(fixture.plans, 1);
+        assertFails(fixture.port(port, Map.of(), Map.of()), fixture.topic, "has no header record");
 
         kafka.write(
                 Map.of(),
                 Stream.of(
-                        Kafka.record(site.plans, "header", "ringroad 1\n"),
-                        Kafka.record(site.plans, "k", "ringroad 2\ntopic " + site.topic + " 1 id\n")));
-        PortProducer producer = site.port(port, Map.of(), Map.of());
-        assertFails(producer, site.topic, "format version 2", "upgrade Ringroad");
+                        Kafka.record(fixture.plans, "header", "ringroad 1\n"),
+                        Kafka.record(fixture.plans, "k", "ringroad 2\ntopic " + fixture.topic + " 1 id\n")));
+        PortProducer producer = fixture.port(port, Map.of(), Map.of());
+        assertFails(producer, fixture.topic, "format version 2", "upgrade Ringroad");
         assertThat(places(kafka, producer, kafka.createTopic(Kafka.unique("other"), 1), KEYS))
                 .containsOnly(0);
-        assertThat(kafka.read(site.topic)).isEmpty();
+        assertThat(kafka.read(fixture.topic)).isEmpty();
     }
 
     @Test
     void theyKeepTheirPlansWhileThePlanTopicIsGoneAndFollowTheNextOne() {
-        site.manage();
+        fixture.manage();
         Mapping first = new Mapping(Rule.RING, 7);
-        plan(site, 5, first);
-        List<PortProducer> producers = all(site, Map.of());
+        plan(fixture, 5, first);
+        List<PortProducer> producers = all(fixture, Map.of());
         producers.forEach(producer ->
-                assertThat(places(kafka, producer, site.topic, KEYS)).isEqualTo(expected(first, KEYS)));
+                assertThat(places(kafka, producer, fixture.topic, KEYS)).isEqualTo(expected(first, KEYS)));
 
-        kafka.deleteTopic(site.plans);
-        Rig.patiently()
+        kafka.deleteTopic(fixture.plans);
+        RouterFixture.patiently()
                 .until(() ->
                         producers.stream().allMatch(producer -> producer.log().contains("would miss a resize")));
         producers.forEach(producer ->
-                assertThat(places(kafka, producer, site.topic, KEYS)).isEqualTo(expected(first, KEYS)));
+                assertThat(places(kafka, producer, fixture.topic, KEYS)).isEqualTo(expected(first, KEYS)));
 
-        kafka.grow(site.topic, 9);
-        kafka.createTopic(site.plans, 1);
-        kafka.write(Map.of(), Stream.of(Kafka.record(site.plans, "header", "ringroad 1\n")));
-        plan(site, 6, GROWN);
-        producers.forEach(producer -> awaitPlaces(site, producer, GROWN, KEYS));
+        kafka.grow(fixture.topic, 9);
+        kafka.createTopic(fixture.plans, 1);
+        kafka.write(Map.of(), Stream.of(Kafka.record(fixture.plans, "header", "ringroad 1\n")));
+        plan(fixture, 6, GROWN);
+        producers.forEach(producer -> awaitPlaces(fixture, producer, GROWN, KEYS));
     }
 
     @Test
@@ -154,7 +154,7 @@ class PortRulesIT {
         Map<String, String> authorizer =
                 Map.of("authorizer.class.name", "org.apache.kafka.metadata.authorizer.StandardAuthorizer");
         try (Kafka guarded = new Kafka(InProcessBroker.withUsers(authorizer, "producer", "stranger", "onlooker"));
-                Site there = new Site(guarded, 9).manage()) {
+                TopicFixture there = new TopicFixture(guarded, 9).manage()) {
             plan(there, 1, GROWN);
             List<AclBinding> acls = new ArrayList<>();
             AclIT.allow("producer", "Read", topic(there.plans), acls);
@@ -163,7 +163,7 @@ class PortRulesIT {
             AclIT.allow("onlooker", "Write", topic(there.topic), acls);
             AclIT.allow("stranger", "Write", topic(there.topic), acls);
             Kafka.join(guarded.admin().createAcls(acls).all());
-            Rig.patiently()
+            RouterFixture.patiently()
                     .until(() -> Kafka.join(guarded.admin()
                                             .describeAcls(AclBindingFilter.ANY)
                                             .values())
@@ -183,22 +183,22 @@ class PortRulesIT {
     @Test
     void aDeadBrokerMovesNoKeyAndKeepsNoPlanFromThem() {
         try (Kafka three = new Kafka(new ThreeBrokers(Map.of()));
-                Site copied = new Site(three, 9).manage()) {
+                TopicFixture copied = new TopicFixture(three, 9).manage()) {
             String frail = Kafka.unique("frail");
             Map<Integer, List<Integer>> replicas =
                     IntStream.range(0, 9).boxed().collect(toMap(p -> p, p -> List.of(p % 3)));
             Kafka.join(three.admin()
                     .createTopics(List.of(new NewTopic(frail, replicas)))
                     .all());
-            Site uncopied = copied.own(new Site(three, frail, copied.plans));
+            TopicFixture uncopied = copied.own(new TopicFixture(three, frail, copied.plans));
             // KafkaJS itself sends nothing while any of its topics has a partition with no leader.
-            Function<Port, Site> sites = port -> port == Port.KAFKAJS ? copied : uncopied;
+            Function<Port, TopicFixture> fixtureOf = port -> port == Port.KAFKAJS ? copied : uncopied;
             Mapping first = new Mapping(Rule.RING, 9);
             Stream.of(copied, uncopied).forEach(each -> plan(each, 1, first));
             Map<Port, PortProducer> running = new EnumMap<>(Port.class);
             for (Port port : Port.values()) {
                 running.put(port, copied.port(port, Map.of(), Map.of()));
-                awaitPlaces(sites.apply(port), running.get(port), first, KEYS);
+                awaitPlaces(fixtureOf.apply(port), running.get(port), first, KEYS);
             }
 
             int victim = Kafka.join(
@@ -216,8 +216,8 @@ class PortRulesIT {
                     .toList();
             assertThat(expected(GROWN, reachable)).isNotEqualTo(expected(first, reachable));
             running.forEach((port, producer) -> {
-                awaitPlaces(sites.apply(port), producer, GROWN, reachable);
-                awaitPlaces(sites.apply(port), copied.port(port, Map.of(), Map.of()), GROWN, reachable);
+                awaitPlaces(fixtureOf.apply(port), producer, GROWN, reachable);
+                awaitPlaces(fixtureOf.apply(port), copied.port(port, Map.of(), Map.of()), GROWN, reachable);
             });
         }
     }
@@ -225,20 +225,20 @@ class PortRulesIT {
     @Test
     void theyCloseWhileTheBrokersAreDown() {
         try (Kafka own = new Kafka(new InProcessBroker());
-                Site there = new Site(own, 2).manage()) {
+                TopicFixture there = new TopicFixture(own, 2).manage()) {
             List<PortProducer> producers = all(there, Map.of());
             producers.forEach(producer -> places(own, producer, there.topic, KEYS));
             own.broker().close();
-            Rig.patiently()
+            RouterFixture.patiently()
                     .until(() -> producers.stream()
                             .allMatch(producer -> producer.log().contains("would miss a resize")));
             assertThatCode(there::close).doesNotThrowAnyException();
         }
     }
 
-    private static List<PortProducer> all(Site site, Map<String, String> security) {
+    private static List<PortProducer> all(TopicFixture fixture, Map<String, String> security) {
         return Stream.of(Port.values())
-                .map(port -> site.port(port, security, Map.of()))
+                .map(port -> fixture.port(port, security, Map.of()))
                 .toList();
     }
 

@@ -11,7 +11,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.ModuloHash;
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.AnyProducer;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Port;
@@ -39,12 +39,12 @@ class PortSendingIT {
     private final Kafka kafka = Kafka.shared();
 
     @AutoClose
-    private final Site site = new Site(kafka, 4);
+    private final TopicFixture fixture = new TopicFixture(kafka, 4);
 
     @BeforeEach
     void planFourPartitions() {
-        PortChecks.createPlanTopic(site);
-        plan(site, 1, FOUR);
+        PortChecks.createPlanTopic(fixture);
+        plan(fixture, 1, FOUR);
     }
 
     @ParameterizedTest
@@ -66,48 +66,52 @@ class PortSendingIT {
         "KAFKAJS, transaction-sendBatch"
     })
     void aPortFollowsThePlan(Port port, String way) {
-        assertFollowsAGrowth(site.port(port, Map.of("way", way), Map.of()));
+        assertFollowsAGrowth(fixture.port(port, Map.of("way", way), Map.of()));
     }
 
     @Test
     void javaFollowsThePlan() {
-        assertFollowsAGrowth(site.own(new JavaProducer(site, Map.of())));
+        assertFollowsAGrowth(fixture.own(new JavaProducer(fixture, Map.of())));
     }
 
     @Test
     void javaFollowsThePlanInTransactions() {
-        assertFollowsAGrowth(site.own(new JavaProducer(site, Map.of("transactional.id", Kafka.unique("sender")))));
+        assertFollowsAGrowth(
+                fixture.own(new JavaProducer(fixture, Map.of("transactional.id", Kafka.unique("sender")))));
     }
 
     /** In these clients it is a partitioner that reads a record's partition, and Ringroad takes that one's place. */
     @ParameterizedTest
     @EnumSource(names = {"FRANZ_GO", "SARAMA"})
     void aManualPartitionerKeepsOnlyTheTopicsThatHaveNoPlan(Port port) {
-        AnyProducer producer = site.port(port, Map.of("way", "partition-2"), Map.of());
-        assertThat(places(kafka, producer, site.topic, KEYS)).isEqualTo(expected(FOUR, KEYS));
+        AnyProducer producer = fixture.port(port, Map.of("way", "partition-2"), Map.of());
+        assertThat(places(kafka, producer, fixture.topic, KEYS)).isEqualTo(expected(FOUR, KEYS));
         assertThat(places(kafka, producer, kafka.createTopic(Kafka.unique("unmanaged"), 4), KEYS))
                 .containsOnly(2);
     }
 
     @Test
     void aPartitionThatTheRecordNamesStandsInKafkaJs() {
-        AnyProducer producer = site.port(Port.KAFKAJS, Map.of("way", "partition-2"), Map.of());
-        assertThat(places(kafka, producer, site.topic, KEYS)).containsOnly(2);
+        AnyProducer producer = fixture.port(Port.KAFKAJS, Map.of("way", "partition-2"), Map.of());
+        assertThat(places(kafka, producer, fixture.topic, KEYS)).containsOnly(2);
     }
 
     @Test
     void aPartitionThatTheRecordNamesStandsInJava() {
-        kafka.write(site.managed(Map.of()), KEYS.stream().map(key -> new ProducerRecord<>(site.topic, 2, key, key)));
-        assertThat(kafka.read(site.topic)).extracting(ConsumerRecord::partition).containsOnly(2);
+        kafka.write(
+                fixture.managed(Map.of()), KEYS.stream().map(key -> new ProducerRecord<>(fixture.topic, 2, key, key)));
+        assertThat(kafka.read(fixture.topic))
+                .extracting(ConsumerRecord::partition)
+                .containsOnly(2);
     }
 
     private void assertFollowsAGrowth(AnyProducer producer) {
         List<byte[]> keys = KEYS.subList(0, 20);
         assertThat(expected(SEVEN, keys)).contains(4, 5, 6);
-        assertThat(places(kafka, producer, site.topic, keys)).isEqualTo(expected(FOUR, keys));
+        assertThat(places(kafka, producer, fixture.topic, keys)).isEqualTo(expected(FOUR, keys));
 
-        kafka.grow(site.topic, 7);
-        announce(site, 2, FOUR, SEVEN, Duration.ofMillis(200));
-        awaitPlaces(site, producer, SEVEN, keys);
+        kafka.grow(fixture.topic, 7);
+        announce(fixture, 2, FOUR, SEVEN, Duration.ofMillis(200));
+        awaitPlaces(fixture, producer, SEVEN, keys);
     }
 }

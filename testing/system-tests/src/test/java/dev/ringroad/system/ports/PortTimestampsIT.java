@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.system.topics.ResizeIT;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Port;
@@ -45,7 +45,7 @@ class PortTimestampsIT {
     private final Kafka kafka = Kafka.shared();
 
     @AutoClose
-    private final Site site = new Site(kafka, 2);
+    private final TopicFixture fixture = new TopicFixture(kafka, 2);
 
     /** Keys go to partition 0 only between an announcement and its switch, so a producer that hears late does no harm. */
     @ParameterizedTest
@@ -57,15 +57,15 @@ class PortTimestampsIT {
     })
     void noRecordInTheOldPartitionIsStampedAtOrAfterTheSwitch(Port port, String way, int recordsAtOnce) {
         PortProducer producer = start(port, way);
-        producer.flood(site.topic, recordsAtOnce);
+        producer.flood(fixture.topic, recordsAtOnce);
 
         AtomicInteger revision = new AtomicInteger(1);
         AtomicInteger switchesUnderLoad = new AtomicInteger();
-        Rig.patiently().pollInSameThread().until(() -> {
+        RouterFixture.patiently().pollInSameThread().until(() -> {
             long before = offsetInPartition0(OffsetSpec.latest());
-            long switchAt = announce(site, revision.incrementAndGet(), ALL_IN_0, ALL_IN_1, Duration.ofMillis(400));
+            long switchAt = announce(fixture, revision.incrementAndGet(), ALL_IN_0, ALL_IN_1, Duration.ofMillis(400));
             while (System.currentTimeMillis() < switchAt) {
-                producer.flood(site.topic, recordsAtOnce);
+                producer.flood(fixture.topic, recordsAtOnce);
             }
             assertThat(offsetInPartition0(OffsetSpec.forTimestamp(switchAt)))
                     .as("the first offset that was stamped at or after the switch")
@@ -79,32 +79,34 @@ class PortTimestampsIT {
     @EnumSource(names = {"FRANZ_GO", "SARAMA", "KAFKAJS"})
     void aTimestampThatTheUserGaveStands(Port port) {
         PortProducer producer = start(port, "timestamp");
-        producer.send(site.topic, KEYS.get(1), new byte[1]);
+        producer.send(fixture.topic, KEYS.get(1), new byte[1]);
         producer.flush();
-        assertThat(kafka.read(site.topic)).extracting(ConsumerRecord::timestamp).containsExactly(USERS_TIMESTAMP);
+        assertThat(kafka.read(fixture.topic))
+                .extracting(ConsumerRecord::timestamp)
+                .containsExactly(USERS_TIMESTAMP);
     }
 
     @Test
     void aResizeUnderTwentyConcurrentKafkaJsSendersEndsWell() {
-        PortProducer producer = site.manage().port(Port.KAFKAJS, Map.of("way", "concurrently"), Map.of());
+        PortProducer producer = fixture.manage().port(Port.KAFKAJS, Map.of("way", "concurrently"), Map.of());
         producer.flush();
 
-        var resize = CompletableFuture.supplyAsync(() -> site.resize(6));
+        var resize = CompletableFuture.supplyAsync(() -> fixture.resize(6));
         Instant deadline = Instant.now().plus(Kafka.PATIENCE);
         while (!resize.isDone() && Instant.now().isBefore(deadline)) {
-            producer.flood(site.topic, 20_000);
+            producer.flood(fixture.topic, 20_000);
         }
         ResizeIT.assertDone(resize.join());
     }
 
     private PortProducer start(Port port, String way) {
-        PortChecks.createPlanTopic(site);
-        plan(site, 1, ALL_IN_1);
-        return site.port(port, Map.of("way", way), Map.of());
+        PortChecks.createPlanTopic(fixture);
+        plan(fixture, 1, ALL_IN_1);
+        return fixture.port(port, Map.of("way", way), Map.of());
     }
 
     private long offsetInPartition0(OffsetSpec which) {
-        TopicPartition partition = new TopicPartition(site.topic, 0);
+        TopicPartition partition = new TopicPartition(fixture.topic, 0);
         return Kafka.join(kafka.admin().listOffsets(Map.of(partition, which)).partitionResult(partition))
                 .offset();
     }

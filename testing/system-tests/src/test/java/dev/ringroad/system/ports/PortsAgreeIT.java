@@ -11,7 +11,7 @@ import dev.ringroad.plan.PlanText;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.ring.Ring;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Port;
 import dev.ringroad.testkit.Seeds;
 import java.io.IOException;
@@ -53,10 +53,10 @@ class PortsAgreeIT {
     }
 
     private static void check(Path vectors, String language, String says, Object program, Object... args) {
-        ProcessBuilder command =
-                Child.command(program, args).directory(Port.path(language).toFile());
+        ProcessBuilder command = ChildProcess.command(program, args)
+                .directory(Port.path(language).toFile());
         command.environment().put("RINGROAD_PLAN_VECTORS", vectors.toString());
-        Child.Result result = Child.run(command);
+        ChildProcess.Result result = ChildProcess.run(command);
         assertThat(result.status()).as(result.out() + result.err()).isZero();
         assertThat(result.out()).contains(says);
     }

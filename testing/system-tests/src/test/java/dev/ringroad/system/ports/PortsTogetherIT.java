@@ -2,16 +2,16 @@ package dev.ringroad.system.ports;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.system.topics.ResizeIT;
-import dev.ringroad.testkit.Audience;
+import dev.ringroad.testkit.AlternatingProducers;
 import dev.ringroad.testkit.Certificate;
+import dev.ringroad.testkit.CheckedConsumers;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Port;
 import dev.ringroad.testkit.PortProducer;
-import dev.ringroad.testkit.Turns;
 import dev.ringroad.text.Figures;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -47,37 +47,37 @@ class PortsTogetherIT {
     }
 
     private static void writeTogether(Kafka kafka, Map<String, String> security) {
-        try (Site site = new Site(kafka, 4).manage()) {
-            Audience slow = site.audience(Map.of("max.poll.records", 100))
+        try (TopicFixture fixture = new TopicFixture(kafka, 4).manage()) {
+            CheckedConsumers slow = fixture.consumerGroup(Map.of("max.poll.records", 100))
                     .join(Duration.ofMillis(30))
                     .join(Duration.ZERO);
             List<PortProducer> guests = Stream.of(Port.values())
-                    .map(port -> site.port(port, security, Map.of()))
+                    .map(port -> fixture.port(port, security, Map.of()))
                     .toList();
             guests.forEach(PortProducer::flush);
-            Turns traffic = site.own(new Turns(
+            AlternatingProducers traffic = fixture.own(new AlternatingProducers(
                     kafka,
-                    site.topic,
-                    site.skewedKeys(4, 100),
+                    fixture.topic,
+                    fixture.skewedKeys(4, 100),
                     Duration.ofMillis(20),
-                    List.of(site.managed(Map.of())),
+                    List.of(fixture.managed(Map.of())),
                     List.of(slow.checker())));
             guests.forEach(traffic::add);
             traffic.awaitTurns();
 
-            ResizeIT.assertDone(site.resize(6));
+            ResizeIT.assertDone(fixture.resize(6));
             traffic.awaitTurns();
-            assertThat(site.json("balance", "--visible-gate", "--execute")
+            assertThat(fixture.json("balance", "--visible-gate", "--execute")
                             .get("outcome")
                             .asText())
                     .isEqualTo("moves");
             traffic.awaitTurns();
-            ResizeIT.assertDone(site.resize(3, "--visible-gate"));
+            ResizeIT.assertDone(fixture.resize(3, "--visible-gate"));
             traffic.awaitTurns();
             traffic.close();
 
             assertThat(slow.checker().awaitVerdict()).isEqualTo(DeliveryChecker.Verdict.CLEAN);
-            assertThat(site.status().get("misplaced").asInt()).isZero();
+            assertThat(fixture.status().get("misplaced").asInt()).isZero();
             assertThat(guests).noneMatch(guest -> guest.log().contains("would miss a resize"));
             System.out.println(Figures.count(slow.checker().sent(), "record") + " from six clients");
         }

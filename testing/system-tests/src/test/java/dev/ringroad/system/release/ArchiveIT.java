@@ -2,7 +2,7 @@ package dev.ringroad.system.release;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -24,8 +24,8 @@ class ArchiveIT {
 
     /** Unpacks the archive, and returns its folder. */
     static Path unpack(Path folder) {
-        Path archive = Child.projectRoot().resolve("cli/target/ringroad-" + VERSION + ".tar.gz");
-        assertThat(Child.run(Child.command("tar", "-xzf", archive, "-C", folder))
+        Path archive = ChildProcess.projectRoot().resolve("cli/target/ringroad-" + VERSION + ".tar.gz");
+        assertThat(ChildProcess.run(ChildProcess.command("tar", "-xzf", archive, "-C", folder))
                         .status())
                 .isZero();
         return folder.resolve("ringroad-" + VERSION);
@@ -54,8 +54,8 @@ class ArchiveIT {
     @ParameterizedTest
     @CsvSource({"sources, dev/ringroad/ring/Ring.java", "javadoc, dev/ringroad/ring/Ring.html"})
     void thePartitionerComesWithItsSourcesAndJavadoc(String kind, String entry) throws IOException {
-        Path jar =
-                Child.projectRoot().resolve("partitioner/target/ringroad-partitioner-" + VERSION + "-" + kind + ".jar");
+        Path jar = ChildProcess.projectRoot()
+                .resolve("partitioner/target/ringroad-partitioner-" + VERSION + "-" + kind + ".jar");
         try (ZipFile zip = new ZipFile(jar.toFile())) {
             assertThat(zip.getEntry(entry)).isNotNull();
         }

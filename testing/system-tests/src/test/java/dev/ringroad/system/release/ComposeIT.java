@@ -6,7 +6,7 @@ import static org.awaitility.Awaitility.await;
 import dev.ringroad.examples.OrderProducer;
 import dev.ringroad.examples.OrderWorker;
 import dev.ringroad.system.fixture.Slow;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Scratch;
 import dev.ringroad.testkit.StubServer;
@@ -22,7 +22,7 @@ import org.junit.jupiter.api.io.TempDir;
 /** What docker-compose.yml runs, as plain processes: the unpacked release on its settings, and the two examples. */
 @Slow
 class ComposeIT {
-    private static final Path ROOT = Child.projectRoot();
+    private static final Path ROOT = ChildProcess.projectRoot();
     private static final String VERSION = System.getProperty("project.version");
 
     private final Kafka kafka = Kafka.shared();
@@ -37,7 +37,7 @@ class ComposeIT {
         try (StubServer registry = new StubServer(request -> request.path().endsWith("/versions")
                 ? new StubServer.Reply(200, "{\"id\":1}")
                 : StubServer.Reply.JSON_SCHEMA)) {
-            ProcessBuilder route = Child.command(
+            ProcessBuilder route = ChildProcess.command(
                     ringroad, "route", "--config", ROOT.resolve("deploy/router.properties"), "--create-topics");
             route.environment()
                     .putAll(Map.of(
@@ -51,8 +51,8 @@ class ComposeIT {
                             folder.resolve("state").toString(),
                             "JAVA_OPTS",
                             "-Djava.io.tmpdir=" + folder));
-            try (Child router = new Child(route)) {
-                assertThat(Child.run(example(OrderProducer.class, "orders", 100, registry.url()))
+            try (ChildProcess router = new ChildProcess(route)) {
+                assertThat(ChildProcess.run(example(OrderProducer.class, "orders", 100, registry.url()))
                                 .status())
                         .isZero();
                 router.awaitOutput("Routing orders by value:/customer/id");
@@ -60,7 +60,7 @@ class ComposeIT {
                         .hasSize(100);
             }
         }
-        try (Child worker = new Child(example(OrderWorker.class, "orders-a"))) {
+        try (ChildProcess worker = new ChildProcess(example(OrderWorker.class, "orders-a"))) {
             int routed = kafka.read("orders-a").size();
             await().atMost(Kafka.PATIENCE)
                     .until(() -> worker.out()
@@ -69,7 +69,7 @@ class ComposeIT {
                                     .count()
                             == routed);
         }
-        assertThat(Child.run(Child.command(
+        assertThat(ChildProcess.run(ChildProcess.command(
                                 ringroad,
                                 "replay",
                                 "--bootstrap-server",
@@ -80,12 +80,15 @@ class ComposeIT {
                                 13))
                         .out())
                 .contains("100 records", "Written by ring");
-        assertThat(Child.run(Child.command(ringroad, "--version")).out()).isEqualTo("ringroad " + VERSION + "\n");
-        assertThat(Child.run(Child.command(ringroad, "completion")).out()).contains("--to-partitions");
+        assertThat(ChildProcess.run(ChildProcess.command(ringroad, "--version")).out())
+                .isEqualTo("ringroad " + VERSION + "\n");
+        assertThat(ChildProcess.run(ChildProcess.command(ringroad, "completion"))
+                        .out())
+                .contains("--to-partitions");
     }
 
     private ProcessBuilder example(Class<?> main, Object... args) {
-        return Child.java(Stream.concat(
+        return ChildProcess.java(Stream.concat(
                         Stream.of(
                                 "-XX:TieredStopAtLevel=1",
                                 "-cp",

@@ -2,7 +2,7 @@ package dev.ringroad.system.release;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.Arrays;
@@ -17,15 +17,15 @@ class ReadmeIT {
     @ValueSource(strings = {"README.md", "docs/partitioner.md"})
     void aPagePrintsWhatItShows(String page) throws IOException {
         List<String> sessions = Pattern.compile("(?s)```console\n(.*?)```")
-                .matcher(Files.readString(Child.projectRoot().resolve(page)))
+                .matcher(Files.readString(ChildProcess.projectRoot().resolve(page)))
                 .results()
                 .flatMap(block ->
                         Arrays.stream(block.group(1).split("(?m)^\\$ ")).skip(1))
                 .toList();
         assertThat(sessions).hasSizeGreaterThan(1).allSatisfy(session -> {
-            Child.Result result = Child.run(
-                    Child.command("sh", "-c", session.lines().findFirst().orElseThrow())
-                            .directory(Child.projectRoot().toFile()));
+            ChildProcess.Result result = ChildProcess.run(
+                    ChildProcess.command("sh", "-c", session.lines().findFirst().orElseThrow())
+                            .directory(ChildProcess.projectRoot().toFile()));
             assertThat(result.status()).as(result.err()).isZero();
             assertThat(result.out().lines())
                     .containsSubsequence(session.lines()

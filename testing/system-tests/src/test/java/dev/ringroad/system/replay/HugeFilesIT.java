@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.system.fixture.Slow;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -27,7 +27,7 @@ class HugeFilesIT {
     @Test
     void anArrayOnOneLineIsStreamed() throws IOException {
         String record = "{\"partition\":0,\"offset\":0,\"key\":\"k\",\"value\":\"" + "v".repeat(950) + "\"}";
-        Child.Result result = replay("[", (record + ",").repeat(1_000), record + "]");
+        ChildProcess.Result result = replay("[", (record + ",").repeat(1_000), record + "]");
         assertThat(result.out()).as(result.err()).contains("1,000,001 records, 1 key");
     }
 
@@ -40,12 +40,12 @@ class HugeFilesIT {
             '[{"partition":0,"offset":0,"key":"k"},' | [    | it is not valid JSON
             """)
     void aBombIsRefused(String start, String filling, String message) throws IOException {
-        Child.Result result = replay(start, filling.repeat(1_000_000 / filling.length()), "");
+        ChildProcess.Result result = replay(start, filling.repeat(1_000_000 / filling.length()), "");
         assertThat(result.err()).hasLineCount(1).contains(message);
         assertThat(result.status()).isIn(1, 2);
     }
 
-    private Child.Result replay(String start, String megabyte, String end) throws IOException {
+    private ChildProcess.Result replay(String start, String megabyte, String end) throws IOException {
         Path file = folder.resolve("huge.gz");
         byte[] member = gzip(megabyte);
         try (OutputStream out = Files.newOutputStream(file)) {
@@ -55,7 +55,8 @@ class HugeFilesIT {
             }
             out.write(gzip(end));
         }
-        return Child.run(Child.ringroad("replay", "--file", file, "--from-partitions", 12, "--to-partitions", 13));
+        return ChildProcess.run(
+                ChildProcess.ringroad("replay", "--file", file, "--from-partitions", 12, "--to-partitions", 13));
     }
 
     private static byte[] gzip(String text) throws IOException {

@@ -7,7 +7,7 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.cli.Cli;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Pipeline;
 import java.io.IOException;
@@ -154,7 +154,7 @@ class ReplayIT {
     void aThresholdGivesStatus3() {
         String topic = kafka.createTopic(Kafka.unique("gated"), 12);
         kafka.write(Map.of(), records(topic, 2_000));
-        Function<String, Child.Result> gated = to -> Cli.run(
+        Function<String, ChildProcess.Result> gated = to -> Cli.run(
                 "replay",
                 "--bootstrap-server",
                 kafka.broker().bootstrapServers(),

@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.cli.Cli;
 import dev.ringroad.router.Router;
-import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Pipeline;
@@ -48,64 +48,66 @@ public class AclIT {
 
     @Test
     void theyAreEnoughForEverything(@TempDir Path folder) throws IOException {
-        try (Rig rig = rig("a,b")) {
-            Map<String, Worker> workers = rig.pipeline.workers("a,b,c");
-            kafka.createTopic(rig.pipeline.name() + "-dead-letter", 1);
-            Router router = rig.router(ROUTER);
-            rig.changeBehindBacklog(workers.get("a"), 1_000, "b,c");
-            kafka.grow(rig.pipeline.input(), 5);
-            kafka.write(Map.of(), Stream.of(Kafka.record(rig.pipeline.input(), null, "not JSON")));
-            rig.traffic.send(1_000);
+        try (RouterFixture fixture = securedFixture("a,b")) {
+            Map<String, Worker> workers = fixture.pipeline.workers("a,b,c");
+            kafka.createTopic(fixture.pipeline.name() + "-dead-letter", 1);
+            Router router = fixture.router(ROUTER);
+            fixture.changeBehindBacklog(workers.get("a"), 1_000, "b,c");
+            kafka.grow(fixture.pipeline.input(), 5);
+            kafka.write(Map.of(), Stream.of(Kafka.record(fixture.pipeline.input(), null, "not JSON")));
+            fixture.traffic.send(1_000);
             workers.get("a").close();
-            rig.apply("b,c", "--evacuate", "--wait");
-            rig.assertDeliveredAndNoMore();
-            assertThat(kafka.awaitRecords(1, rig.pipeline.name() + "-dead-letter"))
+            fixture.apply("b,c", "--evacuate", "--wait");
+            fixture.assertDeliveredAndNoMore();
+            assertThat(kafka.awaitRecords(1, fixture.pipeline.name() + "-dead-letter"))
                     .hasSize(1);
 
             Path export = Files.writeString(
-                    folder.resolve("ring"), rig.workers("export").out());
+                    folder.resolve("ring"), fixture.workers("export").out());
             router.close();
-            kafka.deleteTopic(rig.pipeline.name() + "-ring");
-            assertThat(rig.workers("restore", "--file", export, "--execute").err())
+            kafka.deleteTopic(fixture.pipeline.name() + "-ring");
+            assertThat(fixture.workers("restore", "--file", export, "--execute").err())
                     .isEmpty();
-            rig.router(ROUTER);
-            rig.traffic.send(1_000);
-            rig.assertDeliveredAndNoMore();
+            fixture.router(ROUTER);
+            fixture.traffic.send(1_000);
+            fixture.assertDeliveredAndNoMore();
         }
     }
 
     @Test
     void aGroupThatCannotBeDescribedConcernsOnlyItsWorker() throws IOException {
-        try (Rig rig = rig("a,b,c,d", "router.failover.after.ms=1000")) {
-            Map<String, Worker> workers = rig.pipeline.workers("a,b,c");
-            kafka.createTopic(rig.pipeline.name() + "-dead-letter", 1);
+        try (RouterFixture fixture = securedFixture("a,b,c,d", "router.failover.after.ms=1000")) {
+            Map<String, Worker> workers = fixture.pipeline.workers("a,b,c");
+            kafka.createTopic(fixture.pipeline.name() + "-dead-letter", 1);
             String other = kafka.createTopic(Kafka.unique("other"), 1);
-            rig.pipeline.worker("d", Map.of("group.protocol", "consumer")).alsoRead(other);
-            rig.router(ROUTER);
-            rig.traffic.send(1_000);
-            rig.assertDelivered();
+            fixture.pipeline.worker("d", Map.of("group.protocol", "consumer")).alsoRead(other);
+            fixture.router(ROUTER);
+            fixture.traffic.send(1_000);
+            fixture.assertDelivered();
 
-            assertThat(rig.status().at("/workers/3/health").asText()).isEqualTo("unknown");
-            assertThat(rig.status().get("warnings").toString())
-                    .contains(rig.pipeline.topic("d"), "Describe on every topic");
+            assertThat(fixture.status().at("/workers/3/health").asText()).isEqualTo("unknown");
+            assertThat(fixture.status().get("warnings").toString())
+                    .contains(fixture.pipeline.topic("d"), "Describe on every topic");
             workers.get("a").close();
-            rig.traffic.send(1_000);
-            rig.assertDelivered();
+            fixture.traffic.send(1_000);
+            fixture.assertDelivered();
             Cli.assertOneLine(
-                    rig.tryApply("a,b,c", "--evacuate"), 1, rig.pipeline.topic("d") + " may still be consuming");
-            rig.apply("a,b,c", "--wait");
-            rig.traffic.send(1_000);
-            rig.assertDeliveredAndNoMore();
+                    fixture.tryApply("a,b,c", "--evacuate"),
+                    1,
+                    fixture.pipeline.topic("d") + " may still be consuming");
+            fixture.apply("a,b,c", "--wait");
+            fixture.traffic.send(1_000);
+            fixture.assertDeliveredAndNoMore();
         }
     }
 
-    private static Rig rig(String workers, String... more) throws IOException {
-        Rig rig = new Rig(
+    private static RouterFixture securedFixture(String workers, String... more) throws IOException {
+        RouterFixture fixture = new RouterFixture(
                 kafka,
                 workers,
                 Stream.concat(Arrays.stream(more), Stream.of(InProcessBroker.login("operator")))
                         .toArray(String[]::new));
-        String manual = Files.readString(Child.projectRoot().resolve("docs/handoff.md"));
+        String manual = Files.readString(ChildProcess.projectRoot().resolve("docs/handoff.md"));
         List<AclBinding> bindings = new ArrayList<>();
         for (String row : manual.substring(manual.indexOf("## ACLs"))
                 .lines()
@@ -113,17 +115,17 @@ public class AclIT {
                 .skip(1)
                 .toList()) {
             String[] cells = row.split("\\|", -1);
-            for (ResourcePattern resource : resources(cells[1].strip(), rig.pipeline)) {
+            for (ResourcePattern resource : resources(cells[1].strip(), fixture.pipeline)) {
                 allow("router", cells[2], resource, bindings);
                 allow("operator", cells[3], resource, bindings);
             }
         }
         Kafka.join(kafka.admin().createAcls(bindings).all());
-        Rig.patiently()
+        RouterFixture.patiently()
                 .until(() -> Kafka.join(
                                 kafka.admin().describeAcls(AclBindingFilter.ANY).values())
                         .containsAll(bindings));
-        return rig;
+        return fixture;
     }
 
     private static List<ResourcePattern> resources(String row, Pipeline pipeline) {

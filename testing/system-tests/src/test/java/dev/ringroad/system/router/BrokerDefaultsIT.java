@@ -3,9 +3,9 @@ package dev.ringroad.system.router;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Worker;
@@ -27,13 +27,13 @@ class BrokerDefaultsIT {
 
     @Test
     void theTopicsThatARouterMakesKeepEveryRecord() {
-        try (Rig rig = new Rig(kafka, "x")) {
-            kafka.write(Map.of(), Stream.of(Kafka.record(rig.pipeline.input(), null, "{}")));
-            rig.startRouter();
-            String letters = rig.pipeline.name() + "-dead-letter";
+        try (RouterFixture fixture = new RouterFixture(kafka, "x")) {
+            kafka.write(Map.of(), Stream.of(Kafka.record(fixture.pipeline.input(), null, "{}")));
+            fixture.startRouter();
+            String letters = fixture.pipeline.name() + "-dead-letter";
 
             assertThat(kafka.awaitRecords(1, letters)).hasSize(1);
-            assertThat(List.of(rig.pipeline.topic("x"), letters))
+            assertThat(List.of(fixture.pipeline.topic("x"), letters))
                     .map(topic -> kafka.setting(topic, "cleanup.policy"))
                     .containsOnly("delete");
         }
@@ -41,57 +41,59 @@ class BrokerDefaultsIT {
 
     @Test
     void aCompactedWorkerTopicIsWarnedOf() {
-        try (Rig rig = new Rig(kafka, "a")) {
-            kafka.configure(rig.pipeline.topic("a"), "cleanup.policy", "compact");
-            String warning = "Topic " + rig.pipeline.topic("a") + " is compacted";
+        try (RouterFixture fixture = new RouterFixture(kafka, "a")) {
+            kafka.configure(fixture.pipeline.topic("a"), "cleanup.policy", "compact");
+            String warning = "Topic " + fixture.pipeline.topic("a") + " is compacted";
 
-            rig.routerProcess(Child.projectRoot()).awaitOutput(warning);
-            assertThat(rig.status().get("warnings").toString()).contains(warning);
+            fixture.routerProcess(ChildProcess.projectRoot()).awaitOutput(warning);
+            assertThat(fixture.status().get("warnings").toString()).contains(warning);
         }
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"exactly_once_v2", "at_least_once"})
     void aRemovedWorkersTopicStaysDeleted(String guarantee) {
-        try (Rig rig = new Rig(kafka, "a,b", "metadata.max.age.ms=100", "processing.guarantee=" + guarantee)) {
-            Worker leaver = rig.pipeline.workers("a,b").get("a");
-            rig.router();
-            rig.traffic.send(1_000);
-            rig.apply("b", "--wait");
+        try (RouterFixture fixture =
+                new RouterFixture(kafka, "a,b", "metadata.max.age.ms=100", "processing.guarantee=" + guarantee)) {
+            Worker leaver = fixture.pipeline.workers("a,b").get("a");
+            fixture.router();
+            fixture.traffic.send(1_000);
+            fixture.apply("b", "--wait");
             leaver.close();
-            Kafka.join(
-                    kafka.admin().deleteTopics(List.of(rig.pipeline.topic("a"))).all());
+            Kafka.join(kafka.admin()
+                    .deleteTopics(List.of(fixture.pipeline.topic("a")))
+                    .all());
 
             // Each round lasts a commit, and so a refresh of the producer's metadata.
             for (int round = 0; round < 10; round++) {
-                rig.traffic.send(100);
-                rig.awaitRouted();
+                fixture.traffic.send(100);
+                fixture.awaitRouted();
             }
-            assertThat(kafka.topics()).doesNotContain(rig.pipeline.topic("a"));
-            rig.assertDelivered();
+            assertThat(kafka.topics()).doesNotContain(fixture.pipeline.topic("a"));
+            fixture.assertDelivered();
         }
     }
 
     @Test
     void aLimitThatIsLoweredUnderARouterMakesADeadLetter() {
-        try (Rig rig = new Rig(kafka, "a")) {
-            rig.pipeline.workers("a");
-            rig.router();
-            rig.traffic.send(100);
-            rig.assertDelivered();
-            kafka.configure(rig.pipeline.topic("a"), "message.timestamp.before.max.ms", "3600000");
+        try (RouterFixture fixture = new RouterFixture(kafka, "a")) {
+            fixture.pipeline.workers("a");
+            fixture.router();
+            fixture.traffic.send(100);
+            fixture.assertDelivered();
+            kafka.configure(fixture.pipeline.topic("a"), "message.timestamp.before.max.ms", "3600000");
             kafka.write(
                     Map.of(),
                     Stream.of(new ProducerRecord<>(
-                            rig.pipeline.input(),
+                            fixture.pipeline.input(),
                             0,
                             System.currentTimeMillis() - 7_200_000,
                             null,
                             "{\"id\":1}".getBytes(UTF_8))));
-            rig.traffic.send(100);
+            fixture.traffic.send(100);
 
-            rig.assertDeliveredAndNoMore();
-            assertThat(kafka.read(rig.pipeline.name() + "-dead-letter")).hasSize(1);
+            fixture.assertDeliveredAndNoMore();
+            assertThat(kafka.read(fixture.pipeline.name() + "-dead-letter")).hasSize(1);
         }
     }
 }

@@ -6,8 +6,8 @@ import static org.awaitility.Awaitility.await;
 import dev.ringroad.router.config.WorkerList;
 import dev.ringroad.router.handoff.RingState;
 import dev.ringroad.router.operator.Workers;
-import dev.ringroad.system.fixture.Fleet;
-import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.RouterProcesses;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Pipeline;
@@ -55,69 +55,69 @@ class BrokerFaultsIT {
 
     @Test
     void handoffsAndEvacuationsKeepThePromises() {
-        try (Rig rig = new Rig(kafka, "a,b,c")) {
-            Map<String, Worker> workers = new HashMap<>(rig.pipeline.workers("a,b,c"));
-            Fleet fleet = new Fleet(rig, random, 2);
-            Workers view = rig.view();
-            rig.traffic.flow(PER_SECOND, 5_000_000);
+        try (RouterFixture fixture = new RouterFixture(kafka, "a,b,c")) {
+            Map<String, Worker> workers = new HashMap<>(fixture.pipeline.workers("a,b,c"));
+            RouterProcesses routers = new RouterProcesses(fixture, random, 2);
+            Workers view = fixture.view();
+            fixture.traffic.flow(PER_SECOND, 5_000_000);
             List<Fault> faults = new ArrayList<>();
-            for (int round = 0; round < (Fleet.LONG ? 2 : 1); round++) {
+            for (int round = 0; round < (RouterProcesses.LONG ? 2 : 1); round++) {
                 faults.addAll(List.of(Fault.values()));
             }
             Collections.shuffle(faults, random);
 
-            for (Fault fault : Fleet.LONG ? faults : faults.subList(0, 1)) {
+            for (Fault fault : RouterProcesses.LONG ? faults : faults.subList(0, 1)) {
                 String victim = List.of("a", "b", "c").get(random.nextInt(3));
                 workers.get(victim).stall();
-                rig.traffic.send(60_000);
-                rig.awaitRouted();
+                fixture.traffic.send(60_000);
+                fixture.awaitRouted();
                 workers.get(victim).close();
-                change(view, rig, "a,b,c".replaceFirst(victim + ",|," + victim, ""), true);
+                change(view, fixture, "a,b,c".replaceFirst(victim + ",|," + victim, ""), true);
                 awaitState(
                         view,
                         state -> !state.drain().evacuated().isEmpty()
                                 || state.moving().isEmpty());
-                inflict(fault, rig, view.state().moving().isEmpty() ? "release" : "evacuation", () -> {});
-                settle(view, fleet);
+                inflict(fault, fixture, view.state().moving().isEmpty() ? "release" : "evacuation", () -> {});
+                settle(view, routers);
 
-                workers.putAll(rig.pipeline.workers(victim));
+                workers.putAll(fixture.pipeline.workers(victim));
                 workers.values().forEach(Worker::stall);
-                rig.traffic.send(10_000);
-                change(view, rig, "a,b,c", false);
+                fixture.traffic.send(10_000);
+                change(view, fixture, "a,b,c", false);
                 if (random.nextBoolean()) {
                     awaitState(view, state -> !state.drain().cut().isEmpty());
                 }
                 String phase =
                         view.state().phase(Pipeline.INPUT_PARTITIONS).name().toLowerCase(Locale.ROOT);
-                inflict(fault, rig, phase, () -> workers.values().forEach(Worker::resume));
-                settle(view, fleet);
+                inflict(fault, fixture, phase, () -> workers.values().forEach(Worker::resume));
+                settle(view, routers);
             }
-            fleet.finish(
-                    "broker faults " + hits + ", of " + Figures.count(rig.checker.sent(), "record") + " in all",
-                    rig.checker.sent() - sentDuringFaults);
+            routers.finish(
+                    "broker faults " + hits + ", of " + Figures.count(fixture.checker.sent(), "record") + " in all",
+                    fixture.checker.sent() - sentDuringFaults);
             assertThat(hits.keySet()).anyMatch(hit -> hit.endsWith("evacuation"));
         }
     }
 
     @Test
     void aRouterGoesOnAfterACommitThatIsAnsweredWithAnUnknownError() {
-        try (Rig rig = new Rig(kafka, "a,b,c")) {
-            rig.pipeline.workers("a,b,c");
-            Fleet fleet = new Fleet(rig, random, 1);
-            rig.traffic.flow(PER_SECOND, 500_000);
+        try (RouterFixture fixture = new RouterFixture(kafka, "a,b,c")) {
+            fixture.pipeline.workers("a,b,c");
+            RouterProcesses routers = new RouterProcesses(fixture, random, 1);
+            fixture.traffic.flow(PER_SECOND, 500_000);
             AtomicInteger toFail = new AtomicInteger(2);
             ThreeBrokers.IDS.forEach(id -> brokers.link(id).failCommits(toFail));
-            Rig.patiently().until(() -> fleet.assertAlive() && toFail.get() == 0);
-            rig.traffic.send(PER_SECOND);
-            fleet.awaitProgress();
-            fleet.finish("failed commits", 0);
+            RouterFixture.patiently().until(() -> routers.assertAlive() && toFail.get() == 0);
+            fixture.traffic.send(PER_SECOND);
+            routers.awaitProgress();
+            routers.finish("failed commits", 0);
         }
     }
 
     /** Keeps a fault up for 3 to 15 seconds' worth of traffic, which lies on both sides of every time-out here. */
-    private void inflict(Fault fault, Rig rig, String phase, Runnable meanwhile) {
+    private void inflict(Fault fault, RouterFixture fixture, String phase, Runnable meanwhile) {
         int id = random.nextInt(3);
-        long from = rig.checker.sent();
+        long from = fixture.checker.sent();
         long until = from + PER_SECOND * (3L + random.nextInt(13));
         switch (fault) {
             case KILL -> brokers.broker(id).kill();
@@ -128,8 +128,8 @@ class BrokerFaultsIT {
         }
         hits.merge(fault + " in " + phase, 1, Integer::sum);
         meanwhile.run();
-        Rig.patiently().until(() -> rig.checker.sent() >= until);
-        sentDuringFaults += rig.checker.sent() - from;
+        RouterFixture.patiently().until(() -> fixture.checker.sent() >= until);
+        sentDuringFaults += fixture.checker.sent() - from;
         switch (fault) {
             case KILL -> brokers.broker(id).start();
             case FREEZE -> brokers.broker(id).thaw();
@@ -138,15 +138,15 @@ class BrokerFaultsIT {
         brokers.awaitWhole();
     }
 
-    private static void change(Workers view, Rig rig, String workers, boolean evacuate) {
-        view.execute(view.plan(WorkerList.parse("", rig.pipeline.list(workers)), evacuate));
+    private static void change(Workers view, RouterFixture fixture, String workers, boolean evacuate) {
+        view.execute(view.plan(WorkerList.parse("", fixture.pipeline.list(workers)), evacuate));
     }
 
-    private static void settle(Workers view, Fleet fleet) {
+    private static void settle(Workers view, RouterProcesses routers) {
         awaitState(
                 view,
-                state -> fleet.assertAlive() && state.phase(Pipeline.INPUT_PARTITIONS) == RingState.Phase.SETTLED);
-        fleet.awaitProgress();
+                state -> routers.assertAlive() && state.phase(Pipeline.INPUT_PARTITIONS) == RingState.Phase.SETTLED);
+        routers.awaitProgress();
     }
 
     private static void awaitState(Workers view, Predicate<RingState> condition) {

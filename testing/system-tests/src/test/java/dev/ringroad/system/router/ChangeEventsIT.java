@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.cli.Cli;
-import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Manual;
@@ -24,10 +24,10 @@ class ChangeEventsIT {
     @Test
     void underTheDocumentedRecipeADeleteFollowsItsInsert() {
         Map<String, String> recipe = Manual.settings("router.md", "### Change events");
-        try (Rig rig = new Rig(
+        try (RouterFixture fixture = new RouterFixture(
                 "a,b,c", recipe.entrySet().stream().map(Object::toString).toArray(String[]::new))) {
-            String input = rig.pipeline.input();
-            rig.kafka.write(
+            String input = fixture.pipeline.input();
+            fixture.kafka.write(
                     Map.of(),
                     IntStream.range(0, 100)
                             .boxed()
@@ -41,11 +41,14 @@ class ChangeEventsIT {
                                             "row-" + row,
                                             "{\"before\":{\"customer_id\":" + row
                                                     + "},\"after\":null,\"op\":\"d\"}"))));
-            rig.router();
-            rig.awaitRouted();
+            fixture.router();
+            fixture.awaitRouted();
 
             Map<String, List<String>> workers =
-                    rig.kafka.awaitRecords(200, rig.pipeline.list("a,b,c").split(",")).stream()
+                    fixture
+                            .kafka
+                            .awaitRecords(200, fixture.pipeline.list("a,b,c").split(","))
+                            .stream()
                             .collect(groupingBy(
                                     record -> new String(record.key(), UTF_8),
                                     mapping(ConsumerRecord::topic, toList())));
@@ -53,11 +56,11 @@ class ChangeEventsIT {
                     .hasSize(100)
                     .allSatisfy((key, had) -> assertThat(had).containsExactly(had.get(0), had.get(0)));
 
-            JsonNode ofRouter = Cli.json("replay", "--config", rig.settings);
+            JsonNode ofRouter = Cli.json("replay", "--config", fixture.settings);
             JsonNode ofTopic = Cli.json(
                     "replay",
                     "--bootstrap-server",
-                    rig.kafka.broker().bootstrapServers(),
+                    fixture.kafka.broker().bootstrapServers(),
                     "--topic",
                     input,
                     "--to-partitions",

@@ -3,9 +3,9 @@ package dev.ringroad.system.router;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Scratch;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -22,33 +22,35 @@ class DiscoveryIT {
     private static final Path DNSMASQ = Path.of("/usr/sbin/dnsmasq");
 
     @AutoClose
-    private final Rig rig = new Rig("a,b");
+    private final RouterFixture fixture = new RouterFixture("a,b");
 
     private final int port = Scratch.freePort();
 
     @Test
     void theRingFollowsSrvRecordsAndOutlivesTheirLoss() {
         assumeTrue(Files.exists(DNSMASQ) && Files.exists(Path.of("/usr/bin/dig")), "needs dnsmasq and dig");
-        rig.pipeline.workers("a,b,c");
-        rig.router();
-        rig.traffic.flow(200, 20_000);
+        fixture.pipeline.workers("a,b,c");
+        fixture.router();
+        fixture.traffic.flow(200, 20_000);
         ProcessBuilder command = new ProcessBuilder(
-                Child.projectRoot().resolve("examples/discovery/dns-srv.sh").toString(),
+                ChildProcess.projectRoot()
+                        .resolve("examples/discovery/dns-srv.sh")
+                        .toString(),
                 NAME,
-                rig.settings.toString(),
+                fixture.settings.toString(),
                 "@127.0.0.1",
                 "-p",
                 Integer.toString(port));
         command.environment().put("INTERVAL", "0.2");
         command.environment().put("JAVA_OPTS", "-XX:TieredStopAtLevel=1");
-        command.environment().merge("PATH", Child.projectRoot().resolve("bin") + ":", (path, bin) -> bin + path);
-        rig.pipeline.own(new Child(command));
+        command.environment().merge("PATH", ChildProcess.projectRoot().resolve("bin") + ":", (path, bin) -> bin + path);
+        fixture.pipeline.own(new ChildProcess(command));
 
-        try (Child dns = publish("a", "b", "c")) {
+        try (ChildProcess dns = publish("a", "b", "c")) {
             awaitWorkers("a,b,c");
         }
-        try (Child dns = publish()) {
-            Rig.patiently()
+        try (ChildProcess dns = publish()) {
+            RouterFixture.patiently()
                     .until(() -> dns.err()
                                     .lines()
                                     .filter(line -> line.contains("query[SRV]"))
@@ -56,21 +58,21 @@ class DiscoveryIT {
                             >= 2);
             awaitWorkers("a,b,c");
         }
-        try (Child dns = publish("b", "c")) {
+        try (ChildProcess dns = publish("b", "c")) {
             awaitWorkers("b,c");
         }
-        rig.traffic.stop();
-        rig.assertDeliveredAndNoMore();
-        assertThat(rig.status().get("epoch").asInt()).isEqualTo(3);
+        fixture.traffic.stop();
+        fixture.assertDeliveredAndNoMore();
+        assertThat(fixture.status().get("epoch").asInt()).isEqualTo(3);
     }
 
     private void awaitWorkers(String list) {
-        Rig.patiently()
-                .untilAsserted(() -> assertThat(rig.status().get("workers").findValuesAsText("name"))
-                        .containsExactly(rig.pipeline.list(list).split(",")));
+        RouterFixture.patiently()
+                .untilAsserted(() -> assertThat(fixture.status().get("workers").findValuesAsText("name"))
+                        .containsExactly(fixture.pipeline.list(list).split(",")));
     }
 
-    private Child publish(String... workers) {
+    private ChildProcess publish(String... workers) {
         List<String> command = new ArrayList<>(List.of(
                 DNSMASQ.toString(),
                 "--no-daemon",
@@ -84,7 +86,7 @@ class DiscoveryIT {
                 "--port=" + port));
         Stream.of(workers)
                 .forEach(worker -> command.add(
-                        "--srv-host=" + NAME + "," + rig.pipeline.topic(worker) + ".workers.test,9092,0,33"));
-        return new Child(new ProcessBuilder(command));
+                        "--srv-host=" + NAME + "," + fixture.pipeline.topic(worker) + ".workers.test,9092,0,33"));
+        return new ChildProcess(new ProcessBuilder(command));
     }
 }

@@ -6,9 +6,9 @@ import static org.awaitility.Awaitility.await;
 
 import dev.ringroad.cli.Cli;
 import dev.ringroad.router.Router;
-import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Worker;
@@ -39,18 +39,18 @@ class ExpiryIT {
     @Execution(ExecutionMode.CONCURRENT)
     @Slow
     void evacuationStartsWhereTheWorkerStopped() {
-        try (Rig rig = new Rig(kafka, "a,b")) {
-            Map<String, Worker> workers = rig.pipeline.workers("a,b");
-            rig.router();
-            rig.traffic.send(600);
-            rig.assertDelivered();
+        try (RouterFixture fixture = new RouterFixture(kafka, "a,b")) {
+            Map<String, Worker> workers = fixture.pipeline.workers("a,b");
+            fixture.router();
+            fixture.traffic.send(600);
+            fixture.assertDelivered();
             workers.get("a").close();
-            awaitExpiry(rig.pipeline.topic("a"));
-            rig.traffic.send(66);
-            rig.awaitRouted();
+            awaitExpiry(fixture.pipeline.topic("a"));
+            fixture.traffic.send(66);
+            fixture.awaitRouted();
 
-            rig.apply("b", "--evacuate", "--wait");
-            rig.assertDeliveredAndNoMore();
+            fixture.apply("b", "--evacuate", "--wait");
+            fixture.assertDeliveredAndNoMore();
         }
     }
 
@@ -58,44 +58,46 @@ class ExpiryIT {
     @Execution(ExecutionMode.CONCURRENT)
     @Slow
     void anIdleWorkerLosesItsOffsetsAsItStopsAndIsFailedOverAndBack() {
-        try (Rig rig = new Rig(kafka, "a,b,c", "router.failover.after.ms=3000")) {
-            rig.pipeline.workers("b,c");
-            Worker idle = rig.pipeline
+        try (RouterFixture fixture = new RouterFixture(kafka, "a,b,c", "router.failover.after.ms=3000")) {
+            fixture.pipeline.workers("b,c");
+            Worker idle = fixture.pipeline
                     .worker("a", Map.of("group.protocol", "consumer"))
                     .awaitAssigned();
-            rig.router();
-            rig.traffic.send(900);
-            rig.assertDeliveredAndNoMore();
-            awaitRetentionTime(rig);
+            fixture.router();
+            fixture.traffic.send(900);
+            fixture.assertDeliveredAndNoMore();
+            awaitRetentionTime(fixture);
             idle.close();
-            awaitExpiry(rig.pipeline.topic("a"));
+            awaitExpiry(fixture.pipeline.topic("a"));
 
-            Rig.patiently().until(() -> rig.status().at("/workers/0/failedOver").asBoolean());
-            rig.traffic.send(99);
-            rig.assertDeliveredAndNoMore();
-            Rig.patiently()
-                    .until(() -> !kafka.committed(rig.pipeline.topic("a")).isEmpty());
-            rig.pipeline.workers("a");
-            Rig.patiently()
-                    .until(() -> !rig.status().at("/workers/0/failedOver").asBoolean());
-            rig.assertDeliveredAndNoMore();
+            RouterFixture.patiently()
+                    .until(() -> fixture.status().at("/workers/0/failedOver").asBoolean());
+            fixture.traffic.send(99);
+            fixture.assertDeliveredAndNoMore();
+            RouterFixture.patiently()
+                    .until(() -> !kafka.committed(fixture.pipeline.topic("a")).isEmpty());
+            fixture.pipeline.workers("a");
+            RouterFixture.patiently()
+                    .until(() -> !fixture.status().at("/workers/0/failedOver").asBoolean());
+            fixture.assertDeliveredAndNoMore();
         }
     }
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
     void aWorkerThatNeverCommittedIsFailedOverThoughItsGroupIsGone() throws IOException {
-        try (Rig rig = new Rig(kafka, "a,b,c", "router.failover.after.ms=3000")) {
-            Worker never = rig.pipeline.workers("a,b,c").get("a");
+        try (RouterFixture fixture = new RouterFixture(kafka, "a,b,c", "router.failover.after.ms=3000")) {
+            Worker never = fixture.pipeline.workers("a,b,c").get("a");
             never.stall();
-            rig.router();
-            rig.traffic.send(900);
-            rig.awaitRouted();
-            Rig.patiently()
-                    .until(() -> rig.metric("ringroad_worker_up{worker=\"" + rig.pipeline.topic("a") + "\"}") == 1);
+            fixture.router();
+            fixture.traffic.send(900);
+            fixture.awaitRouted();
+            RouterFixture.patiently()
+                    .until(() ->
+                            fixture.metric("ringroad_worker_up{worker=\"" + fixture.pipeline.topic("a") + "\"}") == 1);
             never.close();
 
-            rig.assertDeliveredAndNoMore();
+            fixture.assertDeliveredAndNoMore();
         }
     }
 
@@ -103,31 +105,31 @@ class ExpiryIT {
     @Execution(ExecutionMode.CONCURRENT)
     @Slow
     void aStoppedRouterResumesButCannotKnowWhatAWorkerDidMeanwhile() {
-        try (Rig rig = new Rig(kafka, "a,b")) {
-            Worker worker = rig.pipeline.workers("a,b").get("a");
-            String group = rig.pipeline.topic("a");
-            Router router = rig.router();
+        try (RouterFixture fixture = new RouterFixture(kafka, "a,b")) {
+            Worker worker = fixture.pipeline.workers("a,b").get("a");
+            String group = fixture.pipeline.topic("a");
+            Router router = fixture.router();
             worker.stall();
-            rig.traffic.send(600);
-            rig.awaitRouted();
+            fixture.traffic.send(600);
+            fixture.awaitRouted();
             router.close();
             worker.resume();
-            rig.assertDelivered();
+            fixture.assertDelivered();
             worker.close();
             Map<TopicPartition, OffsetAndMetadata> truth = kafka.committed(group);
             awaitExpiry(group);
-            awaitExpiry(rig.pipeline.name());
+            awaitExpiry(fixture.pipeline.name());
 
-            rig.traffic.send(66);
-            rig.router();
-            rig.awaitRouted();
-            assertThat(rig.read("a,b")).hasSize(666);
+            fixture.traffic.send(66);
+            fixture.router();
+            fixture.awaitRouted();
+            assertThat(fixture.read("a,b")).hasSize(666);
             Cli.assertOneLine(
-                    rig.tryApply("b", "--evacuate"), 1, "Group " + group + " has no offsets", "--reset-offsets");
+                    fixture.tryApply("b", "--evacuate"), 1, "Group " + group + " has no offsets", "--reset-offsets");
 
             kafka.commit(group, truth);
-            rig.apply("b", "--evacuate", "--wait");
-            rig.assertDeliveredAndNoMore();
+            fixture.apply("b", "--evacuate", "--wait");
+            fixture.assertDeliveredAndNoMore();
         }
     }
 
@@ -135,21 +137,21 @@ class ExpiryIT {
     @Execution(ExecutionMode.CONCURRENT)
     @Slow
     void aRouterThatCrashedAsksWhereToResume() {
-        try (Rig rig = new Rig(kafka, "a")) {
-            rig.pipeline.workers("a");
-            Child router = rig.routerProcess(Child.projectRoot());
-            rig.traffic.send(600);
-            rig.awaitRouted();
+        try (RouterFixture fixture = new RouterFixture(kafka, "a")) {
+            fixture.pipeline.workers("a");
+            ChildProcess router = fixture.routerProcess(ChildProcess.projectRoot());
+            fixture.traffic.send(600);
+            fixture.awaitRouted();
             router.close();
-            Map<TopicPartition, OffsetAndMetadata> truth = kafka.committed(rig.pipeline.name());
-            awaitExpiry(rig.pipeline.name());
-            rig.traffic.send(66);
+            Map<TopicPartition, OffsetAndMetadata> truth = kafka.committed(fixture.pipeline.name());
+            awaitExpiry(fixture.pipeline.name());
+            fixture.traffic.send(66);
 
-            assertThatThrownBy(rig::startRouter)
-                    .hasMessageContainingAll("Group " + rig.pipeline.name() + " has no offsets", "--reset-offsets");
-            kafka.commit(rig.pipeline.name(), truth);
-            rig.router();
-            rig.assertDeliveredAndNoMore();
+            assertThatThrownBy(fixture::startRouter)
+                    .hasMessageContainingAll("Group " + fixture.pipeline.name() + " has no offsets", "--reset-offsets");
+            kafka.commit(fixture.pipeline.name(), truth);
+            fixture.router();
+            fixture.assertDeliveredAndNoMore();
         }
     }
 
@@ -157,18 +159,18 @@ class ExpiryIT {
     @Execution(ExecutionMode.CONCURRENT)
     @Slow
     void anIdleRouterOutlivesItsTransactionalId() {
-        try (Rig rig = new Rig(kafka, "a")) {
-            rig.pipeline.workers("a");
-            rig.router();
-            rig.traffic.send(100);
-            rig.assertDelivered();
-            Rig.patiently()
+        try (RouterFixture fixture = new RouterFixture(kafka, "a")) {
+            fixture.pipeline.workers("a");
+            fixture.router();
+            fixture.traffic.send(100);
+            fixture.assertDelivered();
+            RouterFixture.patiently()
                     .pollInterval(Duration.ofMillis(500))
                     .until(() -> Kafka.join(kafka.admin().listTransactions().all()).stream()
-                            .noneMatch(listed -> listed.transactionalId().startsWith(rig.pipeline.name() + "-")));
+                            .noneMatch(listed -> listed.transactionalId().startsWith(fixture.pipeline.name() + "-")));
 
-            rig.traffic.send(100);
-            rig.assertDeliveredAndNoMore();
+            fixture.traffic.send(100);
+            fixture.assertDeliveredAndNoMore();
         }
     }
 
@@ -177,9 +179,9 @@ class ExpiryIT {
     }
 
     /** Waits until an offset that is committed now has expired. */
-    private static void awaitRetentionTime(Rig rig) {
+    private static void awaitRetentionTime(RouterFixture fixture) {
         String group = Kafka.unique("clock");
-        kafka.commit(group, Map.of(new TopicPartition(rig.pipeline.input(), 0), new OffsetAndMetadata(0)));
+        kafka.commit(group, Map.of(new TopicPartition(fixture.pipeline.input(), 0), new OffsetAndMetadata(0)));
         awaitExpiry(group);
     }
 }

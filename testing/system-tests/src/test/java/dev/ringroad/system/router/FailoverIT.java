@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.cli.Cli;
-import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.testkit.StubServer;
 import dev.ringroad.testkit.Worker;
 import java.io.IOException;
@@ -21,67 +21,71 @@ import org.junit.jupiter.params.provider.ValueSource;
 class FailoverIT {
     @Test
     void evacuationSendsADeadWorkersBacklogAheadOfTheHeldRecords() {
-        try (Rig rig = new Rig("a,b,c")) {
-            Map<String, Worker> workers = rig.pipeline.workers("a,b,c");
-            rig.router();
-            Cli.assertOneLine(rig.tryApply("a,b", "--evacuate"), 1, "is still consuming");
+        try (RouterFixture fixture = new RouterFixture("a,b,c")) {
+            Map<String, Worker> workers = fixture.pipeline.workers("a,b,c");
+            fixture.router();
+            Cli.assertOneLine(fixture.tryApply("a,b", "--evacuate"), 1, "is still consuming");
             workers.get("c").slow(Duration.ofMillis(300));
-            rig.traffic.send(90_000);
-            rig.awaitRouted();
+            fixture.traffic.send(90_000);
+            fixture.awaitRouted();
             workers.get("c").die();
-            assertThat(rig.checker.forgiven()).isPositive();
+            assertThat(fixture.checker.forgiven()).isPositive();
 
             // The removal alone waits for ever. Asking again, with --evacuate, ends it.
-            rig.apply("a,b");
-            rig.awaitPhase("draining");
-            rig.traffic.send(10_000);
-            rig.apply("a,b", "--evacuate", "--wait");
-            rig.assertDelivered();
+            fixture.apply("a,b");
+            fixture.awaitPhase("draining");
+            fixture.traffic.send(10_000);
+            fixture.apply("a,b", "--evacuate", "--wait");
+            fixture.assertDelivered();
 
-            rig.pipeline.workers("c");
-            assertThat(rig.checker.workersByKey().values())
-                    .noneMatch(had -> had.containsAll(Set.of(rig.pipeline.topic("a"), rig.pipeline.topic("b"))));
-            rig.apply("a,b,c", "--wait");
-            rig.traffic.send(3_000);
-            rig.assertDelivered();
+            fixture.pipeline.workers("c");
+            assertThat(fixture.checker.workersByKey().values())
+                    .noneMatch(
+                            had -> had.containsAll(Set.of(fixture.pipeline.topic("a"), fixture.pipeline.topic("b"))));
+            fixture.apply("a,b,c", "--wait");
+            fixture.traffic.send(3_000);
+            fixture.assertDelivered();
         }
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"classic", "consumer", "streams"})
     void aDeadWorkersKeysMoveAndComeBack(String protocol) throws Exception {
-        try (Rig rig = new Rig("a,b,c", "router.failover.after.ms=1000")) {
-            rig.pipeline.workers("a,b");
+        try (RouterFixture fixture = new RouterFixture("a,b,c", "router.failover.after.ms=1000")) {
+            fixture.pipeline.workers("a,b");
             Supplier<AutoCloseable> start = () -> {
                 if (protocol.equals("streams")) {
-                    KafkaStreams streams = StreamsWorker.start(rig, "c", protocol);
+                    KafkaStreams streams = StreamsWorker.start(fixture, "c", protocol);
                     return () -> streams.close(
                             CloseOptions.groupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP));
                 }
-                return rig.pipeline
+                return fixture.pipeline
                         .worker("c", protocol.equals("classic") ? Map.of() : Map.of("group.protocol", protocol))
                         .awaitAssigned()::die;
             };
             AutoCloseable c = start.get();
-            rig.router();
-            String ring = rig.status().get("ringId").asText();
-            String up = "ringroad_worker_up{worker=\"" + rig.pipeline.topic("c") + "\"}";
-            Rig.patiently().until(() -> rig.metric(up) == 1);
-            rig.traffic.flow(2_000, 200_000);
+            fixture.router();
+            String ring = fixture.status().get("ringId").asText();
+            String up = "ringroad_worker_up{worker=\"" + fixture.pipeline.topic("c") + "\"}";
+            RouterFixture.patiently().until(() -> fixture.metric(up) == 1);
+            fixture.traffic.flow(2_000, 200_000);
 
             c.close();
-            Rig.patiently().until(() -> rig.status().at("/workers/2/failedOver").asBoolean() && rig.metric(up) == 0);
-            rig.traffic.stop();
-            rig.assertDelivered();
+            RouterFixture.patiently()
+                    .until(() -> fixture.status().at("/workers/2/failedOver").asBoolean() && fixture.metric(up) == 0);
+            fixture.traffic.stop();
+            fixture.assertDelivered();
 
-            rig.traffic.flow(2_000, 200_000);
+            fixture.traffic.flow(2_000, 200_000);
             start.get();
-            Rig.patiently().until(() -> rig.status().get("ringId").asText().equals(ring));
-            rig.traffic.stop();
-            rig.assertDelivered();
-            assertThat(rig.status().get("epoch").intValue()).isEqualTo(3);
-            assertThat(rig.checker.workersByKey().values())
-                    .noneMatch(had -> had.containsAll(Set.of(rig.pipeline.topic("a"), rig.pipeline.topic("b"))));
+            RouterFixture.patiently()
+                    .until(() -> fixture.status().get("ringId").asText().equals(ring));
+            fixture.traffic.stop();
+            fixture.assertDelivered();
+            assertThat(fixture.status().get("epoch").intValue()).isEqualTo(3);
+            assertThat(fixture.checker.workersByKey().values())
+                    .noneMatch(
+                            had -> had.containsAll(Set.of(fixture.pipeline.topic("a"), fixture.pipeline.topic("b"))));
         }
     }
 
@@ -89,14 +93,14 @@ class FailoverIT {
     void itSaysWhenTooManyAreDownAndLeavesASickWorkerItsKeys() throws IOException {
         try (StubServer health = new StubServer(
                         request -> new StubServer.Reply(request.path().endsWith("-a") ? 500 : 200, "-"));
-                Rig rig = new Rig(
+                RouterFixture fixture = new RouterFixture(
                         "a,b,c",
                         "router.failover.after.ms=500",
                         "router.worker.health.url=" + health.url() + "/{topic}")) {
-            rig.pipeline.workers("a,b,c").get("b").close();
-            rig.router();
-            Rig.patiently().until(() -> rig.metric("ringroad_failover_refused") == 1);
-            JsonNode status = rig.status();
+            fixture.pipeline.workers("a,b,c").get("b").close();
+            fixture.router();
+            RouterFixture.patiently().until(() -> fixture.metric("ringroad_failover_refused") == 1);
+            JsonNode status = fixture.status();
             assertThat(status.get("epoch").intValue()).isEqualTo(1);
             assertThat(status.get("workers")
                             .valueStream()

@@ -8,8 +8,8 @@ import dev.ringroad.router.config.WorkerList;
 import dev.ringroad.router.handoff.RingState;
 import dev.ringroad.router.operator.Plan;
 import dev.ringroad.router.operator.Workers;
-import dev.ringroad.system.fixture.Fleet;
-import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.RouterProcesses;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Pipeline;
@@ -34,18 +34,18 @@ import org.junit.jupiter.api.Test;
 
 /** Routers as processes, under faults and steady traffic. {@code -Pfaults} runs them for longer, on three brokers. */
 class FaultsIT {
-    private static final int MOST_RECORDS = Fleet.LONG ? 5_000_000 : 300_000;
+    private static final int MOST_RECORDS = RouterProcesses.LONG ? 5_000_000 : 300_000;
 
     private static Kafka kafka;
 
     @BeforeAll
     static void start() {
-        kafka = Fleet.LONG ? new Kafka(new ThreeBrokers(Map.of())) : Kafka.shared();
+        kafka = RouterProcesses.LONG ? new Kafka(new ThreeBrokers(Map.of())) : Kafka.shared();
     }
 
     @AfterAll
     static void stop() {
-        if (Fleet.LONG) {
+        if (RouterProcesses.LONG) {
             kafka.close();
         }
     }
@@ -55,46 +55,47 @@ class FaultsIT {
     void routersSurviveKillsPausesAndOutages() {
         Random random = Seeds.random("router faults");
         try (StubServer registry = new StubServer(request -> StubServer.Reply.JSON_SCHEMA);
-                Rig rig = new Rig(
+                RouterFixture fixture = new RouterFixture(
                         kafka,
                         "a,b,c",
                         "schema.registry.url=" + registry.url(),
                         "max.retries=0",
                         "router.failover.after.ms=8000")) {
-            rig.pipeline.workers("a,b,c");
-            Fleet fleet = new Fleet(rig, random, 2);
+            fixture.pipeline.workers("a,b,c");
+            RouterProcesses routers = new RouterProcesses(fixture, random, 2);
             AtomicInteger schema = new AtomicInteger(1);
             List<Runnable> faults = new ArrayList<>(List.of(
-                    fleet::killOne,
-                    fleet::pauseOnePastItsSession,
+                    routers::killOne,
+                    routers::pauseOnePastItsSession,
                     () -> {
-                        fleet.add().awaitOutput("Routing");
-                        fleet.stopOne();
+                        routers.add().awaitOutput("Routing");
+                        routers.stopOne();
                     },
                     () -> {
                         // A router that starts while no broker answers exits, as it does for a wrong address.
-                        fleet.awaitStarted();
-                        rig.kafka.broker().restart(() -> {});
+                        routers.awaitStarted();
+                        fixture.kafka.broker().restart(() -> {});
                     },
                     () -> {
                         int asked = registry.requests().size();
                         registry.answer(request -> StubServer.Reply.DOWN);
-                        rig.traffic.useSchema(schema.incrementAndGet());
-                        Rig.patiently().until(() -> registry.requests().size() > asked + 6);
-                        fleet.killOne();
+                        fixture.traffic.useSchema(schema.incrementAndGet());
+                        RouterFixture.patiently()
+                                .until(() -> registry.requests().size() > asked + 6);
+                        routers.killOne();
                         registry.answer(request -> StubServer.Reply.JSON_SCHEMA);
                     }));
-            rig.traffic.useSchema(schema.get());
-            rig.traffic.flow(Fleet.LONG ? 4_000 : 1_500, MOST_RECORDS);
-            for (int round = 0; round < (Fleet.LONG ? 3 : 1); round++) {
+            fixture.traffic.useSchema(schema.get());
+            fixture.traffic.flow(RouterProcesses.LONG ? 4_000 : 1_500, MOST_RECORDS);
+            for (int round = 0; round < (RouterProcesses.LONG ? 3 : 1); round++) {
                 Collections.shuffle(faults, random);
                 for (Runnable fault : faults) {
                     fault.run();
-                    fleet.awaitProgress();
+                    routers.awaitProgress();
                 }
             }
-            fleet.finish("router faults", 0);
-            assertThat(rig.status().get("epoch").intValue())
+            routers.finish("router faults", 0);
+            assertThat(fixture.status().get("epoch").intValue())
                     .as("no worker was failed over for the broker's restart")
                     .isEqualTo(1);
         }
@@ -103,38 +104,38 @@ class FaultsIT {
     @Test
     void changesOfWorkersSurviveAKillInEveryPhase() {
         Random random = Seeds.random("handoff faults");
-        try (Rig rig = new Rig(kafka, "a,b")) {
-            Map<String, Worker> workers = rig.pipeline.workers("a,b,c,d,e");
+        try (RouterFixture fixture = new RouterFixture(kafka, "a,b")) {
+            Map<String, Worker> workers = fixture.pipeline.workers("a,b,c,d,e");
             workers.values().forEach(worker -> worker.slow(Duration.ofMillis(30)));
-            Fleet fleet = new Fleet(rig, random, 2);
-            Workers view = rig.view();
-            rig.traffic.flow(Fleet.LONG ? 4_000 : 1_500, MOST_RECORDS);
+            RouterProcesses routers = new RouterProcesses(fixture, random, 2);
+            Workers view = fixture.view();
+            fixture.traffic.flow(RouterProcesses.LONG ? 4_000 : 1_500, MOST_RECORDS);
             Map<RingState.Phase, Integer> kills = new TreeMap<>();
             List<RingState.Phase> phases =
                     List.of(RingState.Phase.HOLDING, RingState.Phase.DRAINING, RingState.Phase.RELEASING);
             // A short phase can be over before the kill lands, so go on until each has been hit.
             for (int change = 0;
-                    change < (Fleet.LONG ? 21 : 3)
+                    change < (RouterProcesses.LONG ? 21 : 3)
                             || (change < 30 && !kills.keySet().containsAll(phases));
                     change++) {
                 RingState.Phase aim = phases.get(change % phases.size());
                 if (aim != RingState.Phase.HOLDING) {
                     workers.values().forEach(Worker::stall);
-                    rig.traffic.send(500);
-                    rig.awaitRouted();
+                    fixture.traffic.send(500);
+                    fixture.awaitRouted();
                 }
-                changeAtRandom(view, rig, random);
+                changeAtRandom(view, fixture, random);
                 if (aim != RingState.Phase.HOLDING) {
                     awaitPast(view, RingState.Phase.HOLDING);
-                    rig.traffic.send(Fleet.LONG ? 40_000 : 20_000);
-                    rig.awaitRouted();
+                    fixture.traffic.send(RouterProcesses.LONG ? 40_000 : 20_000);
+                    fixture.awaitRouted();
                 }
                 if (aim == RingState.Phase.RELEASING) {
                     workers.values().forEach(Worker::resume);
                     awaitPast(view, RingState.Phase.DRAINING);
                 }
                 kills.merge(view.state().phase(Pipeline.INPUT_PARTITIONS), 1, Integer::sum);
-                fleet.killOne();
+                routers.killOne();
                 workers.values().forEach(Worker::resume);
                 // Every so often the next change stacks on this one.
                 if (random.nextInt(4) > 0) {
@@ -142,7 +143,7 @@ class FaultsIT {
                 }
             }
             awaitPast(view, RingState.Phase.RELEASING);
-            fleet.finish("handoff faults, with kills in " + kills, 0);
+            routers.finish("handoff faults, with kills in " + kills, 0);
             assertThat(kills.keySet()).containsAll(phases);
         }
     }
@@ -150,47 +151,48 @@ class FaultsIT {
     @Test
     @Slow
     void workersDieWithABacklogInAHandoffAndReturnMidEvacuation() {
-        try (Rig rig = new Rig(kafka, "a,b,c", "router.failover.after.ms=1000")) {
-            Map<String, Worker> workers = rig.pipeline.workers("a,b,c,d");
-            Fleet fleet = new Fleet(rig, Seeds.random("worker faults"), 2);
-            Workers view = rig.view();
+        try (RouterFixture fixture = new RouterFixture(kafka, "a,b,c", "router.failover.after.ms=1000")) {
+            Map<String, Worker> workers = fixture.pipeline.workers("a,b,c,d");
+            RouterProcesses routers = new RouterProcesses(fixture, Seeds.random("worker faults"), 2);
+            Workers view = fixture.view();
             workers.get("a").slow(Duration.ofSeconds(1));
-            int backlog = Fleet.LONG ? 900_000 : 300_000;
-            rig.traffic.send(backlog);
-            rig.awaitRouted();
-            rig.traffic.flow(1_500, MOST_RECORDS);
-            rig.apply("a,b,c,d");
+            int backlog = RouterProcesses.LONG ? 900_000 : 300_000;
+            fixture.traffic.send(backlog);
+            fixture.awaitRouted();
+            fixture.traffic.flow(1_500, MOST_RECORDS);
+            fixture.apply("a,b,c,d");
             awaitPast(view, RingState.Phase.HOLDING);
             workers.get("a").die();
 
             await().atMost(Kafka.PATIENCE)
                     .pollInterval(Duration.ofMillis(1))
                     .until(() -> !view.state().drain().evacuated().isEmpty());
-            fleet.killAll();
-            rig.pipeline.workers("a");
+            routers.killAll();
+            fixture.pipeline.workers("a");
             assertThat(view.state().drain().evacuated())
                     .as("the worker is back before the evacuation has ended")
                     .isNotEmpty();
 
-            Rig.patiently()
-                    .until(() -> fleet.assertAlive()
+            RouterFixture.patiently()
+                    .until(() -> routers.assertAlive()
                             && view.state().roster().failed().isEmpty());
             awaitPast(view, RingState.Phase.RELEASING);
-            fleet.finish("worker faults, behind a backlog of " + Figures.count(backlog), backlog);
-            assertThat(rig.checker.forgiven()).isPositive();
-            assertThat(rig.checker.workersByKey().values())
-                    .noneMatch(had -> had.containsAll(Set.of(rig.pipeline.topic("b"), rig.pipeline.topic("c"))));
+            routers.finish("worker faults, behind a backlog of " + Figures.count(backlog), backlog);
+            assertThat(fixture.checker.forgiven()).isPositive();
+            assertThat(fixture.checker.workersByKey().values())
+                    .noneMatch(
+                            had -> had.containsAll(Set.of(fixture.pipeline.topic("b"), fixture.pipeline.topic("c"))));
         }
     }
 
-    private static void changeAtRandom(Workers view, Rig rig, Random random) {
+    private static void changeAtRandom(Workers view, RouterFixture fixture, Random random) {
         Plan plan;
         do {
             String list = Stream.of("a", "b", "c", "d", "e")
                     .filter(worker -> random.nextInt(3) > 0)
                     .map(worker -> worker + ":" + (1 + random.nextInt(3)))
                     .collect(joining(","));
-            plan = view.plan(WorkerList.parse("", rig.pipeline.list(list.isEmpty() ? "a" : list)), false);
+            plan = view.plan(WorkerList.parse("", fixture.pipeline.list(list.isEmpty() ? "a" : list)), false);
         } while (plan.flows().stream().mapToDouble(Plan.Flow::share).sum() < 0.3);
         view.execute(plan);
     }

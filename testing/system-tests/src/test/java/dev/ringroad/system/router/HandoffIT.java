@@ -12,9 +12,9 @@ import dev.ringroad.router.Router;
 import dev.ringroad.router.config.WorkerList;
 import dev.ringroad.router.operator.Plan;
 import dev.ringroad.router.operator.Workers;
-import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Worker;
 import dev.ringroad.text.Figures;
 import java.io.IOException;
@@ -33,51 +33,53 @@ import org.junit.jupiter.params.provider.ValueSource;
 class HandoffIT {
     @Test
     void movedKeysWaitForAStalledOwnerWhileAllOthersFlow() throws IOException {
-        try (Rig rig = new Rig("a,b")) {
-            Map<String, Worker> workers = rig.pipeline.workers("a,b,c");
-            Router first = rig.router();
+        try (RouterFixture fixture = new RouterFixture("a,b")) {
+            Map<String, Worker> workers = fixture.pipeline.workers("a,b,c");
+            Router first = fixture.router();
             workers.get("a").stall();
-            rig.traffic.send(4_000);
-            rig.awaitRouted();
-            rig.kafka.awaitRecords(4_000, rig.pipeline.topic("a"), rig.pipeline.topic("b"));
-            int backlog = rig.kafka.read(rig.pipeline.topic("a")).size();
-            JsonNode predicted = Cli.json("replay", "--config", rig.settings, "--workers", rig.pipeline.list("a,b,c"));
-            Set<String> predictedOver = rig.checker.workersByKey().keySet();
+            fixture.traffic.send(4_000);
+            fixture.awaitRouted();
+            fixture.kafka.awaitRecords(4_000, fixture.pipeline.topic("a"), fixture.pipeline.topic("b"));
+            int backlog = fixture.kafka.read(fixture.pipeline.topic("a")).size();
+            JsonNode predicted =
+                    Cli.json("replay", "--config", fixture.settings, "--workers", fixture.pipeline.list("a,b,c"));
+            Set<String> predictedOver = fixture.checker.workersByKey().keySet();
 
-            rig.apply("a,b,c");
-            Rig.patiently()
-                    .untilAsserted(() -> assertThat(rig.status()
+            fixture.apply("a,b,c");
+            RouterFixture.patiently()
+                    .untilAsserted(() -> assertThat(fixture.status()
                                     .at("/handoff/waitingForWorkers")
                                     .valueStream())
                             .extracting(
                                     wait -> wait.get("worker").asText(),
                                     wait -> wait.get("records").intValue())
-                            .containsExactly(tuple(rig.pipeline.topic("a"), backlog)));
+                            .containsExactly(tuple(fixture.pipeline.topic("a"), backlog)));
             long time = System.currentTimeMillis() - 1_000;
-            rig.traffic.send(30_000);
+            fixture.traffic.send(30_000);
 
             // Everything gets through but a's own records, and those of the keys that it gives up.
-            Rig.patiently()
-                    .until(() -> rig.checker.verdict().lost()
-                            == rig.kafka.read(rig.pipeline.topic("a")).size() + rig.metric("ringroad_held_records"));
-            assertThat(rig.metric("ringroad_held_records")).isCloseTo(30_000 / 6.0, withinPercentage(25));
-            assertThat(rig.metric("ringroad_handoff_age_seconds")).isPositive();
-            assertThat(rig.workers("status").out())
+            RouterFixture.patiently()
+                    .until(() -> fixture.checker.verdict().lost()
+                            == fixture.kafka.read(fixture.pipeline.topic("a")).size()
+                                    + fixture.metric("ringroad_held_records"));
+            assertThat(fixture.metric("ringroad_held_records")).isCloseTo(30_000 / 6.0, withinPercentage(25));
+            assertThat(fixture.metric("ringroad_handoff_age_seconds")).isPositive();
+            assertThat(fixture.workers("status").out())
                     .contains(
                             "is draining",
-                            rig.pipeline.topic("a") + "): " + Figures.count(backlog) + " records to process");
+                            fixture.pipeline.topic("a") + "): " + Figures.count(backlog) + " records to process");
 
             // Another instance restores them from Kafka.
             first.close();
-            rig.router();
+            fixture.router();
             long released = System.currentTimeMillis();
             workers.get("a").resume();
-            rig.apply("c,a,b", "--wait");
-            rig.assertDelivered();
-            assertThat(rig.status().get("epoch").intValue()).isEqualTo(2);
-            assertThat(rig.kafka.read(rig.pipeline.topic("c")))
+            fixture.apply("c,a,b", "--wait");
+            fixture.assertDelivered();
+            assertThat(fixture.status().get("epoch").intValue()).isEqualTo(2);
+            assertThat(fixture.kafka.read(fixture.pipeline.topic("c")))
                     .allMatch(record -> record.timestamp() > time && record.timestamp() < released);
-            assertThat(rig.checker.workersByKey().entrySet().stream()
+            assertThat(fixture.checker.workersByKey().entrySet().stream()
                             .filter(key -> predictedOver.contains(key.getKey())
                                     && key.getValue().size() > 1))
                     .hasSize(predicted.at("/strategies/ring/movedKeys").intValue());
@@ -86,96 +88,98 @@ class HandoffIT {
 
     @Test
     void pastTheLimitInputStopsAndNothingDeadlocks() throws IOException {
-        try (Rig rig = new Rig("a", "router.held.max.bytes=50000")) {
-            Map<String, Worker> workers = rig.pipeline.workers("a,b,c");
-            rig.router();
-            rig.changeBehindBacklog(workers.get("a"), 100, "b");
-            rig.traffic.send(200_000);
-            Rig.patiently().until(() -> rig.metric("ringroad_input_paused") == 1);
-            assertThat(rig.get("/health/ready").body()).contains("router.held.max.bytes=50000");
+        try (RouterFixture fixture = new RouterFixture("a", "router.held.max.bytes=50000")) {
+            Map<String, Worker> workers = fixture.pipeline.workers("a,b,c");
+            fixture.router();
+            fixture.changeBehindBacklog(workers.get("a"), 100, "b");
+            fixture.traffic.send(200_000);
+            RouterFixture.patiently().until(() -> fixture.metric("ringroad_input_paused") == 1);
+            assertThat(fixture.get("/health/ready").body()).contains("router.held.max.bytes=50000");
 
             // A paused router still answers a change.
-            rig.apply("b,c");
-            rig.awaitPhase("draining");
-            assertThat(rig.metric("ringroad_held_records")).isLessThan(150_000);
+            fixture.apply("b,c");
+            fixture.awaitPhase("draining");
+            assertThat(fixture.metric("ringroad_held_records")).isLessThan(150_000);
             workers.get("a").resume();
-            rig.assertDelivered();
+            fixture.assertDelivered();
         }
     }
 
     @Test
     void aRevertReleasesAtOnceAndAForcedReleaseGivesUpOrder() {
-        try (Rig rig = new Rig("a")) {
-            Map<String, Worker> workers = rig.pipeline.workers("a,b");
-            rig.router();
-            rig.changeBehindBacklog(workers.get("a"), 2_000, "a,b");
-            rig.traffic.send(2_000);
-            rig.apply("a", "--wait");
-            assertThat(rig.kafka.awaitRecords(4_000, rig.pipeline.topic("a"))).hasSize(4_000);
+        try (RouterFixture fixture = new RouterFixture("a")) {
+            Map<String, Worker> workers = fixture.pipeline.workers("a,b");
+            fixture.router();
+            fixture.changeBehindBacklog(workers.get("a"), 2_000, "a,b");
+            fixture.traffic.send(2_000);
+            fixture.apply("a", "--wait");
+            assertThat(fixture.kafka.awaitRecords(4_000, fixture.pipeline.topic("a")))
+                    .hasSize(4_000);
 
-            Cli.assertOneLine(withoutOutput(rig.tryApply("b", "--wait", "--timeout", "1s")), 1, "still open");
-            rig.awaitPhase("draining");
-            rig.traffic.send(2_000);
-            assertThat(rig.workers("release").out()).contains("gives up order", "preview");
-            assertThat(rig.checker.processed()).isZero();
-            assertThat(rig.workers("release", "--execute").out()).contains("gives up order", "Released");
-            Rig.patiently().until(() -> rig.checker.processed() == 2_000);
+            Cli.assertOneLine(withoutOutput(fixture.tryApply("b", "--wait", "--timeout", "1s")), 1, "still open");
+            fixture.awaitPhase("draining");
+            fixture.traffic.send(2_000);
+            assertThat(fixture.workers("release").out()).contains("gives up order", "preview");
+            assertThat(fixture.checker.processed()).isZero();
+            assertThat(fixture.workers("release", "--execute").out()).contains("gives up order", "Released");
+            RouterFixture.patiently().until(() -> fixture.checker.processed() == 2_000);
             workers.get("a").resume();
-            assertThat(rig.checker.awaitVerdict())
+            assertThat(fixture.checker.awaitVerdict())
                     .matches(verdict -> verdict.lost() == 0 && verdict.doubled() == 0 && verdict.outOfOrder() > 0);
         }
     }
 
     @Test
     void applyRefusesWhatCannotWorkAndOnlyOneOfTwoWins(@TempDir Path folder) throws IOException {
-        try (Rig rig = new Rig("a,b")) {
-            Cli.assertOneLine(rig.workers("status"), 1, "No router has run");
-            rig.router();
-            Cli.assertOneLine(rig.tryApply("a,z"), 1, rig.pipeline.topic("z") + " does not exist");
-            Cli.assertOneLine(rig.workers("apply", "--workers", " ", "--execute"), 2, "lists no workers");
+        try (RouterFixture fixture = new RouterFixture("a,b")) {
+            Cli.assertOneLine(fixture.workers("status"), 1, "No router has run");
+            fixture.router();
+            Cli.assertOneLine(fixture.tryApply("a,z"), 1, fixture.pipeline.topic("z") + " does not exist");
+            Cli.assertOneLine(fixture.workers("apply", "--workers", " ", "--execute"), 2, "lists no workers");
             Cli.assertOneLine(
-                    rig.workers(
+                    fixture.workers(
                             "apply",
                             "--workers-file",
                             Files.writeString(folder.resolve("none"), "\n# nobody\n"),
                             "--execute"),
                     2,
                     "lists no workers");
-            Cli.assertOneLine(rig.tryApply("a"), 1, "group " + rig.pipeline.topic("b") + ", which does not exist");
+            Cli.assertOneLine(
+                    fixture.tryApply("a"), 1, "group " + fixture.pipeline.topic("b") + ", which does not exist");
             Path list = Files.writeString(
                     folder.resolve("list"),
-                    "\ufeff" + rig.pipeline.list("a,b,c:2").replace(",", " \r\n"));
-            assertThat(rig.workers("apply", "--workers-file", list).out())
+                    "\ufeff" + fixture.pipeline.list("a,b,c:2").replace(",", " \r\n"));
+            assertThat(fixture.workers("apply", "--workers-file", list).out())
                     .contains("50.0% of the keys move", "This is a preview");
-            assertThat(rig.status().get("epoch").intValue()).isEqualTo(1);
+            assertThat(fixture.status().get("epoch").intValue()).isEqualTo(1);
 
-            rig.pipeline.workers("a,b");
-            Workers one = rig.view();
-            Workers other = rig.view();
-            Plan loser = other.plan(WorkerList.parse("", rig.pipeline.list("a")), false);
-            one.execute(one.plan(WorkerList.parse("", rig.pipeline.list("b")), false));
+            fixture.pipeline.workers("a,b");
+            Workers one = fixture.view();
+            Workers other = fixture.view();
+            Plan loser = other.plan(WorkerList.parse("", fixture.pipeline.list("a")), false);
+            one.execute(one.plan(WorkerList.parse("", fixture.pipeline.list("b")), false));
             assertThatThrownBy(() -> other.execute(loser)).hasMessageContaining("Another change came first");
             assertThat(other.state().roster().ring().members())
                     .map(Member::name)
-                    .containsExactly(rig.pipeline.topic("b"));
+                    .containsExactly(fixture.pipeline.topic("b"));
         }
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"classic", "streams"})
     void anInputThatGrowsDuringAHandoffIsReadFromItsFirstRecord(String protocol) {
-        try (Rig rig = new Rig("a", "group.protocol=" + protocol, "metadata.max.age.ms=500")) {
-            Map<String, Worker> workers = rig.pipeline.workers("a,b");
-            rig.router();
-            rig.changeBehindBacklog(workers.get("a"), 2_000, "a,b");
-            rig.traffic.send(2_000);
-            rig.kafka.grow(rig.pipeline.input(), 7);
-            rig.traffic.usePartitions(3, 3);
-            rig.traffic.send(2_000);
-            rig.awaitRouted();
+        try (RouterFixture fixture = new RouterFixture("a", "group.protocol=" + protocol, "metadata.max.age.ms=500")) {
+            Map<String, Worker> workers = fixture.pipeline.workers("a,b");
+            fixture.router();
+            fixture.changeBehindBacklog(workers.get("a"), 2_000, "a,b");
+            fixture.traffic.send(2_000);
+            fixture.kafka.grow(fixture.pipeline.input(), 7);
+            fixture.traffic.usePartitions(3, 3);
+            fixture.traffic.send(2_000);
+            fixture.awaitRouted();
             workers.get("a").resume();
-            rig.apply("b", "--wait");
-            rig.assertDelivered();
+            fixture.apply("b", "--wait");
+            fixture.assertDelivered();
         }
     }
 
@@ -190,16 +194,16 @@ class HandoffIT {
                 uncaught.add(error);
             }
         };
-        try (Rig rig = new Rig("a", "group.protocol=streams", "metadata.max.age.ms=200")) {
-            rig.pipeline.workers("a");
-            Thread starter = new Thread(threads, rig::router);
+        try (RouterFixture fixture = new RouterFixture("a", "group.protocol=streams", "metadata.max.age.ms=200")) {
+            fixture.pipeline.workers("a");
+            Thread starter = new Thread(threads, fixture::router);
             starter.start();
             starter.join();
             for (int partitions = 5; partitions <= 7; partitions++) {
-                rig.kafka.grow(rig.pipeline.input(), partitions);
-                rig.traffic.usePartitions(partitions - 1, 1);
-                rig.traffic.send(100);
-                rig.assertDelivered();
+                fixture.kafka.grow(fixture.pipeline.input(), partitions);
+                fixture.traffic.usePartitions(partitions - 1, 1);
+                fixture.traffic.send(100);
+                fixture.assertDelivered();
             }
         }
         assertThat(uncaught).isEmpty();
@@ -207,18 +211,19 @@ class HandoffIT {
 
     @Test
     void atLeastOnceKeepsOrderWhenNothingCrashes() {
-        try (Rig rig = new Rig("a,b", "processing.guarantee=at_least_once", "num.stream.threads=2")) {
-            rig.pipeline.workers("a,b,c").values().forEach(worker -> worker.slow(Duration.ofMillis(100)));
-            rig.router();
-            rig.traffic.flow(5_000, 100_000);
-            rig.apply("a,b,c", "--wait");
-            rig.apply("c", "--wait");
-            rig.traffic.stop();
-            rig.assertDelivered();
+        try (RouterFixture fixture =
+                new RouterFixture("a,b", "processing.guarantee=at_least_once", "num.stream.threads=2")) {
+            fixture.pipeline.workers("a,b,c").values().forEach(worker -> worker.slow(Duration.ofMillis(100)));
+            fixture.router();
+            fixture.traffic.flow(5_000, 100_000);
+            fixture.apply("a,b,c", "--wait");
+            fixture.apply("c", "--wait");
+            fixture.traffic.stop();
+            fixture.assertDelivered();
         }
     }
 
-    private static Child.Result withoutOutput(Child.Result result) {
-        return new Child.Result(result.status(), "", result.err());
+    private static ChildProcess.Result withoutOutput(ChildProcess.Result result) {
+        return new ChildProcess.Result(result.status(), "", result.err());
     }
 }

@@ -3,7 +3,7 @@ package dev.ringroad.system.router;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.OldBroker;
@@ -24,41 +24,41 @@ class OldBrokerIT {
 
     @Test
     void routingAHandoffAndAnEvacuation() {
-        try (Rig rig = new Rig(kafka, "a,b")) {
-            Map<String, Worker> workers = rig.pipeline.workers("a,b,c");
-            rig.router();
-            rig.changeBehindBacklog(workers.get("a"), 3_000, "a,b,c");
-            rig.traffic.send(3_000);
+        try (RouterFixture fixture = new RouterFixture(kafka, "a,b")) {
+            Map<String, Worker> workers = fixture.pipeline.workers("a,b,c");
+            fixture.router();
+            fixture.changeBehindBacklog(workers.get("a"), 3_000, "a,b,c");
+            fixture.traffic.send(3_000);
             workers.get("a").resume();
-            rig.assertDelivered();
+            fixture.assertDelivered();
             workers.get("b").close();
-            rig.traffic.send(3_000);
-            rig.awaitRouted();
+            fixture.traffic.send(3_000);
+            fixture.awaitRouted();
 
-            rig.apply("a,c", "--evacuate", "--wait");
-            rig.assertDeliveredAndNoMore();
+            fixture.apply("a,c", "--evacuate", "--wait");
+            fixture.assertDeliveredAndNoMore();
         }
     }
 
     @ParameterizedTest
     @ValueSource(longs = {-1_800_000, 1_800_000})
     void aTimestampPastTheOldLimitIsADeadLetter(long fromNow) {
-        try (Rig rig = new Rig(kafka, "a")) {
-            kafka.configure(rig.pipeline.topic("a"), "message.timestamp.difference.max.ms", "600000");
+        try (RouterFixture fixture = new RouterFixture(kafka, "a")) {
+            kafka.configure(fixture.pipeline.topic("a"), "message.timestamp.difference.max.ms", "600000");
             kafka.write(
                     Map.of(),
                     Stream.of(new ProducerRecord<>(
-                            rig.pipeline.input(),
+                            fixture.pipeline.input(),
                             0,
                             System.currentTimeMillis() + fromNow,
                             null,
                             "{\"id\":1}".getBytes(UTF_8))));
-            rig.pipeline.workers("a");
-            rig.traffic.send(100);
-            rig.startRouter();
+            fixture.pipeline.workers("a");
+            fixture.traffic.send(100);
+            fixture.startRouter();
 
-            rig.assertDelivered();
-            assertThat(kafka.awaitRecords(1, rig.pipeline.name() + "-dead-letter"))
+            fixture.assertDelivered();
+            assertThat(kafka.awaitRecords(1, fixture.pipeline.name() + "-dead-letter"))
                     .map(letter -> new String(
                             letter.headers().lastHeader("ringroad.error.reason").value(), UTF_8))
                     .containsExactly("bad-timestamp");

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.cluster.Cluster;
-import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
@@ -38,52 +38,52 @@ class QuotaIT {
     @CsvSource({"evacuates, " + PRODUCE, "reads, " + CONSUME})
     @Execution(ExecutionMode.CONCURRENT)
     void anEvacuationOf12MbEnds(String user, String quota) {
-        try (Rig rig = new Rig(kafka, "a")) {
-            Worker dead = rig.pipeline.workers("a,b").get("a");
+        try (RouterFixture fixture = new RouterFixture(kafka, "a")) {
+            Worker dead = fixture.pipeline.workers("a,b").get("a");
             dead.stall();
-            rig.router(InProcessBroker.login(user));
-            rig.traffic.pad(1_000);
-            rig.traffic.send(12_000);
-            rig.awaitRouted();
+            fixture.router(InProcessBroker.login(user));
+            fixture.traffic.pad(1_000);
+            fixture.traffic.send(12_000);
+            fixture.awaitRouted();
             dead.close();
             limit(user, quota, 300_000);
 
-            rig.apply("b", "--evacuate", "--wait", "--timeout", "2m");
-            rig.assertDelivered();
-            assertFewAborted(rig, "b");
+            fixture.apply("b", "--evacuate", "--wait", "--timeout", "2m");
+            fixture.assertDelivered();
+            assertFewAborted(fixture, "b");
         }
     }
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
     void heldRecordsAreReleased() {
-        try (Rig rig = new Rig(kafka, "a")) {
-            Worker slow = rig.pipeline.workers("a,b").get("a");
-            rig.router(InProcessBroker.login("releases"));
-            rig.changeBehindBacklog(slow, 100, "b");
-            rig.traffic.pad(1_000);
-            rig.traffic.send(9_000);
-            rig.awaitRouted();
+        try (RouterFixture fixture = new RouterFixture(kafka, "a")) {
+            Worker slow = fixture.pipeline.workers("a,b").get("a");
+            fixture.router(InProcessBroker.login("releases"));
+            fixture.changeBehindBacklog(slow, 100, "b");
+            fixture.traffic.pad(1_000);
+            fixture.traffic.send(9_000);
+            fixture.awaitRouted();
             limit("releases", PRODUCE, 300_000);
 
             slow.resume();
-            rig.assertDelivered();
-            assertFewAborted(rig, "b");
+            fixture.assertDelivered();
+            assertFewAborted(fixture, "b");
         }
     }
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
     void aBacklogOfInputIsRouted() {
-        try (Rig rig = new Rig(kafka, "a")) {
-            rig.pipeline.workers("a");
-            rig.traffic.pad(10_000);
-            rig.traffic.send(1_200);
+        try (RouterFixture fixture = new RouterFixture(kafka, "a")) {
+            fixture.pipeline.workers("a");
+            fixture.traffic.pad(10_000);
+            fixture.traffic.send(1_200);
             limit("routes", PRODUCE, 300_000);
 
-            rig.startRouter(InProcessBroker.login("routes"));
-            rig.assertDelivered();
-            assertFewAborted(rig, "a");
+            fixture.startRouter(InProcessBroker.login("routes"));
+            fixture.assertDelivered();
+            assertFewAborted(fixture, "a");
         }
     }
 
@@ -113,13 +113,13 @@ class QuotaIT {
         assertThat(report.get("warnings").toString()).contains("quota");
     }
 
-    private static void assertFewAborted(Rig rig, String worker) {
+    private static void assertFewAborted(RouterFixture fixture, String worker) {
         try (Cluster cluster = new Cluster(kafka.settings(Map.of()))) {
             List<Long> ends = cluster.offsets()
-                    .ends(cluster.topics().get(rig.pipeline.topic(worker)), IsolationLevel.READ_UNCOMMITTED);
+                    .ends(cluster.topics().get(fixture.pipeline.topic(worker)), IsolationLevel.READ_UNCOMMITTED);
             assertThat(ends.stream().mapToLong(end -> end).sum())
                     .as("offsets taken")
-                    .isLessThan(2 * rig.checker.sent());
+                    .isLessThan(2 * fixture.checker.sent());
         }
     }
 
@@ -128,7 +128,7 @@ class QuotaIT {
         ClientQuotaAlteration change =
                 new ClientQuotaAlteration(entity, List.of(new ClientQuotaAlteration.Op(quota, bytesPerSecond)));
         Kafka.join(kafka.admin().alterClientQuotas(List.of(change)).all());
-        Rig.patiently()
+        RouterFixture.patiently()
                 .until(() -> Kafka.join(kafka.admin()
                                 .describeClientQuotas(ClientQuotaFilter.all())
                                 .entities())

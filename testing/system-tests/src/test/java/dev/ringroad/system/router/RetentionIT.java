@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.ringroad.router.Router;
-import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
@@ -33,107 +33,110 @@ class RetentionIT {
     @ParameterizedTest
     @ValueSource(strings = {"exactly_once_v2", "at_least_once"})
     void aBackfillArrivesWholeWithItsEventTime(String guarantee) {
-        try (Rig rig = new Rig(kafka, "a,b", "processing.guarantee=" + guarantee)) {
-            kafka.configure(rig.pipeline.input(), "retention.ms", "-1");
-            rig.traffic.backdate(Duration.ofDays(30));
-            rig.traffic.send(3_000);
-            rig.router();
-            rig.awaitRouted();
+        try (RouterFixture fixture = new RouterFixture(kafka, "a,b", "processing.guarantee=" + guarantee)) {
+            kafka.configure(fixture.pipeline.input(), "retention.ms", "-1");
+            fixture.traffic.backdate(Duration.ofDays(30));
+            fixture.traffic.send(3_000);
+            fixture.router();
+            fixture.awaitRouted();
             awaitRetention();
 
-            assertThat(rig.read("a,b"))
+            assertThat(fixture.read("a,b"))
                     .map(RetentionIT::eventTime)
-                    .containsExactlyInAnyOrderElementsOf(inputTimes(rig));
+                    .containsExactlyInAnyOrderElementsOf(inputTimes(fixture));
         }
     }
 
     @Test
     void anOldBacklogIsEvacuatedWhole() {
-        try (Rig rig = new Rig(kafka, "a")) {
-            kafka.configure(rig.pipeline.input(), "retention.ms", "-1");
-            kafka.configure(rig.pipeline.topic("a"), "retention.ms", "-1");
-            rig.traffic.backdate(Duration.ofDays(8));
-            rig.traffic.send(1_000);
-            Worker other = rig.pipeline.workers("b").get("b");
-            Worker dead = rig.pipeline.workers("a").get("a");
+        try (RouterFixture fixture = new RouterFixture(kafka, "a")) {
+            kafka.configure(fixture.pipeline.input(), "retention.ms", "-1");
+            kafka.configure(fixture.pipeline.topic("a"), "retention.ms", "-1");
+            fixture.traffic.backdate(Duration.ofDays(8));
+            fixture.traffic.send(1_000);
+            Worker other = fixture.pipeline.workers("b").get("b");
+            Worker dead = fixture.pipeline.workers("a").get("a");
             dead.stall();
-            rig.router();
-            rig.awaitRouted();
+            fixture.router();
+            fixture.awaitRouted();
             dead.close();
             other.stall();
-            rig.apply("b", "--evacuate", "--wait");
+            fixture.apply("b", "--evacuate", "--wait");
             awaitRetention();
 
-            assertThat(rig.read("a"))
+            assertThat(fixture.read("a"))
                     .as("a topic that keeps them gets their own times")
                     .map(ConsumerRecord::timestamp)
-                    .containsExactlyInAnyOrderElementsOf(inputTimes(rig));
-            assertThat(rig.read("b")).map(RetentionIT::eventTime).containsExactlyInAnyOrderElementsOf(inputTimes(rig));
+                    .containsExactlyInAnyOrderElementsOf(inputTimes(fixture));
+            assertThat(fixture.read("b"))
+                    .map(RetentionIT::eventTime)
+                    .containsExactlyInAnyOrderElementsOf(inputTimes(fixture));
         }
     }
 
     @Test
     void aTopicThatStampsRecordsItselfGetsTheEventTimeInAHeader() {
-        try (Rig rig = new Rig(kafka, "a")) {
-            kafka.configure(rig.pipeline.topic("a"), "message.timestamp.type", "LogAppendTime");
-            rig.traffic.send(10);
-            rig.router();
+        try (RouterFixture fixture = new RouterFixture(kafka, "a")) {
+            kafka.configure(fixture.pipeline.topic("a"), "message.timestamp.type", "LogAppendTime");
+            fixture.traffic.send(10);
+            fixture.router();
 
-            assertThat(kafka.awaitRecords(10, rig.pipeline.topic("a")))
+            assertThat(kafka.awaitRecords(10, fixture.pipeline.topic("a")))
                     .map(RetentionIT::eventTime)
-                    .containsExactlyInAnyOrderElementsOf(inputTimes(rig));
+                    .containsExactlyInAnyOrderElementsOf(inputTimes(fixture));
         }
     }
 
     @Test
     void localStateThatMissedItsTombstonesIsNotTrusted() {
-        try (Rig rig = new Rig(
+        try (RouterFixture fixture = new RouterFixture(
                 kafka,
                 "a",
                 "topic.delete.retention.ms=2000",
                 "topic.segment.ms=100",
                 "topic.min.cleanable.dirty.ratio=0")) {
-            Map<String, Worker> workers = rig.pipeline.workers("a,b");
-            String home = "state.dir=" + rig.settings.resolveSibling("first");
-            Router first = rig.router(home);
-            rig.changeBehindBacklog(workers.get("a"), 100, "b");
-            rig.traffic.send(83);
-            rig.awaitRouted();
+            Map<String, Worker> workers = fixture.pipeline.workers("a,b");
+            String home = "state.dir=" + fixture.settings.resolveSibling("first");
+            Router first = fixture.router(home);
+            fixture.changeBehindBacklog(workers.get("a"), 100, "b");
+            fixture.traffic.send(83);
+            fixture.awaitRouted();
             first.close();
 
-            Router second = rig.router();
+            Router second = fixture.router();
             workers.get("a").resume();
-            rig.assertDelivered();
+            fixture.assertDelivered();
             // Each change writes to the changelog, which closes a segment and so lets the cleaner go on.
             AtomicInteger weight = new AtomicInteger(1);
             await().atMost(Kafka.PATIENCE).until(() -> {
-                rig.apply("b:" + weight.incrementAndGet(), "--wait");
-                return kafka.read(rig.pipeline.name() + "-held-changelog").stream()
+                fixture.apply("b:" + weight.incrementAndGet(), "--wait");
+                return kafka.read(fixture.pipeline.name() + "-held-changelog").stream()
                         .allMatch(record -> record.key()[0] == 0);
             });
             second.close();
 
-            rig.router(home);
-            rig.traffic.send(1_000);
-            rig.assertDeliveredAndNoMore();
+            fixture.router(home);
+            fixture.traffic.send(1_000);
+            fixture.assertDeliveredAndNoMore();
         }
     }
 
     @Test
     void statusSaysWhatRetentionTookFromAWorker() {
-        try (Rig rig = new Rig(kafka, "a")) {
-            Worker worker = rig.pipeline.workers("a").get("a");
-            rig.router();
-            rig.traffic.send(100);
-            rig.assertDelivered();
+        try (RouterFixture fixture = new RouterFixture(kafka, "a")) {
+            Worker worker = fixture.pipeline.workers("a").get("a");
+            fixture.router();
+            fixture.traffic.send(100);
+            fixture.assertDelivered();
             worker.stall();
-            rig.traffic.send(100);
-            rig.awaitRouted();
-            kafka.configure(rig.pipeline.topic("a"), "retention.ms", "1");
+            fixture.traffic.send(100);
+            fixture.awaitRouted();
+            kafka.configure(fixture.pipeline.topic("a"), "retention.ms", "1");
 
-            Rig.patiently()
-                    .untilAsserted(() -> assertThat(rig.status().get("warnings").toString())
-                            .contains("Retention has deleted", rig.pipeline.topic("a")));
+            RouterFixture.patiently()
+                    .untilAsserted(
+                            () -> assertThat(fixture.status().get("warnings").toString())
+                                    .contains("Retention has deleted", fixture.pipeline.topic("a")));
         }
     }
 
@@ -142,12 +145,12 @@ class RetentionIT {
         for (int pass = 0; pass < 2; pass++) {
             String topic = kafka.createTopic(Kafka.unique("expiring"), 1);
             kafka.write(Map.of(), Stream.of(new ProducerRecord<>(topic, 0, 1L, new byte[0], new byte[0])));
-            Rig.patiently().until(() -> kafka.read(topic).isEmpty());
+            RouterFixture.patiently().until(() -> kafka.read(topic).isEmpty());
         }
     }
 
-    private static List<Long> inputTimes(Rig rig) {
-        return kafka.read(rig.pipeline.input()).stream()
+    private static List<Long> inputTimes(RouterFixture fixture) {
+        return kafka.read(fixture.pipeline.input()).stream()
                 .map(ConsumerRecord::timestamp)
                 .toList();
     }

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ringroad.cli.Cli;
 import dev.ringroad.router.Router;
-import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Worker;
 import java.io.IOException;
@@ -27,62 +27,63 @@ class RingTopicIT {
 
     @Test
     void routersThatStartTogetherWithDifferentListsAgreeOnOneRing() {
-        try (Rig rig = new Rig("a")) {
-            rig.pipeline.workers("a,b,c");
+        try (RouterFixture fixture = new RouterFixture("a")) {
+            fixture.pipeline.workers("a,b,c");
             Stream.of("a", "b", "c")
                     .map(worker -> CompletableFuture.runAsync(
-                            () -> rig.startRouter("router.workers=" + rig.pipeline.list(worker)),
+                            () -> fixture.startRouter("router.workers=" + fixture.pipeline.list(worker)),
                             task -> new Thread(task).start()))
                     .toList()
                     .forEach(CompletableFuture::join);
-            rig.traffic.send(3_000);
-            rig.assertDelivered();
-            assertThat(Set.copyOf(rig.checker.workersByKey().values()))
+            fixture.traffic.send(3_000);
+            fixture.assertDelivered();
+            assertThat(Set.copyOf(fixture.checker.workersByKey().values()))
                     .singleElement()
-                    .isEqualTo(Set.of(rig.status().at("/workers/0/name").asText()));
+                    .isEqualTo(Set.of(fixture.status().at("/workers/0/name").asText()));
         }
     }
 
     @Test
     void aLostRingStopsTheRouterUntilItIsRestored(@TempDir Path folder) throws IOException {
-        try (Rig rig = new Rig("a")) {
-            Map<String, Worker> workers = rig.pipeline.workers("a,b");
-            Router router = rig.router();
-            rig.changeBehindBacklog(workers.get("a"), 1_000, "a,b:2");
-            rig.traffic.send(1_000);
-            rig.awaitRouted();
-            String id = rig.status().get("ringId").asText();
+        try (RouterFixture fixture = new RouterFixture("a")) {
+            Map<String, Worker> workers = fixture.pipeline.workers("a,b");
+            Router router = fixture.router();
+            fixture.changeBehindBacklog(workers.get("a"), 1_000, "a,b:2");
+            fixture.traffic.send(1_000);
+            fixture.awaitRouted();
+            String id = fixture.status().get("ringId").asText();
             Path export = Files.writeString(
-                    folder.resolve("ring.jsonl"), rig.workers("export").out());
-            Cli.assertOneLine(rig.workers("restore", "--file", export, "--execute"), 1, "is in the way");
+                    folder.resolve("ring.jsonl"), fixture.workers("export").out());
+            Cli.assertOneLine(fixture.workers("restore", "--file", export, "--execute"), 1, "is in the way");
 
-            kafka.deleteTopic(ring(rig));
+            kafka.deleteTopic(ring(fixture));
             assertThatThrownBy(router::awaitEnd).hasMessageContaining("restore the old one");
             router.close();
-            assertThatThrownBy(rig::startRouter).hasMessageContaining("is missing, though this router has run before");
-            assertThat(kafka.topics()).doesNotContain(ring(rig));
+            assertThatThrownBy(fixture::startRouter)
+                    .hasMessageContaining("is missing, though this router has run before");
+            assertThat(kafka.topics()).doesNotContain(ring(fixture));
 
-            assertThat(rig.workers("restore", "--file", export, "--execute").out())
+            assertThat(fixture.workers("restore", "--file", export, "--execute").out())
                     .contains(id, "Restored.");
-            rig.router();
+            fixture.router();
             workers.get("a").resume();
-            rig.awaitPhase("settled");
-            rig.assertDelivered();
+            fixture.awaitPhase("settled");
+            fixture.assertDelivered();
         }
     }
 
     @Test
     void aRingThatHasLostItsEndStopsTheRouter() {
-        try (Rig rig = new Rig("a")) {
-            rig.pipeline.workers("a,b");
-            Router router = rig.router();
-            rig.apply("b", "--wait");
+        try (RouterFixture fixture = new RouterFixture("a")) {
+            fixture.pipeline.workers("a,b");
+            Router router = fixture.router();
+            fixture.apply("b", "--wait");
             router.close();
-            ConsumerRecord<byte[], byte[]> seed = kafka.read(ring(rig)).get(0);
-            kafka.deleteTopic(ring(rig));
-            kafka.createTopic(ring(rig), 1, Map.of("retention.ms", "-1"));
-            kafka.write(Map.of(), Stream.of(new ProducerRecord<>(ring(rig), seed.value())));
-            assertThatThrownBy(rig.startRouter()::awaitEnd)
+            ConsumerRecord<byte[], byte[]> seed = kafka.read(ring(fixture)).get(0);
+            kafka.deleteTopic(ring(fixture));
+            kafka.createTopic(ring(fixture), 1, Map.of("retention.ms", "-1"));
+            kafka.write(Map.of(), Stream.of(new ProducerRecord<>(ring(fixture), seed.value())));
+            assertThatThrownBy(fixture.startRouter()::awaitEnd)
                     .hasMessageContaining("ends at epoch 1, but this router has seen more");
         }
     }
@@ -93,44 +94,44 @@ class RingTopicIT {
             {"version":2,"type":"teleport"} | format version 2, and this Ringroad reads up to 1; upgrade
             """)
     void aRecordThatItCannotReadStopsTheRouter(String record, String message) {
-        try (Rig rig = new Rig("a")) {
-            Router router = rig.router();
-            kafka.write(Map.of(), Stream.of(Kafka.record(ring(rig), null, record)));
+        try (RouterFixture fixture = new RouterFixture("a")) {
+            Router router = fixture.router();
+            kafka.write(Map.of(), Stream.of(Kafka.record(ring(fixture), null, record)));
             assertThatThrownBy(router::awaitEnd).hasMessageContaining(message);
-            Cli.assertOneLine(rig.workers("status"), 1, message);
-            assertThat(rig.workers("export").out()).contains("\"type\":\"change\"");
+            Cli.assertOneLine(fixture.workers("status"), 1, message);
+            assertThat(fixture.workers("export").out()).contains("\"type\":\"change\"");
         }
     }
 
     @Test
     void aChangelogThatIsLostInAHandoffOrTooSmallIsRefused() {
-        try (Rig rig = new Rig("a")) {
-            rig.pipeline.workers("a");
-            rig.router().close();
-            assertThatThrownBy(() -> rig.startRouter("max.request.size=9000000"))
+        try (RouterFixture fixture = new RouterFixture("a")) {
+            fixture.pipeline.workers("a");
+            fixture.router().close();
+            assertThatThrownBy(() -> fixture.startRouter("max.request.size=9000000"))
                     .hasMessageContaining("raise its max.message.bytes");
-            rig.apply("b");
-            kafka.deleteTopic(rig.pipeline.name() + "-held-changelog");
-            assertThatThrownBy(rig::startRouter).hasMessageContaining("is missing, and with it any records held");
+            fixture.apply("b");
+            kafka.deleteTopic(fixture.pipeline.name() + "-held-changelog");
+            assertThatThrownBy(fixture::startRouter).hasMessageContaining("is missing, and with it any records held");
             kafka.createTopic(
-                    rig.pipeline.name() + "-held-changelog",
+                    fixture.pipeline.name() + "-held-changelog",
                     1,
                     Map.of("cleanup.policy", "compact", "max.message.bytes", "8000000"));
-            rig.router();
-            rig.awaitPhase("settled");
+            fixture.router();
+            fixture.awaitPhase("settled");
         }
     }
 
     @Test
     void aRingTopicThatWouldExpireIsRefused() {
-        try (Rig rig = new Rig("a")) {
-            kafka.createTopic(ring(rig), 1);
-            assertThatThrownBy(rig::startRouter)
+        try (RouterFixture fixture = new RouterFixture("a")) {
+            kafka.createTopic(ring(fixture), 1);
+            assertThatThrownBy(fixture::startRouter)
                     .hasMessageContaining("retention.ms=604800000, so it would lose records; set it to -1");
         }
     }
 
-    private static String ring(Rig rig) {
-        return rig.pipeline.name() + "-ring";
+    private static String ring(RouterFixture fixture) {
+        return fixture.pipeline.name() + "-ring";
     }
 }

@@ -8,9 +8,9 @@ import static org.assertj.core.api.Assertions.tuple;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.Ring;
 import dev.ringroad.router.config.WorkerList;
-import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Seeds;
 import dev.ringroad.testkit.StubServer;
@@ -38,23 +38,23 @@ class RoutingIT {
     @ParameterizedTest
     @EnumSource(names = {"SLOTS", "VNODES"})
     void aRecordReachesItsOwnerWithOnlyItsKeyChanged(Layout layout) throws IOException {
-        try (Rig rig = new Rig("a,b,c:2", "router.layout=" + layout, "router.key.tags=true")) {
+        try (RouterFixture fixture = new RouterFixture("a,b,c:2", "router.layout=" + layout, "router.key.tags=true")) {
             long time = System.currentTimeMillis() - 60_000;
             IntFunction<String> json = i -> "{ \"id\": \"{user-" + i % 50 + "}" + i + "\", \"x\": 1.10 }";
             kafka.write(
                     Map.of(),
                     IntStream.range(0, 300)
                             .mapToObj(i -> new ProducerRecord<>(
-                                    rig.pipeline.input(),
+                                    fixture.pipeline.input(),
                                     null,
                                     time + i,
                                     bytes("old-" + i),
                                     bytes(json.apply(i)),
                                     new RecordHeaders().add("trace", bytes("t")).add("__key_schema_id", bytes("id")))));
-            rig.router();
+            fixture.router();
 
-            Ring ring = Ring.ofWorkers(layout, WorkerList.parse("", rig.pipeline.list("a,b,c:2")));
-            assertThat(kafka.awaitRecords(300, rig.pipeline.list("a,b,c").split(",")))
+            Ring ring = Ring.ofWorkers(layout, WorkerList.parse("", fixture.pipeline.list("a,b,c:2")));
+            assertThat(kafka.awaitRecords(300, fixture.pipeline.list("a,b,c").split(",")))
                     .hasSize(300)
                     .allSatisfy(record -> {
                         int i = (int) (record.timestamp() - time);
@@ -71,11 +71,11 @@ class RoutingIT {
                                         "ringroad.original.key.schema.id",
                                         "id"));
                     });
-            String first = rig.pipeline.topic("a");
-            assertThat(rig.metric("ringroad_routed_records_total{worker=\"" + first + "\"}"))
+            String first = fixture.pipeline.topic("a");
+            assertThat(fixture.metric("ringroad_routed_records_total{worker=\"" + first + "\"}"))
                     .isEqualTo(kafka.read(first).size());
-            Rig.patiently()
-                    .untilAsserted(() -> assertThat(rig.get("/metrics").body())
+            RouterFixture.patiently()
+                    .untilAsserted(() -> assertThat(fixture.get("/metrics").body())
                             .contains(
                                     "kafka_stream_thread_process_total",
                                     "ringroad_input_lag 0",
@@ -85,7 +85,7 @@ class RoutingIT {
 
     @Test
     void badRecordsBecomeDeadLettersAndTheStreamGoesOn() throws IOException {
-        try (Rig rig = new Rig("a")) {
+        try (RouterFixture fixture = new RouterFixture("a")) {
             String input = kafka.createTopic(
                     Kafka.unique("lax"),
                     1,
@@ -114,12 +114,13 @@ class RoutingIT {
                                             bytes("future"),
                                             bytes("{\"id\":1}")),
                                     Kafka.record(input, null, "{\"id\":\"good\"}"))));
-            rig.router("router.input.topics=" + input);
+            fixture.router("router.input.topics=" + input);
 
-            assertThat(kafka.awaitRecords(1, rig.pipeline.topic("a")))
+            assertThat(kafka.awaitRecords(1, fixture.pipeline.topic("a")))
                     .singleElement()
                     .satisfies(record -> assertThat(record.key()).isEqualTo(bytes("good")));
-            List<ConsumerRecord<byte[], byte[]>> letters = kafka.awaitRecords(7, rig.pipeline.name() + "-dead-letter");
+            List<ConsumerRecord<byte[], byte[]>> letters =
+                    kafka.awaitRecords(7, fixture.pipeline.name() + "-dead-letter");
             assertThat(letters)
                     .hasSize(7)
                     .allSatisfy(letter -> assertThat(headers(letter))
@@ -129,20 +130,20 @@ class RoutingIT {
                             .collect(toMap(letter -> new String(letter.value(), UTF_8), RoutingIT::reason)))
                     .isEqualTo(reasons);
             assertThat(letters.subList(5, 7)).map(RoutingIT::reason).containsExactly("no-key", "bad-timestamp");
-            assertThat(rig.metric("ringroad_dead_letters_total{reason=\"no-key\"}"))
+            assertThat(fixture.metric("ringroad_dead_letters_total{reason=\"no-key\"}"))
                     .isEqualTo(2);
         }
     }
 
     @Test
     void aDeadLetterTooLargeForItsTopicComesInParts() {
-        try (Rig rig = new Rig("a")) {
-            String letters =
-                    kafka.createTopic(rig.pipeline.name() + "-dead-letter", 2, Map.of("max.message.bytes", "10000"));
+        try (RouterFixture fixture = new RouterFixture("a")) {
+            String letters = kafka.createTopic(
+                    fixture.pipeline.name() + "-dead-letter", 2, Map.of("max.message.bytes", "10000"));
             byte[] value = new byte[100_000];
             Seeds.random("large dead letter").nextBytes(value);
-            kafka.write(Map.of(), Stream.of(new ProducerRecord<>(rig.pipeline.input(), bytes("key"), value)));
-            rig.router();
+            kafka.write(Map.of(), Stream.of(new ProducerRecord<>(fixture.pipeline.input(), bytes("key"), value)));
+            fixture.router();
 
             Map<String, ByteArrayOutputStream> fields = new HashMap<>();
             kafka.awaitRecords(12, letters)
@@ -157,10 +158,10 @@ class RoutingIT {
     @ParameterizedTest
     @ValueSource(strings = {"router.key=key", "router.missing.key=record-key"})
     void aTombstoneGoesToTheOwnerOfItsKey(String setting) {
-        try (Rig rig = new Rig("a", setting)) {
-            kafka.write(Map.of(), Stream.of(Kafka.record(rig.pipeline.input(), "gone", null)));
-            rig.router();
-            assertThat(kafka.awaitRecords(1, rig.pipeline.topic("a")))
+        try (RouterFixture fixture = new RouterFixture("a", setting)) {
+            kafka.write(Map.of(), Stream.of(Kafka.record(fixture.pipeline.input(), "gone", null)));
+            fixture.router();
+            assertThat(kafka.awaitRecords(1, fixture.pipeline.topic("a")))
                     .extracting(ConsumerRecord::key, ConsumerRecord::value, RoutingIT::headers)
                     .containsExactly(tuple(bytes("gone"), null, Map.of()));
         }
@@ -169,69 +170,71 @@ class RoutingIT {
     @Test
     void aRegistryThatIsDownOrRefusesUsHoldsRecordsBackEvenThroughAHandoff() {
         try (StubServer registry = new StubServer(request -> StubServer.Reply.DOWN);
-                Rig rig = new Rig("a", "schema.registry.url=" + registry.url(), "max.retries=0")) {
-            rig.pipeline.workers("a,b");
-            rig.router();
-            rig.traffic.send(1_000);
-            rig.traffic.useSchema(1);
-            rig.traffic.send(30_000);
-            Rig.patiently()
-                    .until(() -> rig.get("/health/ready").body().contains("\"registry\":")
-                            && rig.metric("ringroad_input_paused") == 1);
-            rig.apply("a,b", "--wait");
+                RouterFixture fixture =
+                        new RouterFixture("a", "schema.registry.url=" + registry.url(), "max.retries=0")) {
+            fixture.pipeline.workers("a,b");
+            fixture.router();
+            fixture.traffic.send(1_000);
+            fixture.traffic.useSchema(1);
+            fixture.traffic.send(30_000);
+            RouterFixture.patiently()
+                    .until(() -> fixture.get("/health/ready").body().contains("\"registry\":")
+                            && fixture.metric("ringroad_input_paused") == 1);
+            fixture.apply("a,b", "--wait");
             registry.answer(request -> new StubServer.Reply(401, "no"));
-            Rig.patiently()
-                    .untilAsserted(() -> assertThat(rig.get("/health/ready"))
+            RouterFixture.patiently()
+                    .untilAsserted(() -> assertThat(fixture.get("/health/ready"))
                             .matches(reply ->
                                     reply.status() == 503 && reply.body().contains("refuses our credentials")));
-            assertThat(rig.checker.processed()).isLessThanOrEqualTo(1_000);
+            assertThat(fixture.checker.processed()).isLessThanOrEqualTo(1_000);
 
             registry.answer(request -> StubServer.Reply.JSON_SCHEMA);
-            rig.assertDelivered();
-            assertThat(kafka.read(rig.pipeline.name() + "-dead-letter")).isEmpty();
-            Rig.patiently()
-                    .until(() -> rig.get("/health/ready").status() == 200
-                            && rig.get("/health/live").status() == 200);
+            fixture.assertDelivered();
+            assertThat(kafka.read(fixture.pipeline.name() + "-dead-letter")).isEmpty();
+            RouterFixture.patiently()
+                    .until(() -> fixture.get("/health/ready").status() == 200
+                            && fixture.get("/health/live").status() == 200);
         }
     }
 
     @Test
     @Slow
     void anOutageLongerThanTheProducersPatienceLosesNothingAndFailsNobodyOver() {
-        try (Rig rig = new Rig("a,b,c", "max.block.ms=2000", "router.failover.after.ms=7000")) {
-            rig.pipeline.workers("a,b,c");
-            rig.router();
-            rig.traffic.flow(2_000, 200_000);
-            Rig.patiently().until(() -> rig.checker.processed() > 0);
+        try (RouterFixture fixture = new RouterFixture("a,b,c", "max.block.ms=2000", "router.failover.after.ms=7000")) {
+            fixture.pipeline.workers("a,b,c");
+            fixture.router();
+            fixture.traffic.flow(2_000, 200_000);
+            RouterFixture.patiently().until(() -> fixture.checker.processed() > 0);
             kafka.broker()
-                    .restart(() -> Rig.patiently()
-                            .until(() -> rig.get("/health/ready").body().contains("No answer from Kafka")));
-            rig.traffic.stop();
-            rig.assertDelivered();
-            assertThat(rig.status().get("epoch").intValue()).isEqualTo(1);
+                    .restart(() -> RouterFixture.patiently()
+                            .until(() -> fixture.get("/health/ready").body().contains("No answer from Kafka")));
+            fixture.traffic.stop();
+            fixture.assertDelivered();
+            assertThat(fixture.status().get("epoch").intValue()).isEqualTo(1);
         }
     }
 
     @Test
     void sigtermEndsItCleanlyAndAFatalErrorDoesNot() {
-        try (Rig rig = new Rig("a", "router.missing.key=fail")) {
-            rig.pipeline.workers("a");
-            Child first = rig.pipeline.routerProcess(rig.settings);
-            rig.traffic.send(1_000);
-            rig.assertDelivered();
+        try (RouterFixture fixture = new RouterFixture("a", "router.missing.key=fail")) {
+            fixture.pipeline.workers("a");
+            ChildProcess first = fixture.pipeline.routerProcess(fixture.settings);
+            fixture.traffic.send(1_000);
+            fixture.assertDelivered();
             first.signal("TERM");
             assertThat(first.finish().status()).as(first.err()).isZero();
             assertThat(first.out()).isEmpty();
             assertThat(Kafka.join(kafka.admin()
-                                    .describeConsumerGroups(List.of(rig.pipeline.name()))
+                                    .describeConsumerGroups(List.of(fixture.pipeline.name()))
                                     .all())
-                            .get(rig.pipeline.name())
+                            .get(fixture.pipeline.name())
                             .members())
                     .isEmpty();
 
-            kafka.write(Map.of(), Stream.of(Kafka.record(rig.pipeline.input(), null, "{}")));
-            Child.Result second = rig.pipeline
-                    .routerProcess(rig.pipeline.settingsFile(Map.of("router.workers", rig.pipeline.list("a,b"))))
+            kafka.write(Map.of(), Stream.of(Kafka.record(fixture.pipeline.input(), null, "{}")));
+            ChildProcess.Result second = fixture.pipeline
+                    .routerProcess(
+                            fixture.pipeline.settingsFile(Map.of("router.workers", fixture.pipeline.list("a,b"))))
                     .finish();
             assertThat(second.status()).isEqualTo(1);
             assertThat(second.err())
@@ -239,7 +242,7 @@ class RoutingIT {
                             "the stored ring rules",
                             "ringroad workers apply --config",
                             "ringroad: The record at offset");
-            rig.assertDelivered();
+            fixture.assertDelivered();
         }
     }
 

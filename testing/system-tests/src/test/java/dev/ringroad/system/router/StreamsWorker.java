@@ -1,6 +1,6 @@
 package dev.ringroad.system.router;
 
-import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.testkit.Message;
 import java.util.Map;
 import java.util.Properties;
@@ -14,17 +14,17 @@ import org.apache.kafka.streams.kstream.Consumed;
 final class StreamsWorker {
     private StreamsWorker() {}
 
-    static KafkaStreams start(Rig rig, String worker, String protocol) {
-        String topic = rig.pipeline.topic(worker);
+    static KafkaStreams start(RouterFixture fixture, String worker, String protocol) {
+        String topic = fixture.pipeline.topic(worker);
         StreamsBuilder builder = new StreamsBuilder();
         builder.stream(topic, Consumed.with(Serdes.String(), Serdes.ByteArray()))
                 .foreach((key, value) -> {
-                    rig.checker.processes(topic, key, Message.parse(value).number());
-                    rig.checker.finishes(topic);
+                    fixture.checker.processes(topic, key, Message.parse(value).number());
+                    fixture.checker.finishes(topic);
                     LockSupport.parkNanos(200_000);
                 });
         Properties settings = new Properties();
-        settings.putAll(rig.kafka.settings(Map.of(
+        settings.putAll(fixture.kafka.settings(Map.of(
                 "application.id",
                 topic,
                 "group.protocol",
@@ -32,10 +32,10 @@ final class StreamsWorker {
                 "processing.guarantee",
                 "exactly_once_v2",
                 "state.dir",
-                rig.settings.resolveSibling("workers").toString())));
-        KafkaStreams streams = rig.pipeline.own(new KafkaStreams(builder.build(), settings));
+                fixture.settings.resolveSibling("workers").toString())));
+        KafkaStreams streams = fixture.pipeline.own(new KafkaStreams(builder.build(), settings));
         streams.start();
-        Rig.patiently().until(() -> streams.state() == KafkaStreams.State.RUNNING);
+        RouterFixture.patiently().until(() -> streams.state() == KafkaStreams.State.RUNNING);
         return streams;
     }
 }

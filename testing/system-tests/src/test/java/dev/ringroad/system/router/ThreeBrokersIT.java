@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.router.Router;
-import dev.ringroad.system.fixture.Rig;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.ThreeBrokers;
 import java.util.Arrays;
@@ -29,16 +29,16 @@ class ThreeBrokersIT {
 
     @Test
     void aRoutersOwnTopicsAreReplicatedAndWeakerOnesAreWarnedOf() {
-        try (Rig rig = new Rig(kafka, "a,x")) {
-            kafka.configure(rig.pipeline.topic("a"), "min.insync.replicas", "1");
-            String letters = rig.pipeline.name() + "-dead-letter";
+        try (RouterFixture fixture = new RouterFixture(kafka, "a,x")) {
+            kafka.configure(fixture.pipeline.topic("a"), "min.insync.replicas", "1");
+            String letters = fixture.pipeline.name() + "-dead-letter";
             Kafka.join(kafka.admin()
                     .createTopics(List.of(new NewTopic(letters, 1, (short) 1)))
                     .all());
-            Child router = rig.routerProcess(Child.projectRoot());
+            ChildProcess router = fixture.routerProcess(ChildProcess.projectRoot());
 
             List<String> made =
-                    List.of(rig.pipeline.list("ring,held-changelog,x").split(","));
+                    List.of(fixture.pipeline.list("ring,held-changelog,x").split(","));
             assertThat(Kafka.join(kafka.admin().describeTopics(made).allTopicNames())
                             .values())
                     .allSatisfy(topic -> {
@@ -49,10 +49,11 @@ class ThreeBrokersIT {
                                 .isEqualTo("2");
                     });
             String[] warnings = {
-                "Topic " + letters + " has 1 copy", "Topic " + rig.pipeline.topic("a") + " has min.insync.replicas=1"
+                "Topic " + letters + " has 1 copy",
+                "Topic " + fixture.pipeline.topic("a") + " has min.insync.replicas=1"
             };
             Arrays.stream(warnings).forEach(router::awaitOutput);
-            assertThat(rig.status().get("warnings").toString())
+            assertThat(fixture.status().get("warnings").toString())
                     .contains(warnings)
                     .doesNotContain(made);
         }
@@ -77,14 +78,14 @@ class ThreeBrokersIT {
 
     @Test
     void aHealthyRoutersLogIsQuiet() {
-        try (Rig rig = new Rig(kafka, "a,b", "commit.interval.ms=20")) {
-            rig.pipeline.workers("a,b,c");
-            Child router = rig.routerProcess(Child.projectRoot());
+        try (RouterFixture fixture = new RouterFixture(kafka, "a,b", "commit.interval.ms=20")) {
+            fixture.pipeline.workers("a,b,c");
+            ChildProcess router = fixture.routerProcess(ChildProcess.projectRoot());
 
-            rig.traffic.flow(3_000, 30_000);
-            Rig.patiently().until(() -> rig.checker.processed() > 15_000);
-            rig.apply("a,b,c", "--wait");
-            Rig.patiently().until(() -> rig.checker.processed() == 30_000);
+            fixture.traffic.flow(3_000, 30_000);
+            RouterFixture.patiently().until(() -> fixture.checker.processed() > 15_000);
+            fixture.apply("a,b,c", "--wait");
+            RouterFixture.patiently().until(() -> fixture.checker.processed() == 30_000);
 
             // Streams is right to warn that a test's state lies in a temporary folder.
             assertThat(router.err().lines())
@@ -92,10 +93,10 @@ class ThreeBrokersIT {
                     .noneMatch(line -> line.contains("WARN") || line.contains("ERROR"));
 
             // Real trouble still shows.
-            kafka.configure(rig.pipeline.topic("a"), "min.insync.replicas", "3");
+            kafka.configure(fixture.pipeline.topic("a"), "min.insync.replicas", "3");
             brokers.broker(2).kill();
             try {
-                rig.traffic.send(1_000);
+                fixture.traffic.send(1_000);
                 router.awaitOutput("NOT_ENOUGH_REPLICAS");
             } finally {
                 brokers.broker(2).start();
@@ -106,11 +107,11 @@ class ThreeBrokersIT {
 
     @Test
     void commandsWorkWhileABrokerIsFrozen() {
-        try (Rig rig = new Rig(kafka, "a,b")) {
-            rig.pipeline.workers("a,b");
-            Router router = rig.router();
-            rig.traffic.send(1_000);
-            rig.assertDelivered();
+        try (RouterFixture fixture = new RouterFixture(kafka, "a,b")) {
+            fixture.pipeline.workers("a,b");
+            Router router = fixture.router();
+            fixture.traffic.send(1_000);
+            fixture.assertDelivered();
             router.close();
             brokers.broker(1).freeze();
             try {
@@ -122,13 +123,13 @@ class ThreeBrokersIT {
                                             "--bootstrap-server",
                                             brokers.bootstrapServers(),
                                             "--topic",
-                                            rig.pipeline.input(),
+                                            fixture.pipeline.input(),
                                             "--to-partitions",
                                             5)
                                     .get("records")
                                     .intValue())
                             .isEqualTo(1_000);
-                    assertThat(rig.status().get("workers").valueStream())
+                    assertThat(fixture.status().get("workers").valueStream())
                             .allMatch(worker -> worker.get("exact").asBoolean());
                 }
             } finally {

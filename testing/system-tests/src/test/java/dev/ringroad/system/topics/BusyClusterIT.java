@@ -3,10 +3,10 @@ package dev.ringroad.system.topics;
 import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ringroad.system.fixture.Fleet;
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.RouterProcesses;
 import dev.ringroad.system.fixture.Slow;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.ThreeBrokers;
@@ -29,10 +29,11 @@ class BusyClusterIT {
             Map.of("quota.window.num", "2", "offsets.topic.num.partitions", "6");
 
     @AutoClose
-    private final Kafka kafka = new Kafka(Fleet.LONG ? new ThreeBrokers(SETTINGS) : new InProcessBroker(SETTINGS));
+    private final Kafka kafka =
+            new Kafka(RouterProcesses.LONG ? new ThreeBrokers(SETTINGS) : new InProcessBroker(SETTINGS));
 
     @AutoClose
-    private final Site site = new Site(kafka, 4).manage();
+    private final TopicFixture fixture = new TopicFixture(kafka, 4).manage();
 
     @Test
     void moreTrafficThanTheCommandCanReadIsRefusedBeforeAnythingChanges() {
@@ -42,12 +43,12 @@ class BusyClusterIT {
         Kafka.join(kafka.admin()
                 .alterClientQuotas(List.of(new ClientQuotaAlteration(everyClient, List.of(quota))))
                 .all());
-        site.traffic();
+        fixture.traffic();
 
-        Child.Result refused = site.resize(6);
+        ChildProcess.Result refused = fixture.resize(6);
         ResizeIT.assertFails(refused, "too much traffic", "records a second", "fetch quota");
         assertThat(refused.err()).doesNotContain("replicas", "Shutting");
-        assertThat(site.partitions()).isEqualTo(4);
+        assertThat(fixture.partitions()).isEqualTo(4);
     }
 
     @Test
@@ -55,7 +56,7 @@ class BusyClusterIT {
         List<String> groups =
                 IntStream.range(0, 5_000).mapToObj(i -> "group-" + i).toList();
         Map<TopicPartition, OffsetAndMetadata> atTheStart =
-                Map.of(new TopicPartition(site.topic, 0), new OffsetAndMetadata(0));
+                Map.of(new TopicPartition(fixture.topic, 0), new OffsetAndMetadata(0));
         for (int from = 0; from < groups.size(); from += 500) {
             groups.subList(from, from + 500).stream()
                     .map(group -> kafka.admin()
@@ -65,11 +66,11 @@ class BusyClusterIT {
                     .forEach(Kafka::join);
         }
 
-        Child.Result resized = site.resize(6);
+        ChildProcess.Result resized = fixture.resize(6);
         ResizeIT.assertDone(resized);
         assertThat(resized.out()).contains("and 4,980 more").hasSizeLessThan(10_000);
         assertThat(resized.err()).hasSizeLessThan(20_000);
-        TopicPartition added = new TopicPartition(site.topic, 5);
+        TopicPartition added = new TopicPartition(fixture.topic, 5);
         assertThat(Kafka.join(kafka.admin()
                                 .listConsumerGroupOffsets(groups.stream()
                                         .collect(toMap(group -> group, group -> new ListConsumerGroupOffsetsSpec())))

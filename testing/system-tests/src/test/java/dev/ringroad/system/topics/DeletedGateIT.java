@@ -2,12 +2,12 @@ package dev.ringroad.system.topics;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ringroad.system.fixture.Site;
-import dev.ringroad.testkit.Audience;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.testkit.AlternatingProducers;
+import dev.ringroad.testkit.CheckedConsumers;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Turns;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -42,62 +42,68 @@ class DeletedGateIT {
     private final String gate = Kafka.unique("ringroad-gate");
 
     @AutoClose
-    private final Site site = new Site(kafka, 4).manage();
+    private final TopicFixture fixture = new TopicFixture(kafka, 4).manage();
 
-    private final TopicPartition receiver = new TopicPartition(site.topic, 4);
+    private final TopicPartition receiver = new TopicPartition(fixture.topic, 4);
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
     void beforeTheAnnouncement() {
-        Audience audience = leaveOpen("shutting", 0);
-        assertFinishedInOrder(audience, site.traffic(audience));
+        CheckedConsumers consumers = leaveOpen("shutting", 0);
+        assertFinishedInOrder(consumers, fixture.traffic(consumers));
     }
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
     void afterTheAnnouncement() {
-        Audience audience = leaveOpen("announced", 0);
-        assertFinishedInOrder(audience, site.traffic(audience));
+        CheckedConsumers consumers = leaveOpen("announced", 0);
+        assertFinishedInOrder(consumers, fixture.traffic(consumers));
     }
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
     void butNotAsAWholeOneIfAReceiverHasChangedItsLeaderSince() {
         leaveOpen("announced", -1);
-        ResizeIT.assertFails(site.resize(5), "may have been out of order", "lost to a broker fault");
-        assertThat(site.status().get("change").isNull()).isTrue();
+        ResizeIT.assertFails(fixture.resize(5), "may have been out of order", "lost to a broker fault");
+        assertThat(fixture.status().get("change").isNull()).isTrue();
     }
 
-    private void assertFinishedInOrder(Audience audience, Turns traffic) {
-        Child.Result result = site.resize(5);
+    private void assertFinishedInOrder(CheckedConsumers consumers, AlternatingProducers traffic) {
+        ChildProcess.Result result = fixture.resize(5);
         ResizeIT.assertDone(result);
         assertThat(result.err()).contains("Release 0.2 began this change, and deleted", "did not store its --quiet");
         traffic.awaitTurns();
         traffic.close();
-        assertThat(audience.checker().awaitVerdict()).isEqualTo(DeliveryChecker.Verdict.CLEAN);
-        assertThat(kafka.read(site.topic)).anyMatch(record -> record.partition() == 4);
+        assertThat(consumers.checker().awaitVerdict()).isEqualTo(DeliveryChecker.Verdict.CLEAN);
+        assertThat(kafka.read(fixture.topic)).anyMatch(record -> record.partition() == 4);
     }
 
-    private Audience leaveOpen(String step, long receiverEpochs) {
-        kafka.grow(site.topic, 5);
+    private CheckedConsumers leaveOpen(String step, long receiverEpochs) {
+        kafka.grow(fixture.topic, 5);
         KafkaProducer<byte[], byte[]> producer =
                 kafka.producer(Map.of("transactional.id", gate, "transaction.timeout.ms", 900_000));
         producer.initTransactions();
         producer.beginTransaction();
-        producer.send(new ProducerRecord<>(site.topic, receiver.partition(), null, null));
+        producer.send(new ProducerRecord<>(fixture.topic, receiver.partition(), null, null));
         producer.flush();
         producer.close(Duration.ZERO);
         Kafka.join(kafka.admin()
                 .deleteRecords(Map.of(receiver, RecordsToDelete.beforeOffset(1)))
                 .all());
-        Audience audience = site.audience(Map.of());
-        kafka.commit(audience.group(), Map.of(receiver, new OffsetAndMetadata(1)));
+        CheckedConsumers consumers = fixture.consumerGroup(Map.of());
+        kafka.commit(consumers.group(), Map.of(receiver, new OffsetAndMetadata(1)));
 
-        String plan =
-                PLAN.formatted(id(site.plans), site.topic, id(site.topic), step, receiverEpochs, audience.group(), gate)
-                        + (step.equals("announced") ? "switch 3000\ngate " + site.topic + " 4:0\n" : "");
-        kafka.write(Map.of(), Stream.of(Kafka.record(site.plans, "left-open", plan)));
-        return audience.join(Duration.ZERO);
+        String plan = PLAN.formatted(
+                        id(fixture.plans),
+                        fixture.topic,
+                        id(fixture.topic),
+                        step,
+                        receiverEpochs,
+                        consumers.group(),
+                        gate)
+                + (step.equals("announced") ? "switch 3000\ngate " + fixture.topic + " 4:0\n" : "");
+        kafka.write(Map.of(), Stream.of(Kafka.record(fixture.plans, "left-open", plan)));
+        return consumers.join(Duration.ZERO);
     }
 
     private String id(String topic) {

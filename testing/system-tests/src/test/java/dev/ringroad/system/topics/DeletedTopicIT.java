@@ -4,13 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.cli.Cli;
 import dev.ringroad.managed.protocol.Change;
-import dev.ringroad.system.fixture.Site;
 import dev.ringroad.system.fixture.Slow;
-import dev.ringroad.testkit.Audience;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.testkit.AlternatingProducers;
+import dev.ringroad.testkit.CheckedConsumers;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Turns;
 import java.time.Duration;
 import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
@@ -26,30 +26,30 @@ class DeletedTopicIT {
     private final String doomed = kafka.createTopic(Kafka.unique("doomed"), 4);
 
     @AutoClose
-    private final Site site = new Site(kafka, 4);
+    private final TopicFixture fixture = new TopicFixture(kafka, 4);
 
     @BeforeEach
     void manageBoth() {
-        Cli.ok(site.command("manage", "--topic", site.topic + "," + doomed, "--execute"));
+        Cli.ok(fixture.command("manage", "--topic", fixture.topic + "," + doomed, "--execute"));
     }
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
     void aRunningResizeFinishesTheOtherInOrder() {
-        Audience audience = site.audience(Map.of()).join(Duration.ZERO);
-        Turns traffic = site.traffic(audience);
-        Child command = site.startResize(6);
-        site.awaitStep(command, Change.Step.ANNOUNCED);
+        CheckedConsumers consumers = fixture.consumerGroup(Map.of()).join(Duration.ZERO);
+        AlternatingProducers traffic = fixture.traffic(consumers);
+        ChildProcess command = fixture.startResize(6);
+        fixture.awaitStep(command, Change.Step.ANNOUNCED);
         kafka.deleteTopic(doomed);
 
-        Child.Result result = command.finish();
+        ChildProcess.Result result = command.finish();
         ResizeIT.assertDone(result);
         assertThat(result.err()).contains("Topic " + doomed + " has been deleted");
         traffic.close();
-        assertThat(audience.checker().awaitVerdict()).isEqualTo(DeliveryChecker.Verdict.CLEAN);
+        assertThat(consumers.checker().awaitVerdict()).isEqualTo(DeliveryChecker.Verdict.CLEAN);
 
-        Cli.ok(site.command("manage", "--execute"));
-        assertThat(site.json("resize", "--to-partitions", 7).get("topics")).hasSize(1);
+        Cli.ok(fixture.command("manage", "--execute"));
+        assertThat(fixture.json("resize", "--to-partitions", 7).get("topics")).hasSize(1);
     }
 
     @Test
@@ -57,29 +57,30 @@ class DeletedTopicIT {
     void soDoesOneThatCarriesOnAfterTheTopicWasMadeAgain() {
         deleteAfterTheAnnouncement();
         kafka.createTopic(doomed, 2);
-        ResizeIT.assertDone(site.resize(6, "--quiet", "1s"));
+        ResizeIT.assertDone(fixture.resize(6, "--quiet", "1s"));
         assertNothingIsHeld(6);
-        assertThat(new Site(kafka, doomed).partitions()).isEqualTo(2);
+        assertThat(new TopicFixture(kafka, doomed).partitions()).isEqualTo(2);
     }
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
     void aReleaseOpensTheGate() {
         deleteAfterTheAnnouncement();
-        assertThat(Cli.ok(site.command("release", "--execute"))).contains("gives up order");
+        assertThat(Cli.ok(fixture.command("release", "--execute"))).contains("gives up order");
         assertNothingIsHeld(6);
     }
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
     void soDoesACancel() {
-        Audience unaware = site.audience(Map.of("metadata.max.age.ms", 300_000)).join(Duration.ZERO);
-        Child command = site.startResize(6);
+        CheckedConsumers unaware =
+                fixture.consumerGroup(Map.of("metadata.max.age.ms", 300_000)).join(Duration.ZERO);
+        ChildProcess command = fixture.startResize(6);
         command.awaitOutput("to be assigned");
         command.close();
         unaware.close();
         kafka.deleteTopic(doomed);
-        Cli.ok(site.command("cancel", "--execute"));
+        Cli.ok(fixture.command("cancel", "--execute"));
         assertNothingIsHeld(4);
     }
 
@@ -87,24 +88,24 @@ class DeletedTopicIT {
     @Execution(ExecutionMode.CONCURRENT)
     void aChangeOfWhichNoTopicIsLeftEndsSoThatTheyCanBeManagedAgain() {
         deleteAfterTheAnnouncement();
-        kafka.deleteTopic(site.topic);
-        ResizeIT.assertFails(site.resize(6), "was deleted during the change");
+        kafka.deleteTopic(fixture.topic);
+        ResizeIT.assertFails(fixture.resize(6), "was deleted during the change");
 
-        kafka.createTopic(site.topic, 6);
-        assertThat(site.manage().status().get("change").isNull()).isTrue();
+        kafka.createTopic(fixture.topic, 6);
+        assertThat(fixture.manage().status().get("change").isNull()).isTrue();
     }
 
     private void deleteAfterTheAnnouncement() {
-        Child command = site.startResize(6, "--quiet", "1m");
-        site.awaitStep(command, Change.Step.ANNOUNCED);
+        ChildProcess command = fixture.startResize(6, "--quiet", "1m");
+        fixture.awaitStep(command, Change.Step.ANNOUNCED);
         command.close();
         kafka.deleteTopic(doomed);
     }
 
     private void assertNothingIsHeld(int partitions) {
-        assertThat(site.status().get("change").isNull()).isTrue();
-        assertThat(site.status().get("partitions").asInt()).isEqualTo(partitions);
-        site.write(site.topic, Map.of(), 100);
-        assertThat(kafka.awaitRecords(100, site.topic)).anyMatch(record -> record.partition() == 5);
+        assertThat(fixture.status().get("change").isNull()).isTrue();
+        assertThat(fixture.status().get("partitions").asInt()).isEqualTo(partitions);
+        fixture.write(fixture.topic, Map.of(), 100);
+        assertThat(kafka.awaitRecords(100, fixture.topic)).anyMatch(record -> record.partition() == 5);
     }
 }

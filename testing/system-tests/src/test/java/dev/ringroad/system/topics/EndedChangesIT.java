@@ -7,9 +7,9 @@ import dev.ringroad.cli.Cli;
 import dev.ringroad.cli.Ringroad;
 import dev.ringroad.managed.protocol.Change;
 import dev.ringroad.managed.protocol.Timing;
-import dev.ringroad.system.fixture.Site;
-import dev.ringroad.testkit.Audience;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.testkit.CheckedConsumers;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -32,40 +32,40 @@ class EndedChangesIT {
     private final Kafka kafka = Kafka.shared();
 
     @AutoClose
-    private final Site site = new Site(kafka, 4).manage();
+    private final TopicFixture fixture = new TopicFixture(kafka, 4).manage();
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
     void aGrowthThatIsCalledOffHasMovedAPlainProducersKeys() {
         unawareGroup().stall(partition -> true);
-        Child.Result calledOff = site.resize(6, "--assignment-timeout", "1s");
+        ChildProcess.Result calledOff = fixture.resize(6, "--assignment-timeout", "1s");
         ResizeIT.assertFails(
                 calledOff, "called off", "keeps 6, of which the plan uses 4", "not managed spreads keys over all 6");
         assertThat(calledOff.err()).doesNotContain("no key has moved");
 
-        site.write(site.topic, Map.of(), 100);
-        assertThat(site.status().get("misplaced").asInt()).isGreaterThan(50);
+        fixture.write(fixture.topic, Map.of(), 100);
+        assertThat(fixture.status().get("misplaced").asInt()).isGreaterThan(50);
     }
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
     void soHasOneThatIsCancelled() {
         waitingAtTheGate(unawareGroup());
-        assertThat(Cli.ok(site.command("cancel", "--execute"))).contains("not managed spreads keys over all 6");
+        assertThat(Cli.ok(fixture.command("cancel", "--execute"))).contains("not managed spreads keys over all 6");
     }
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
     void aCommandThatCarriesOnKeepsTheTimingsOfTheOneThatBegan() {
-        Audience unaware = unawareGroup();
+        CheckedConsumers unaware = unawareGroup();
         waitingAtTheGate(unaware, "--quiet", "3s", "--delivery-timeout", "7m", "--gate-timeout", "5m")
                 .close();
-        Change begun = site.plan().change();
+        Change begun = fixture.plan().change();
         assertThat(begun.timing()).isEqualTo(new Timing(3_000, 420_000, 300_000, 360_000));
 
-        Child second = paste(Cli.ok(site.command("status")));
+        ChildProcess second = paste(Cli.ok(fixture.command("status")));
         second.awaitOutput("to be assigned");
-        Change takenOver = site.plan().change();
+        Change takenOver = fixture.plan().change();
         assertThat(takenOver.driver()).isNotEqualTo(begun.driver());
         assertThat(takenOver.timing()).isEqualTo(begun.timing());
     }
@@ -74,51 +74,53 @@ class EndedChangesIT {
     @Execution(ExecutionMode.CONCURRENT)
     @CsvSource({"INT, 130", "TERM, 143"})
     void aSignalIsAnsweredWithWhoIsHeldAndTheCommandThatGoesOn(String signal, int status) {
-        Audience unaware = site.audience(Map.of("group.id", Kafka.unique("it's odd"), "metadata.max.age.ms", 300_000))
+        CheckedConsumers unaware = fixture.consumerGroup(
+                        Map.of("group.id", Kafka.unique("it's odd"), "metadata.max.age.ms", 300_000))
                 .join(Duration.ZERO);
-        ProcessBuilder resize = Child.ringroad(site.resizing(
+        ProcessBuilder resize = ChildProcess.ringroad(fixture.resizing(
                 6, "--quiet", "1s", "--group", unaware.group(), "--command-property", "ssl.key.password=hunter2"));
         // A process that was started in the background inherits that Ctrl-C is ignored.
         resize.command(
                 Stream.concat(Stream.of("perl", "-e", "$SIG{INT} = 'DEFAULT'; exec @ARGV"), resize.command().stream())
                         .toList());
-        Child command = site.own(new Child(resize));
+        ChildProcess command = fixture.own(new ChildProcess(resize));
         command.awaitOutput("to be assigned");
         command.signal(signal);
 
-        Child.Result stopped = command.finish();
+        ChildProcess.Result stopped = command.finish();
         assertThat(stopped.status()).isEqualTo(status);
         assertThat(stopped.err())
-                .contains("in partitions 4, 5 of " + site.topic, "waits for are " + unaware.group(), "--quiet 1s")
+                .contains("in partitions 4, 5 of " + fixture.topic, "waits for are " + unaware.group(), "--quiet 1s")
                 .doesNotContain("hunter2");
         Instant until = Instant.parse(stopped.err().replaceFirst("(?s).*Until (\\S+) .*", "$1"));
         assertThat(until)
                 .isCloseTo(
                         Instant.now()
-                                .plusMillis(
-                                        site.status().at("/change/gateLeftMs").asLong()),
+                                .plusMillis(fixture.status()
+                                        .at("/change/gateLeftMs")
+                                        .asLong()),
                         within(1, ChronoUnit.MINUTES));
         unaware.close();
-        kafka.commit(unaware.group(), Map.of(new TopicPartition(site.topic, 0), new OffsetAndMetadata(0)));
+        kafka.commit(unaware.group(), Map.of(new TopicPartition(fixture.topic, 0), new OffsetAndMetadata(0)));
         ResizeIT.assertDone(paste(stopped.err()).finish());
     }
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
     void aReleaseSaysWhatItDidThoughTheChangeWentOnAfterItHadLooked() {
-        Audience unaware = unawareGroup();
-        Child resize = waitingAtTheGate(unaware, "--quiet", "1m");
+        CheckedConsumers unaware = unawareGroup();
+        ChildProcess resize = waitingAtTheGate(unaware, "--quiet", "1m");
         StringWriter out = new StringWriter() {
             @Override
             public void write(String text, int offset, int length) {
                 super.write(text, offset, length);
                 if (text.contains("at step 'shutting'")) {
                     unaware.close();
-                    site.awaitStep(resize, Change.Step.ANNOUNCED);
+                    fixture.awaitStep(resize, Change.Step.ANNOUNCED);
                 }
             }
         };
-        String[] release = Stream.of(site.command("release", "--execute"))
+        String[] release = Stream.of(fixture.command("release", "--execute"))
                 .map(Object::toString)
                 .toArray(String[]::new);
 
@@ -127,27 +129,28 @@ class EndedChangesIT {
         assertThat(out.toString())
                 .contains("at step 'shutting'", "gives up order")
                 .doesNotContain("moves no key");
-        assertThat(site.status().get("partitions").asInt()).isEqualTo(6);
+        assertThat(fixture.status().get("partitions").asInt()).isEqualTo(6);
     }
 
     /** Runs the command that some output has on a line of its own. */
-    private Child paste(String output) {
+    private ChildProcess paste(String output) {
         String line = output.lines()
                 .map(String::strip)
                 .filter(text -> text.startsWith("ringroad topics "))
                 .findFirst()
                 .orElseThrow();
-        ProcessBuilder shell = Child.ringroad().command("sh", "-c", "exec bin/" + line);
-        return site.own(new Child(shell.directory(Child.projectRoot().toFile())));
+        ProcessBuilder shell = ChildProcess.ringroad().command("sh", "-c", "exec bin/" + line);
+        return fixture.own(
+                new ChildProcess(shell.directory(ChildProcess.projectRoot().toFile())));
     }
 
     /** Keeps a growth from being announced for as long as it has a member. */
-    private Audience unawareGroup() {
-        return site.audience(Map.of("metadata.max.age.ms", 300_000)).join(Duration.ZERO);
+    private CheckedConsumers unawareGroup() {
+        return fixture.consumerGroup(Map.of("metadata.max.age.ms", 300_000)).join(Duration.ZERO);
     }
 
-    private Child waitingAtTheGate(Audience unaware, Object... more) {
-        Child command = site.startResize(6, more);
+    private ChildProcess waitingAtTheGate(CheckedConsumers unaware, Object... more) {
+        ChildProcess command = fixture.startResize(6, more);
         command.awaitOutput("group " + unaware.group() + " to be assigned");
         return command;
     }

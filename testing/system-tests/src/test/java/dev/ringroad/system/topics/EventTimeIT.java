@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.cli.Cli;
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.system.fixture.Site;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import java.time.Duration;
 import java.util.List;
@@ -27,80 +27,80 @@ class EventTimeIT {
     private final long yesterday = now - Duration.ofDays(1).toMillis();
 
     @AutoClose
-    private final Site site = new Site(kafka, 4);
+    private final TopicFixture topicFixture = new TopicFixture(kafka, 4);
 
-    private final List<String> skewed = site.skewedKeys(4, 100);
+    private final List<String> skewed = topicFixture.skewedKeys(4, 100);
 
     @Test
     void aBalanceMeasuresTheHourBeforeTheNewestTimestamp() {
-        site.manage();
+        topicFixture.manage();
         writeSkewed(1_000, i -> yesterday - Duration.ofHours(2).toMillis());
         writeSkewed(5_000, i -> yesterday + i);
 
-        JsonNode report = site.json("balance");
+        JsonNode report = topicFixture.json("balance");
         assertThat(report.get("outcome").asText()).isEqualTo("moves");
         assertThat(measured(report)).isEqualTo(5_000);
-        assertThat(site.run("balance").err()).contains("The newest record is dated");
+        assertThat(topicFixture.run("balance").err()).contains("The newest record is dated");
     }
 
     @Test
     void aBalanceCountsOldTimestampsThatArriveAmongCurrentOnes() {
-        site.manage();
+        topicFixture.manage();
         writeSkewed(10_000, i -> i < 100 || i % 7 == 0 ? now : yesterday);
 
-        JsonNode report = site.json("balance");
+        JsonNode report = topicFixture.json("balance");
         assertThat(report.get("outcome").asText()).isEqualTo("moves");
         assertThat(measured(report)).isEqualTo(10_000);
     }
 
     @Test
     void transactionMarkersShowWhenOldTimestampsArrived() {
-        site.manage();
-        try (KafkaProducer<byte[], byte[]> producer = kafka.producer(Map.of("transactional.id", site.topic))) {
+        topicFixture.manage();
+        try (KafkaProducer<byte[], byte[]> producer = kafka.producer(Map.of("transactional.id", topicFixture.topic))) {
             producer.initTransactions();
             for (int transaction = 0; transaction < 6; transaction++) {
                 producer.beginTransaction();
                 for (int i = 0; i < 1_000; i++) {
                     byte[] key = skewed.get(i % skewed.size()).getBytes(UTF_8);
-                    producer.send(new ProducerRecord<>(site.topic, null, yesterday + i, key, new byte[1]));
+                    producer.send(new ProducerRecord<>(topicFixture.topic, null, yesterday + i, key, new byte[1]));
                 }
                 producer.commitTransaction();
             }
         }
 
         // The first transaction lies before the first marker. The last marker may still be on its way.
-        Rig.patiently().until(() -> measured(site.json("balance")), records -> records == 5_000);
+        RouterFixture.patiently().until(() -> measured(topicFixture.json("balance")), records -> records == 5_000);
     }
 
     @Test
     void aBalanceRefusesALoadThatOnlySomePartitionsShow() {
-        site.manage();
-        write(site.topic, 100, i -> skewed.get(0), i -> now);
-        write(site.topic, 5_000, i -> "key-" + i, i -> yesterday);
+        topicFixture.manage();
+        write(topicFixture.topic, 100, i -> skewed.get(0), i -> now);
+        write(topicFixture.topic, 5_000, i -> "key-" + i, i -> yesterday);
 
-        Child.Result refused = site.run("balance", "--execute");
+        ChildProcess.Result refused = topicFixture.run("balance", "--execute");
         Cli.assertOneLine(refused, 1, "when their records arrived", "--since ");
         String since = refused.err().replaceFirst("(?s).*--since (\\S+).*", "$1");
-        assertThat(measured(site.json("balance", "--since", since))).isEqualTo(5_100);
+        assertThat(measured(topicFixture.json("balance", "--since", since))).isEqualTo(5_100);
     }
 
     @Test
     void oneRecordFromAFastClockDoesNotMakeThoseAfterItRecent() {
-        site.manage();
-        write(site.topic, 1, i -> "key-0", i -> now);
-        write(site.topic, 3_000, i -> "key-0", i -> yesterday);
-        write(site.topic, 4_000, i -> "key-" + i, i -> now);
+        topicFixture.manage();
+        write(topicFixture.topic, 1, i -> "key-0", i -> now);
+        write(topicFixture.topic, 3_000, i -> "key-0", i -> yesterday);
+        write(topicFixture.topic, 4_000, i -> "key-" + i, i -> now);
 
-        assertThat(measured(site.json("balance"))).isEqualTo(4_001);
-        assertThat(site.run("balance").err()).contains("3,000 records", "are not counted");
+        assertThat(measured(topicFixture.json("balance"))).isEqualTo(4_001);
+        assertThat(topicFixture.run("balance").err()).contains("3,000 records", "are not counted");
     }
 
     @Test
     void workersAreBalancedByOldTimestampsToo() {
-        try (Rig rig = new Rig("a,b", "router.key=key")) {
-            rig.router().close();
-            write(rig.pipeline.input(), 3_000, i -> "key-" + i, i -> yesterday + i);
-            assertThat(measured(Cli.json("workers", "balance", "--config", rig.settings)))
+        try (RouterFixture routerFixture = new RouterFixture("a,b", "router.key=key")) {
+            routerFixture.router().close();
+            write(routerFixture.pipeline.input(), 3_000, i -> "key-" + i, i -> yesterday + i);
+            assertThat(measured(Cli.json("workers", "balance", "--config", routerFixture.settings)))
                     .isEqualTo(3_000);
         }
     }
@@ -116,8 +116,8 @@ class EventTimeIT {
     @Test
     void manageDoesNotTakeATopicForEmptyBecauseSinceLeavesNoRecord() {
         writeSkewed(500, i -> yesterday);
-        Cli.assertOneLine(site.run("manage", "--since", "1h", "--execute"), 1, "event time", "--property");
-        assertThat(kafka.topics()).doesNotContain(site.plans);
+        Cli.assertOneLine(topicFixture.run("manage", "--since", "1h", "--execute"), 1, "event time", "--property");
+        assertThat(kafka.topics()).doesNotContain(topicFixture.plans);
     }
 
     private String replayWarnings() {
@@ -127,7 +127,7 @@ class EventTimeIT {
                         "--bootstrap-server",
                         servers,
                         "--topic",
-                        site.topic,
+                        topicFixture.topic,
                         "--since",
                         "1h",
                         "--to-partitions",
@@ -142,7 +142,7 @@ class EventTimeIT {
     }
 
     private void writeSkewed(int count, IntToLongFunction timestamp) {
-        write(site.topic, count, i -> skewed.get(i % skewed.size()), timestamp);
+        write(topicFixture.topic, count, i -> skewed.get(i % skewed.size()), timestamp);
     }
 
     private void write(String topic, int count, IntFunction<String> key, IntToLongFunction timestamp) {

@@ -2,8 +2,8 @@ package dev.ringroad.system.topics;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.ringroad.system.fixture.Site;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Message;
@@ -15,14 +15,14 @@ final class Librdkafka {
     final String group = Kafka.unique("librdkafka");
     final DeliveryChecker checker = new DeliveryChecker();
 
-    private final Child kcat;
+    private final ChildProcess kcat;
     private final Set<String> seen = new HashSet<>();
 
-    Librdkafka(Site site) {
-        kcat = site.own(new Child(Child.command(
+    Librdkafka(TopicFixture fixture) {
+        kcat = fixture.own(new ChildProcess(ChildProcess.command(
                 "kcat",
                 "-b",
-                site.kafka.broker().bootstrapServers(),
+                fixture.kafka.broker().bootstrapServers(),
                 "-G",
                 group,
                 "-u",
@@ -35,13 +35,15 @@ final class Librdkafka {
                 "topic.metadata.refresh.interval.ms=1000",
                 "-X",
                 "auto.commit.interval.ms=500",
-                site.topic)));
+                fixture.topic)));
         kcat.awaitOutput("assigned:");
     }
 
     static boolean isInstalled() {
         return System.getenv("CI") != null
-                || Child.run(Child.command("sh", "-c", "command -v kcat")).status() == 0;
+                || ChildProcess.run(ChildProcess.command("sh", "-c", "command -v kcat"))
+                                .status()
+                        == 0;
     }
 
     /** Judges what it has printed so far. */

@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.cli.Cli;
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import java.util.Arrays;
@@ -25,7 +25,7 @@ class ManageIT {
     private final Kafka kafka = Kafka.shared();
 
     @AutoClose
-    private final Site site = new Site(kafka, 6);
+    private final TopicFixture fixture = new TopicFixture(kafka, 6);
 
     @ParameterizedTest
     @ValueSource(
@@ -38,44 +38,46 @@ class ManageIT {
                 "layout=vnodes"
             })
     void itFindsThePlacementAndMovesNoKey(String settings) {
-        site.write(site.topic, ring(settings), 300);
-        assertThat(site.json("manage").get("executed").asBoolean()).isFalse();
-        assertThat(kafka.topics()).doesNotContain(site.plans);
+        fixture.write(fixture.topic, ring(settings), 300);
+        assertThat(fixture.json("manage").get("executed").asBoolean()).isFalse();
+        assertThat(kafka.topics()).doesNotContain(fixture.plans);
 
-        site.manage();
-        site.write(site.topic, site.managed(Map.of()), 300);
-        assertThat(kafka.read(site.topic).stream()
+        fixture.manage();
+        fixture.write(fixture.topic, fixture.managed(Map.of()), 300);
+        assertThat(kafka.read(fixture.topic).stream()
                         .map(record -> new String(record.key(), UTF_8) + "@" + record.partition())
                         .distinct())
                 .hasSize(300);
-        assertThat(site.status().get("records").asInt()).isEqualTo(300);
-        assertThat(site.status().get("warnings")).isEmpty();
-        assertThat(site.json("manage", "--execute").get("changed").asBoolean()).isFalse();
+        assertThat(fixture.status().get("records").asInt()).isEqualTo(300);
+        assertThat(fixture.status().get("warnings")).isEmpty();
+        assertThat(fixture.json("manage", "--execute").get("changed").asBoolean())
+                .isFalse();
     }
 
     @Test
     void itRefusesAWriterThatItCannotNameAndAPropertyThatTheRecordsDeny() {
-        site.write(site.topic, Map.of(), 4);
-        Cli.assertOneLine(site.run("manage", "--execute"), 1, "is unknown", "--property ringroad.adopt.partitions=6");
-        site.write(site.topic, Map.of(), 300);
+        fixture.write(fixture.topic, Map.of(), 4);
+        Cli.assertOneLine(
+                fixture.run("manage", "--execute"), 1, "is unknown", "--property ringroad.adopt.partitions=6");
+        fixture.write(fixture.topic, Map.of(), 300);
         kafka.write(
                 ring("layout=slots"),
-                IntStream.range(0, 300).mapToObj(i -> Kafka.record(site.topic, "other-" + i, "v")));
-        Cli.assertOneLine(site.run("manage", "--execute"), 1, "is mixed", "--since");
+                IntStream.range(0, 300).mapToObj(i -> Kafka.record(fixture.topic, "other-" + i, "v")));
+        Cli.assertOneLine(fixture.run("manage", "--execute"), 1, "is mixed", "--since");
         Cli.assertOneLine(
-                site.run("manage", "--execute", "--property", "ringroad.adopt.partitions=6"),
+                fixture.run("manage", "--execute", "--property", "ringroad.adopt.partitions=6"),
                 1,
                 "lie in the wrong partition",
                 "would move");
-        assertThat(kafka.topics()).doesNotContain(site.plans);
+        assertThat(kafka.topics()).doesNotContain(fixture.plans);
 
-        long last = kafka.read(site.topic).stream()
+        long last = kafka.read(fixture.topic).stream()
                 .mapToLong(ConsumerRecord::timestamp)
                 .max()
                 .orElseThrow();
-        Rig.patiently().until(() -> System.currentTimeMillis() > last);
-        site.write(site.topic, ring("layout=slots"), 300);
-        assertThat(site.json("manage", "--since", last + 1).get("basis").asText())
+        RouterFixture.patiently().until(() -> System.currentTimeMillis() > last);
+        fixture.write(fixture.topic, ring("layout=slots"), 300);
+        assertThat(fixture.json("manage", "--since", last + 1).get("basis").asText())
                 .isEqualTo("written by ring");
     }
 
@@ -84,30 +86,31 @@ class ManageIT {
         String twin = kafka.createTopic(Kafka.unique("payments"), 6);
         String narrow = kafka.createTopic(Kafka.unique("narrow"), 3);
         String ring = kafka.createTopic(Kafka.unique("ring"), 6);
-        site.write(ring, ring("layout=slots"), 100);
-        Cli.assertOneLine(site.run("manage", "--topic", twin + "," + narrow), 1, "same partition count");
-        site.manage();
-        Cli.assertOneLine(site.run("manage", "--topic", site.topic + "," + ring), 1, "lie in the wrong partition");
+        fixture.write(ring, ring("layout=slots"), 100);
+        Cli.assertOneLine(fixture.run("manage", "--topic", twin + "," + narrow), 1, "same partition count");
+        fixture.manage();
         Cli.assertOneLine(
-                site.run("manage", "--property", "ringroad.layout=vnodes"), 1, "a plan changes only by a resize");
+                fixture.run("manage", "--topic", fixture.topic + "," + ring), 1, "lie in the wrong partition");
+        Cli.assertOneLine(
+                fixture.run("manage", "--property", "ringroad.layout=vnodes"), 1, "a plan changes only by a resize");
 
-        Cli.ok(site.command("manage", "--topic", site.topic + "," + twin, "--execute"));
-        assertThat(site.status().get("topics")).map(JsonNode::asText).containsExactlyInAnyOrder(site.topic, twin);
+        Cli.ok(fixture.command("manage", "--topic", fixture.topic + "," + twin, "--execute"));
+        assertThat(fixture.status().get("topics")).map(JsonNode::asText).containsExactlyInAnyOrder(fixture.topic, twin);
     }
 
     @Test
     void aTopicThatIsMadeAgainIsManagedAgain() {
-        site.manage();
-        kafka.deleteTopic(site.topic);
-        kafka.createTopic(site.topic, 2);
-        assertThat(site.status().get("warnings").toString()).contains("has been deleted since");
-        assertThat(site.manage().status().get("partitions").asInt()).isEqualTo(2);
+        fixture.manage();
+        kafka.deleteTopic(fixture.topic);
+        kafka.createTopic(fixture.topic, 2);
+        assertThat(fixture.status().get("warnings").toString()).contains("has been deleted since");
+        assertThat(fixture.manage().status().get("partitions").asInt()).isEqualTo(2);
     }
 
     @Test
     void aPlanTopicThatWasDeletedAndCreatedOnDemandIsReported() {
         try (Kafka creating = new Kafka(new InProcessBroker(Map.of("auto.create.topics.enable", "true")));
-                Site lost = new Site(creating, 3).manage()) {
+                TopicFixture lost = new TopicFixture(creating, 3).manage()) {
             creating.deleteTopic(lost.plans);
             assertThatThrownBy(() -> lost.write(lost.topic, lost.managed(Map.of()), 1))
                     .hasMessageContaining("does not exist");
@@ -126,17 +129,17 @@ class ManageIT {
 
     @Test
     void locateAndReplayGoByThePlanAndNotByThePartitionCount() {
-        Cli.ok(site.command(
+        Cli.ok(fixture.command(
                 "manage",
                 "--property",
                 "ringroad.adopt.partitions=4",
                 "--property",
                 "ringroad.adopt.hash=crc32",
                 "--execute"));
-        kafka.grow(site.topic, 9);
-        site.write(site.topic, site.managed(Map.of()), 500);
+        kafka.grow(fixture.topic, 9);
+        fixture.write(fixture.topic, fixture.managed(Map.of()), 500);
         String servers = kafka.broker().bootstrapServers();
-        for (ConsumerRecord<byte[], byte[]> record : kafka.read(site.topic).stream()
+        for (ConsumerRecord<byte[], byte[]> record : kafka.read(fixture.topic).stream()
                 .filter(record -> record.offset() == 0)
                 .toList()) {
             String key = new String(record.key(), UTF_8);
@@ -145,13 +148,13 @@ class ManageIT {
                             "--bootstrap-server",
                             servers,
                             "--plan-topic",
-                            site.plans,
+                            fixture.plans,
                             "--topic",
-                            site.topic,
+                            fixture.topic,
                             key))
                     .isEqualTo(key + "\t" + record.partition() + "\n");
         }
-        assertThat(Cli.run("locate", "--bootstrap-server", servers, "--topic", site.topic, "k")
+        assertThat(Cli.run("locate", "--bootstrap-server", servers, "--topic", fixture.topic, "k")
                         .err())
                 .contains("has no plan");
 
@@ -160,9 +163,9 @@ class ManageIT {
                 "--bootstrap-server",
                 servers,
                 "--plan-topic",
-                site.plans,
+                fixture.plans,
                 "--topic",
-                site.topic,
+                fixture.topic,
                 "--to-partitions",
                 7);
         assertThat(replay.get("from").asInt()).isEqualTo(6);
@@ -170,7 +173,7 @@ class ManageIT {
         assertThat(replay.get("steps").toString()).contains("ringroad topics resize");
         assertThat(replay.at("/strategies/ring-adopted/movedKeys").asInt())
                 .isPositive()
-                .isEqualTo(site.json("resize", "--to-partitions", 7)
+                .isEqualTo(fixture.json("resize", "--to-partitions", 7)
                         .get("movedKeys")
                         .asInt());
     }

@@ -4,12 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.managed.protocol.Change;
-import dev.ringroad.system.fixture.Fleet;
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.RouterProcesses;
 import dev.ringroad.system.fixture.Slow;
-import dev.ringroad.testkit.Audience;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.testkit.AlternatingProducers;
+import dev.ringroad.testkit.CheckedConsumers;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
@@ -17,7 +18,6 @@ import dev.ringroad.testkit.KafkaProcess;
 import dev.ringroad.testkit.Pipeline;
 import dev.ringroad.testkit.Seeds;
 import dev.ringroad.testkit.ThreeBrokers;
-import dev.ringroad.testkit.Turns;
 import dev.ringroad.text.Figures;
 import java.time.Duration;
 import java.util.HashMap;
@@ -43,7 +43,7 @@ class ResizeFaultsIT {
     private static final List<Integer> CHANGES = List.of(1, 1, -2, 2);
 
     @AutoClose
-    private final Kafka kafka = new Kafka(Fleet.LONG ? new ThreeBrokers(Map.of()) : new InProcessBroker());
+    private final Kafka kafka = new Kafka(RouterProcesses.LONG ? new ThreeBrokers(Map.of()) : new InProcessBroker());
 
     private final Random random = Seeds.random("resize faults");
     private final Map<Change.Step, Integer> kills = new TreeMap<>();
@@ -55,31 +55,37 @@ class ResizeFaultsIT {
     @Timeout(value = 60, unit = TimeUnit.MINUTES)
     @Slow
     void noKeyIsOutOfOrder() {
-        try (Rig rig = new Rig(kafka, "a,b");
-                Site site = new Site(kafka, rig.pipeline.input()).manage()) {
-            rig.pipeline.workers("a,b");
-            rig.routerProcess(Child.projectRoot(), "metadata.max.age.ms=1000", "session.timeout.ms=20000");
-            checkers.put("router", rig.checker);
-            audience(
+        try (RouterFixture routerFixture = new RouterFixture(kafka, "a,b");
+                TopicFixture topicFixture = new TopicFixture(kafka, routerFixture.pipeline.input()).manage()) {
+            routerFixture.pipeline.workers("a,b");
+            routerFixture.routerProcess(
+                    ChildProcess.projectRoot(), "metadata.max.age.ms=1000", "session.timeout.ms=20000");
+            checkers.put("router", routerFixture.checker);
+            consumerGroup(
                     "classic",
-                    site.audience(Map.of("max.poll.records", 100))
+                    topicFixture
+                            .consumerGroup(Map.of("max.poll.records", 100))
                             .join(Duration.ofMillis(50))
                             .join(Duration.ZERO));
-            audience(
+            consumerGroup(
                     "consumer",
-                    site.audience(Map.of("group.protocol", "consumer")).join(Duration.ZERO));
-            audience("self-assigned", site.audience(Map.of()).assignItself());
-            Audience latest = audience(
+                    topicFixture
+                            .consumerGroup(Map.of("group.protocol", "consumer"))
+                            .join(Duration.ZERO));
+            consumerGroup("self-assigned", topicFixture.consumerGroup(Map.of()).assignItself());
+            CheckedConsumers latest = consumerGroup(
                     "latest",
-                    site.audience(Map.of("auto.offset.reset", "latest")).join(Duration.ZERO));
-            librdkafka = Librdkafka.isInstalled() ? Optional.of(new Librdkafka(site)) : Optional.empty();
+                    topicFixture
+                            .consumerGroup(Map.of("auto.offset.reset", "latest"))
+                            .join(Duration.ZERO));
+            librdkafka = Librdkafka.isInstalled() ? Optional.of(new Librdkafka(topicFixture)) : Optional.empty();
             librdkafka.ifPresent(consumer -> checkers.put("librdkafka", consumer.checker));
-            Map<String, Object> producer = producer(site);
+            Map<String, Object> producer = producer(topicFixture);
             Map<String, Object> transactional = new HashMap<>(producer);
-            transactional.put("transactional.id", site.topic);
-            Turns traffic = site.own(new Turns(
+            transactional.put("transactional.id", topicFixture.topic);
+            AlternatingProducers traffic = topicFixture.own(new AlternatingProducers(
                     kafka,
-                    site.topic,
+                    topicFixture.topic,
                     200,
                     Duration.ofMillis(150),
                     List.of(producer, producer, transactional),
@@ -89,14 +95,20 @@ class ResizeFaultsIT {
             int partitions = Pipeline.INPUT_PARTITIONS;
             int resizes = 0;
             for (;
-                    resizes < (Fleet.LONG ? 20 : 4) || (resizes < 28 && kills.size() < Change.Step.values().length);
+                    resizes < (RouterProcesses.LONG ? 20 : 4)
+                            || (resizes < 28 && kills.size() < Change.Step.values().length);
                     resizes++) {
                 int from = partitions;
                 partitions += CHANGES.get(resizes % CHANGES.size());
                 boolean defaultGate = resizes % CHANGES.size() < 2;
                 // It reads nothing of the new partitions before it rebalances, so it has committed nothing there.
                 latest.stall(partition -> defaultGate && partition >= from);
-                resize(site, partitions, defaultGate, Change.Step.values()[(resizes + resizes / 4) % 4], resizes);
+                resize(
+                        topicFixture,
+                        partitions,
+                        defaultGate,
+                        Change.Step.values()[(resizes + resizes / 4) % 4],
+                        resizes);
                 latest.close();
                 latest.stall(partition -> false);
                 latest.join(Duration.ZERO);
@@ -104,17 +116,17 @@ class ResizeFaultsIT {
             }
             traffic.close();
 
-            librdkafka.ifPresent(consumer -> Rig.patiently()
+            librdkafka.ifPresent(consumer -> RouterFixture.patiently()
                     .pollInterval(Duration.ofSeconds(1))
                     .until(() -> consumer.verdict().lost() == 0));
             Map<String, DeliveryChecker.Verdict> verdicts = new TreeMap<>();
             checkers.forEach((name, checker) -> verdicts.put(name, checker.awaitVerdict()));
             System.out.println(resizes + " resizes, with the command killed in " + kills + " and " + brokerKills
                     + " brokers killed: "
-                    + Figures.count(rig.checker.sent(), "record") + " for each of " + verdicts);
+                    + Figures.count(routerFixture.checker.sent(), "record") + " for each of " + verdicts);
             assertThat(verdicts.values()).containsOnly(DeliveryChecker.Verdict.CLEAN);
             assertThat(kills.keySet()).containsExactly(Change.Step.values());
-            assertThat(site.status().get("misplaced").asInt()).isZero();
+            assertThat(topicFixture.status().get("misplaced").asInt()).isZero();
         }
     }
 
@@ -122,33 +134,36 @@ class ResizeFaultsIT {
     @Timeout(value = 20, unit = TimeUnit.MINUTES)
     @Slow
     void aTopicThatWasAdoptedAtTwelveShrinksGrowsAndIsBalanced() {
-        try (Site site = new Site(kafka, 12).manage()) {
-            audience(
+        try (TopicFixture topicFixture = new TopicFixture(kafka, 12).manage()) {
+            consumerGroup(
                     "slow",
-                    site.audience(Map.of("max.poll.records", 100))
+                    topicFixture
+                            .consumerGroup(Map.of("max.poll.records", 100))
                             .join(Duration.ofMillis(30))
                             .join(Duration.ZERO));
-            audience(
+            consumerGroup(
                     "consumer",
-                    site.audience(Map.of("group.protocol", "consumer")).join(Duration.ZERO));
-            Map<String, Object> producer = producer(site);
-            Turns traffic = site.own(new Turns(
+                    topicFixture
+                            .consumerGroup(Map.of("group.protocol", "consumer"))
+                            .join(Duration.ZERO));
+            Map<String, Object> producer = producer(topicFixture);
+            AlternatingProducers traffic = topicFixture.own(new AlternatingProducers(
                     kafka,
-                    site.topic,
-                    site.skewedKeys(12, 200),
+                    topicFixture.topic,
+                    topicFixture.skewedKeys(12, 200),
                     Duration.ofMillis(100),
                     List.of(producer, producer),
                     List.copyOf(checkers.values())));
             traffic.awaitTurns();
 
-            resize(site, 8, false, Change.Step.ANNOUNCED, 0);
+            resize(topicFixture, 8, false, Change.Step.ANNOUNCED, 0);
             traffic.awaitTurns();
-            resize(site, 16, false, Change.Step.SHUTTING, 2);
-            Rig.patiently().until(() -> checkers.get("slow").sent() > 5_000);
+            resize(topicFixture, 16, false, Change.Step.SHUTTING, 2);
+            RouterFixture.patiently().until(() -> checkers.get("slow").sent() > 5_000);
             change(
-                    site,
+                    topicFixture,
                     "A balance",
-                    site.command("balance", with(options(false), "--execute")),
+                    topicFixture.command("balance", with(options(false), "--execute")),
                     Change.Step.SWITCHED,
                     0);
             traffic.awaitTurns();
@@ -156,24 +171,31 @@ class ResizeFaultsIT {
 
             assertThat(checkers.values())
                     .allSatisfy(checker -> assertThat(checker.awaitVerdict()).isEqualTo(DeliveryChecker.Verdict.CLEAN));
-            JsonNode status = site.status();
+            JsonNode status = topicFixture.status();
             assertThat(status.get("placement").asText()).contains("16 partitions", "at 12", "exception");
             assertThat(status.get("misplaced").asInt()).isZero();
         }
     }
 
-    private static Map<String, Object> producer(Site site) {
-        return site.managed(Map.of("delivery.timeout.ms", DELIVERY_SECONDS * 1_000, "request.timeout.ms", 10_000));
+    private static Map<String, Object> producer(TopicFixture topicFixture) {
+        return topicFixture.managed(
+                Map.of("delivery.timeout.ms", DELIVERY_SECONDS * 1_000, "request.timeout.ms", 10_000));
     }
 
-    private Audience audience(String name, Audience audience) {
-        checkers.put(name, audience.checker());
-        return audience;
+    private CheckedConsumers consumerGroup(String name, CheckedConsumers consumers) {
+        checkers.put(name, consumers.checker());
+        return consumers;
     }
 
-    private void resize(Site site, int partitions, boolean defaultGate, Change.Step killIn, int number) {
-        change(site, "To " + partitions, site.resizing(partitions, options(defaultGate)), killIn, number);
-        assertThat(site.status().get("partitions").asInt()).isEqualTo(partitions);
+    private void resize(
+            TopicFixture topicFixture, int partitions, boolean defaultGate, Change.Step killIn, int number) {
+        change(
+                topicFixture,
+                "To " + partitions,
+                topicFixture.resizing(partitions, options(defaultGate)),
+                killIn,
+                number);
+        assertThat(topicFixture.status().get("partitions").asInt()).isEqualTo(partitions);
     }
 
     private static Object[] options(boolean defaultGate) {
@@ -186,27 +208,27 @@ class ResizeFaultsIT {
     }
 
     /** Kills the command in a step, and runs it again. */
-    private void change(Site site, String title, Object[] command, Change.Step killIn, int number) {
+    private void change(TopicFixture topicFixture, String title, Object[] command, Change.Step killIn, int number) {
         librdkafka.ifPresent(Librdkafka::verdict);
         assertThat(checkers.values()).allMatch(checker -> checker.verdict().outOfOrder() == 0);
-        Child first = site.start(command);
+        ChildProcess first = topicFixture.start(command);
         // Every other time a broker dies too, in any step up to that one.
         int victim = kafka.broker() instanceof ThreeBrokers && (number + number / 4) % 2 == number / 8 % 2
                 ? random.nextInt(3)
                 : -1;
         if (victim >= 0) {
-            site.awaitStep(first, Change.Step.values()[random.nextInt(Math.min(killIn.ordinal() + 1, 3))]);
+            topicFixture.awaitStep(first, Change.Step.values()[random.nextInt(Math.min(killIn.ordinal() + 1, 3))]);
             KafkaProcess broker = ((ThreeBrokers) kafka.broker()).broker(victim);
             broker.kill();
             broker.start();
             brokerKills++;
         }
-        Optional<Change.Step> step = site.awaitStep(first, killIn);
+        Optional<Change.Step> step = topicFixture.awaitStep(first, killIn);
         first.process().destroyForcibly().onExit().join();
         step.ifPresent(at -> kills.merge(at, 1, Integer::sum));
         assertThat(first.process().exitValue()).as(first.err()).isIn(0, 137);
 
-        Child.Result second = site.start(command).finish();
+        ChildProcess.Result second = topicFixture.start(command).finish();
         System.out.println(title + ", killed in " + step.orElse(null) + (victim >= 0 ? ", with broker " + victim : "")
                 + ": " + second.err().lines().reduce("", (earlier, last) -> last));
         assertThat(second.status()).as(first.err() + second.err()).isZero();

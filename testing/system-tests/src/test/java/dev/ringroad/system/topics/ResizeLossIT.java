@@ -2,11 +2,11 @@ package dev.ringroad.system.topics;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
-import dev.ringroad.testkit.Audience;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.testkit.CheckedConsumers;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Pipeline;
 import java.time.Duration;
@@ -30,14 +30,14 @@ class ResizeLossIT {
     private final String group = Kafka.unique("latest");
 
     @AutoClose
-    private final Site site = new Site(kafka, 4).manage();
+    private final TopicFixture topicFixture = new TopicFixture(kafka, 4).manage();
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
     void aBusyMemberThatHoldsPartitionsWhichWereAddedByHand() {
-        kafka.grow(site.topic, 6);
+        kafka.grow(topicFixture.topic, 6);
         KafkaConsumer<byte[], byte[]> busy = awaitPositions(member(), 6);
-        ResizeIT.assertDone(site.resize(6));
+        ResizeIT.assertDone(topicFixture.resize(6));
         assertGetsAll(busy);
     }
 
@@ -45,14 +45,14 @@ class ResizeLossIT {
     @Execution(ExecutionMode.CONCURRENT)
     void aBusyMemberWhileTheCommandIsStoppedAndRunAgain() {
         KafkaConsumer<byte[], byte[]> busy = awaitPositions(member(), 4);
-        Audience unaware = unawareGroup();
-        Child first = site.startResize(6);
+        CheckedConsumers unaware = unawareGroup();
+        ChildProcess first = topicFixture.startResize(6);
         first.awaitOutput("group " + unaware.group() + " to be assigned");
         awaitPositions(busy, 6);
         first.close();
         unaware.close();
 
-        ResizeIT.assertDone(site.resize(6));
+        ResizeIT.assertDone(topicFixture.resize(6));
         assertGetsAll(busy);
         assertThat(gateRecords())
                 .as("the second command keeps the first one's gate")
@@ -63,12 +63,12 @@ class ResizeLossIT {
     @Execution(ExecutionMode.CONCURRENT)
     void aBusyMemberWhileTheGateIsRenewed() {
         KafkaConsumer<byte[], byte[]> busy = awaitPositions(member(), 4);
-        Audience unaware = unawareGroup();
-        Child command = site.startResize(6);
+        CheckedConsumers unaware = unawareGroup();
+        ChildProcess command = topicFixture.startResize(6);
         command.awaitOutput("group " + unaware.group() + " to be assigned");
         awaitPositions(busy, 6);
         Kafka.join(kafka.admin()
-                .fenceProducers(List.of(site.plan().change().gate().id()))
+                .fenceProducers(List.of(topicFixture.plan().change().gate().id()))
                 .all());
         unaware.close();
 
@@ -83,9 +83,9 @@ class ResizeLossIT {
         try (KafkaConsumer<byte[], byte[]> stopped = awaitPositions(member(), 4)) {
             stopped.commitSync();
         }
-        Audience waitedFor = site.audience(Map.of()).join(Duration.ZERO);
-        Audience neverCommits = site.audience(Map.of()).join(Duration.ZERO);
-        Child.Result resized = site.resize(6, "--group", waitedFor.group());
+        CheckedConsumers waitedFor = topicFixture.consumerGroup(Map.of()).join(Duration.ZERO);
+        CheckedConsumers neverCommits = topicFixture.consumerGroup(Map.of()).join(Duration.ZERO);
+        ChildProcess.Result resized = topicFixture.resize(6, "--group", waitedFor.group());
         ResizeIT.assertDone(resized);
         assertThat(resized.out()).contains("Group " + neverCommits.group() + " has never committed");
         assertThat(kafka.committed(neverCommits.group()))
@@ -93,7 +93,7 @@ class ResizeLossIT {
                 .isEmpty();
         neverCommits.close();
         waitedFor.close();
-        assertThat(kafka.committed(group).get(new TopicPartition(site.topic, 5)))
+        assertThat(kafka.committed(group).get(new TopicPartition(topicFixture.topic, 5)))
                 .as("the offset just past the gate's record")
                 .matches(offset -> offset != null && offset.offset() == 1);
         assertGetsAll(member());
@@ -105,8 +105,10 @@ class ResizeLossIT {
         try (KafkaConsumer<byte[], byte[]> stopped = awaitPositions(member(), 4)) {
             stopped.commitSync();
         }
-        ResizeIT.assertDone(site.resize(6, "--visible-gate"));
-        assertThat(kafka.committed(group).get(new TopicPartition(site.topic, 5)).offset())
+        ResizeIT.assertDone(topicFixture.resize(6, "--visible-gate"));
+        assertThat(kafka.committed(group)
+                        .get(new TopicPartition(topicFixture.topic, 5))
+                        .offset())
                 .isZero();
         assertGetsAll(member());
     }
@@ -115,31 +117,35 @@ class ResizeLossIT {
     @Execution(ExecutionMode.CONCURRENT)
     @Slow
     void aRouterIsKnownToReadCommittedSoItStartsAtTheRecordAndDoesNotSpin() {
-        try (Rig rig = new Rig("a,b");
-                Site input = new Site(kafka, rig.pipeline.input()).manage()) {
-            rig.router("metadata.max.age.ms=300000");
-            Child command = input.startResize(Pipeline.INPUT_PARTITIONS + 1);
+        try (RouterFixture routerFixture = new RouterFixture("a,b");
+                TopicFixture input = new TopicFixture(kafka, routerFixture.pipeline.input()).manage()) {
+            routerFixture.router("metadata.max.age.ms=300000");
+            ChildProcess command = input.startResize(Pipeline.INPUT_PARTITIONS + 1);
             command.awaitOutput("to be assigned");
             TopicPartition added = new TopicPartition(input.topic, Pipeline.INPUT_PARTITIONS);
-            Rig.patiently().until(() -> kafka.committed(rig.pipeline.name()).get(added) != null);
-            assertThat(kafka.committed(rig.pipeline.name()).get(added).offset()).isZero();
+            RouterFixture.patiently()
+                    .until(() -> kafka.committed(routerFixture.pipeline.name()).get(added) != null);
+            assertThat(kafka.committed(routerFixture.pipeline.name()).get(added).offset())
+                    .isZero();
         }
     }
 
     private KafkaConsumer<byte[], byte[]> member() {
-        KafkaConsumer<byte[], byte[]> member = site.own(
+        KafkaConsumer<byte[], byte[]> member = topicFixture.own(
                 kafka.consumer(Map.of("group.id", group, "auto.offset.reset", "latest", "metadata.max.age.ms", 200)));
-        member.subscribe(List.of(site.topic));
+        member.subscribe(List.of(topicFixture.topic));
         return member;
     }
 
     /** Keeps the command at the shut gate for as long as it has a member. */
-    private Audience unawareGroup() {
-        return site.audience(Map.of("metadata.max.age.ms", 300_000)).join(Duration.ZERO);
+    private CheckedConsumers unawareGroup() {
+        return topicFixture
+                .consumerGroup(Map.of("metadata.max.age.ms", 300_000))
+                .join(Duration.ZERO);
     }
 
     private static KafkaConsumer<byte[], byte[]> awaitPositions(KafkaConsumer<byte[], byte[]> member, int partitions) {
-        Rig.patiently().pollInSameThread().until(() -> {
+        RouterFixture.patiently().pollInSameThread().until(() -> {
             member.poll(Duration.ofMillis(50));
             return member.assignment().size() == partitions;
         });
@@ -149,7 +155,7 @@ class ResizeLossIT {
 
     /** Writes records while the member does not poll, and then lets it read to the end. */
     private void assertGetsAll(KafkaConsumer<byte[], byte[]> member) {
-        site.write(site.topic, site.managed(Map.of()), RECORDS);
+        topicFixture.write(topicFixture.topic, topicFixture.managed(Map.of()), RECORDS);
         assertThat(readToTheEnd(member, 0, 6))
                 .extracting(ConsumerRecord::partition)
                 .hasSize(RECORDS)
@@ -159,7 +165,7 @@ class ResizeLossIT {
     /** Returns the aborted records that a reader with no group meets in one new partition. */
     private List<ConsumerRecord<byte[], byte[]>> gateRecords() {
         try (KafkaConsumer<byte[], byte[]> reader = kafka.consumer(Map.of("isolation.level", "read_uncommitted"))) {
-            reader.assign(List.of(new TopicPartition(site.topic, 5)));
+            reader.assign(List.of(new TopicPartition(topicFixture.topic, 5)));
             return readToTheEnd(reader, 5, 6).stream()
                     .filter(record -> record.headers().lastHeader("ringroad.gate") != null)
                     .toList();
@@ -168,9 +174,9 @@ class ResizeLossIT {
 
     private List<ConsumerRecord<byte[], byte[]>> readToTheEnd(
             KafkaConsumer<byte[], byte[]> consumer, int from, int to) {
-        Map<TopicPartition, Long> ends = site.ends(IntStream.range(from, to));
+        Map<TopicPartition, Long> ends = topicFixture.ends(IntStream.range(from, to));
         List<ConsumerRecord<byte[], byte[]>> records = new ArrayList<>();
-        Rig.patiently().pollInSameThread().until(() -> {
+        RouterFixture.patiently().pollInSameThread().until(() -> {
             consumer.poll(Duration.ofMillis(50)).forEach(records::add);
             return consumer.assignment().containsAll(ends.keySet())
                     && ends.entrySet().stream().allMatch(end -> consumer.position(end.getKey()) >= end.getValue());

@@ -3,11 +3,11 @@ package dev.ringroad.system.topics;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.cli.Cli;
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
-import dev.ringroad.testkit.Audience;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.testkit.CheckedConsumers;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Link;
@@ -35,69 +35,70 @@ class ResizeRefusalsIT {
     private final Kafka kafka = Kafka.shared();
 
     @AutoClose
-    private final Site site = new Site(kafka, 4);
+    private final TopicFixture fixture = new TopicFixture(kafka, 4);
 
     @Test
     void aTopicThatIsNotManagedOrAGroupThatIsAStranger() {
-        assertRefused(site.resize(6), "is not managed", "ringroad topics manage");
-        assertRefused(site.manage().resize(6, "--group", "nobody"), "Group nobody neither reads");
+        assertRefused(fixture.resize(6), "is not managed", "ringroad topics manage");
+        assertRefused(fixture.manage().resize(6, "--group", "nobody"), "Group nobody neither reads");
     }
 
     @Test
     void aGroupThatIsTooFarBehindUnlessItIsLeftOut() {
-        site.manage().write(site.topic, site.managed(Map.of()), 100);
+        fixture.manage().write(fixture.topic, fixture.managed(Map.of()), 100);
         String idle = Kafka.unique("abandoned");
-        kafka.commit(idle, Map.of(new TopicPartition(site.topic, 0), new OffsetAndMetadata(1)));
+        kafka.commit(idle, Map.of(new TopicPartition(fixture.topic, 0), new OffsetAndMetadata(1)));
         assertRefused(
-                site.resize(6, "--patience", "1s"), "Group " + idle + " has no members and is 99 behind", "--group");
+                fixture.resize(6, "--patience", "1s"), "Group " + idle + " has no members and is 99 behind", "--group");
 
-        Child.Result preview = site.run("resize", "--to-partitions", 6, "--patience", "1s");
+        ChildProcess.Result preview = fixture.run("resize", "--to-partitions", 6, "--patience", "1s");
         assertThat(preview.err()).contains("--execute would refuse this. Group " + idle);
         assertThat(preview.out()).containsPattern(idle + " +none +99");
     }
 
     @Test
     void aGroupWithNoOffsetInAPartitionThatComesBackIntoUse() {
-        Cli.ok(site.command(
+        Cli.ok(fixture.command(
                 "manage",
                 "--property",
                 "ringroad.layout=slots",
                 "--property",
                 "ringroad.active.partitions=3",
                 "--execute"));
-        kafka.write(Map.of(), Stream.of(new ProducerRecord<>(site.topic, 3, null, new byte[1])));
-        Audience latest = site.audience(Map.of("auto.offset.reset", "latest")).join(Duration.ZERO);
+        kafka.write(Map.of(), Stream.of(new ProducerRecord<>(fixture.topic, 3, null, new byte[1])));
+        CheckedConsumers latest =
+                fixture.consumerGroup(Map.of("auto.offset.reset", "latest")).join(Duration.ZERO);
         assertRefused(
-                site.resize(4, "--visible-gate", "--patience", "1s"),
-                "Group " + latest.group() + " has no offset in " + site.topic + "-3",
+                fixture.resize(4, "--visible-gate", "--patience", "1s"),
+                "Group " + latest.group() + " has no offset in " + fixture.topic + "-3",
                 "--reset-offsets");
     }
 
     @Test
     void aFreshRecordInTheWrongPartitionThoughItsEventTimeIsOld() {
-        site.manage().write(site.topic, site.managed(Map.of()), 100);
+        fixture.manage().write(fixture.topic, fixture.managed(Map.of()), 100);
         long yesterday = Instant.now().minus(Duration.ofDays(1)).toEpochMilli();
         kafka.write(
                 Map.of(),
                 Stream.of(0, 1)
                         .map(partition ->
-                                new ProducerRecord<>(site.topic, partition, yesterday, new byte[1], new byte[1])));
-        assertRefused(site.resize(6, "--since", "1h"), "lie in the wrong partition");
+                                new ProducerRecord<>(fixture.topic, partition, yesterday, new byte[1], new byte[1])));
+        assertRefused(fixture.resize(6, "--since", "1h"), "lie in the wrong partition");
     }
 
     @Test
     void aCompactedTopicUnlessItsStateMayStay() {
-        kafka.configure(site.topic, "cleanup.policy", "compact");
-        assertRefused(site.manage().resize(6), "is compacted", "--leave-state");
-        ResizeIT.assertDone(site.resize(6, "--leave-state", "--visible-gate"));
+        kafka.configure(fixture.topic, "cleanup.policy", "compact");
+        assertRefused(fixture.manage().resize(6), "is compacted", "--leave-state");
+        ResizeIT.assertDone(fixture.resize(6, "--leave-state", "--visible-gate"));
     }
 
     @Test
     void theInputOfAStreamsApplicationWithState(@TempDir Path state) {
-        site.manage().write(site.topic, site.managed(Map.of()), 100);
-        try (KafkaStreams running = counting(site, Kafka.unique("counter"), state)) {
+        fixture.manage().write(fixture.topic, fixture.managed(Map.of()), 100);
+        try (KafkaStreams running = counting(fixture, Kafka.unique("counter"), state)) {
             assertRefused(
-                    site.resize(6),
+                    fixture.resize(6),
                     "is a Kafka Streams application with internal topics",
                     "-changelog",
                     "--leave-state");
@@ -109,35 +110,35 @@ class ResizeRefusalsIT {
     void brokersThatDoNotAnswerDescribeTransactions() {
         try (Link link = new Link(Scratch.freePort());
                 Kafka limited = new Kafka(InProcessBroker.behind(link));
-                Site other = new Site(limited, 4).manage()) {
+                TopicFixture other = new TopicFixture(limited, 4).manage()) {
             link.withhold(ApiKeys.DESCRIBE_TRANSACTIONS);
-            Child.Result refused = other.resize(6);
+            ChildProcess.Result refused = other.resize(6);
             assertThat(other.partitions()).isEqualTo(4);
             ResizeIT.assertFails(refused, "do not answer DescribeTransactions");
         }
     }
 
     /** Starts a Streams application that counts the topic's records by key. */
-    static KafkaStreams counting(Site site, String application, Path state) {
+    static KafkaStreams counting(TopicFixture fixture, String application, Path state) {
         StreamsBuilder builder = new StreamsBuilder();
-        builder.stream(site.topic, Consumed.with(Serdes.String(), Serdes.String()))
+        builder.stream(fixture.topic, Consumed.with(Serdes.String(), Serdes.String()))
                 .groupByKey()
                 .count();
         Properties settings = new Properties();
-        settings.putAll(site.kafka.settings(
+        settings.putAll(fixture.kafka.settings(
                 Map.of("application.id", application, "state.dir", state.toString(), "commit.interval.ms", 200)));
-        KafkaStreams streams = site.own(new KafkaStreams(builder.build(), settings));
+        KafkaStreams streams = fixture.own(new KafkaStreams(builder.build(), settings));
         streams.start();
-        Rig.patiently().until(() -> streams.state() == KafkaStreams.State.RUNNING);
+        RouterFixture.patiently().until(() -> streams.state() == KafkaStreams.State.RUNNING);
         return streams;
     }
 
-    private void assertRefused(Child.Result result, String... words) {
+    private void assertRefused(ChildProcess.Result result, String... words) {
         assertThat(result.err().lines().filter(line -> line.startsWith("ringroad: ")))
                 .singleElement()
                 .asString()
                 .contains(words);
         assertThat(result.status()).isOne();
-        assertThat(site.partitions()).isEqualTo(4);
+        assertThat(fixture.partitions()).isEqualTo(4);
     }
 }

@@ -4,17 +4,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ringroad.cli.Cli;
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.system.router.AclIT;
-import dev.ringroad.testkit.Audience;
+import dev.ringroad.testkit.AlternatingProducers;
 import dev.ringroad.testkit.Certificate;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.testkit.CheckedConsumers;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Turns;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -40,36 +40,36 @@ class ResizeSecurityIT {
     @Test
     void theProducerFollowsItsPlanOverItsOwnSaslAndTls(@TempDir Path folder) {
         try (Kafka kafka = new Kafka(InProcessBroker.secured(Certificate.create(folder), "secret"));
-                Site site = new Site(kafka, 2).manage()) {
-            Audience audience = site.audience(Map.of()).join(Duration.ZERO);
-            Turns traffic = site.traffic(audience);
-            ResizeIT.assertDone(site.resize(3));
+                TopicFixture fixture = new TopicFixture(kafka, 2).manage()) {
+            CheckedConsumers consumers = fixture.consumerGroup(Map.of()).join(Duration.ZERO);
+            AlternatingProducers traffic = fixture.traffic(consumers);
+            ResizeIT.assertDone(fixture.resize(3));
             traffic.close();
-            assertThat(audience.checker().awaitVerdict()).isEqualTo(DeliveryChecker.Verdict.CLEAN);
-            assertThat(kafka.read(site.topic)).anyMatch(record -> record.partition() == 2);
+            assertThat(consumers.checker().awaitVerdict()).isEqualTo(DeliveryChecker.Verdict.CLEAN);
+            assertThat(kafka.read(fixture.topic)).anyMatch(record -> record.partition() == 2);
         }
     }
 
     @Test
     void theDocumentedAclsAreEnough() throws IOException {
         try (Kafka kafka = new Kafka(InProcessBroker.withUsers(AUTHORIZER, "producer", "operator", "stranger"));
-                Site site = new Site(kafka, 2)) {
-            Audience audience = site.audience(Map.of()).join(Duration.ZERO);
-            grant(site, audience.group(), "an-application");
+                TopicFixture fixture = new TopicFixture(kafka, 2)) {
+            CheckedConsumers consumers = fixture.consumerGroup(Map.of()).join(Duration.ZERO);
+            grant(fixture, consumers.group(), "an-application");
             String operator = "--command-property=" + InProcessBroker.login("operator");
-            Cli.ok(site.command("manage", "--execute", operator));
-            Turns traffic = site.traffic(List.of(site.managed(login("producer"))), audience);
+            Cli.ok(fixture.command("manage", "--execute", operator));
+            AlternatingProducers traffic = fixture.traffic(List.of(fixture.managed(login("producer"))), consumers);
 
-            Child.Result grown = site.resize(3, operator);
+            ChildProcess.Result grown = fixture.resize(3, operator);
             ResizeIT.assertDone(grown);
-            assertThat(grown.out()).contains(audience.group(), "only for groups that it may describe");
-            ResizeIT.assertDone(site.resize(2, "--visible-gate", operator));
-            Cli.ok(site.command("status", operator));
+            assertThat(grown.out()).contains(consumers.group(), "only for groups that it may describe");
+            ResizeIT.assertDone(fixture.resize(2, "--visible-gate", operator));
+            Cli.ok(fixture.command("status", operator));
             traffic.close();
-            assertThat(audience.checker().awaitVerdict()).isEqualTo(DeliveryChecker.Verdict.CLEAN);
+            assertThat(consumers.checker().awaitVerdict()).isEqualTo(DeliveryChecker.Verdict.CLEAN);
 
             // It can see this group, and may not give it an offset at the gate.
-            Audience guarded = site.audience(Map.of()).join(Duration.ZERO);
+            CheckedConsumers guarded = fixture.consumerGroup(Map.of()).join(Duration.ZERO);
             List<AclBinding> describe = new ArrayList<>();
             AclIT.allow(
                     "operator",
@@ -78,16 +78,16 @@ class ResizeSecurityIT {
                     describe);
             create(kafka, describe);
             ResizeIT.assertFails(
-                    site.resize(4, "--visible-gate", operator), guarded.group(), "Give it Read on the group");
-            assertThat(site.status().get("change").isNull()).isTrue();
-            assertThat(site.partitions()).isEqualTo(3);
-            Child.Result leftOut = site.resize(4, "--visible-gate", "--group", audience.group(), operator);
+                    fixture.resize(4, "--visible-gate", operator), guarded.group(), "Give it Read on the group");
+            assertThat(fixture.status().get("change").isNull()).isTrue();
+            assertThat(fixture.partitions()).isEqualTo(3);
+            ChildProcess.Result leftOut = fixture.resize(4, "--visible-gate", "--group", consumers.group(), operator);
             ResizeIT.assertDone(leftOut);
             assertThat(leftOut.out())
                     .contains(
                             "no Read on group " + guarded.group(), "Any other gets no offsets", "it will skip records");
 
-            assertThatThrownBy(() -> site.write(site.topic, site.managed(login("stranger")), 1))
+            assertThatThrownBy(() -> fixture.write(fixture.topic, fixture.managed(login("stranger")), 1))
                     .hasMessageContaining("needs Describe and Read");
         }
     }
@@ -95,9 +95,9 @@ class ResizeSecurityIT {
     @Test
     void whatAnOperatorMayNotDoIsNamedBeforeAnythingChanges() {
         try (Kafka kafka = new Kafka(InProcessBroker.withUsers(AUTHORIZER, "operator"));
-                Site site = new Site(kafka, 2).manage()) {
+                TopicFixture fixture = new TopicFixture(kafka, 2).manage()) {
             List<AclBinding> bindings = new ArrayList<>();
-            for (String topic : List.of(site.topic, site.plans)) {
+            for (String topic : List.of(fixture.topic, fixture.plans)) {
                 AclIT.allow(
                         "operator",
                         "Read, DescribeConfigs",
@@ -106,35 +106,37 @@ class ResizeSecurityIT {
             }
             create(kafka, bindings);
             ResizeIT.assertFails(
-                    site.resize(3, "--command-property=" + InProcessBroker.login("operator")),
+                    fixture.resize(3, "--command-property=" + InProcessBroker.login("operator")),
                     "Write on transactional ids",
                     "Give it Write on the topic",
                     "Give it Alter on the topic");
-            assertThat(site.partitions()).isEqualTo(2);
+            assertThat(fixture.partitions()).isEqualTo(2);
         }
     }
 
     @Test
     void aStreamsApplicationWhoseInternalTopicsAreOutOfSightIsRefused(@TempDir Path state) throws IOException {
         try (Kafka kafka = new Kafka(InProcessBroker.withUsers(AUTHORIZER, "operator"));
-                Site site = new Site(kafka, 2).manage()) {
+                TopicFixture fixture = new TopicFixture(kafka, 2).manage()) {
             String application = Kafka.unique("counter");
             String operator = "--command-property=" + InProcessBroker.login("operator");
-            grant(site, application, "another-application");
-            site.write(site.topic, site.managed(Map.of()), 100);
-            try (KafkaStreams running = ResizeRefusalsIT.counting(site, application, state)) {
+            grant(fixture, application, "another-application");
+            fixture.write(fixture.topic, fixture.managed(Map.of()), 100);
+            try (KafkaStreams running = ResizeRefusalsIT.counting(fixture, application, state)) {
                 ResizeIT.assertFails(
-                        site.resize(3, operator), "Describe on topics with the prefix " + application + "-");
-                Rig.patiently().until(() -> !kafka.committed(application).isEmpty());
+                        fixture.resize(3, operator), "Describe on topics with the prefix " + application + "-");
+                RouterFixture.patiently()
+                        .until(() -> !kafka.committed(application).isEmpty());
             }
             Kafka.join(kafka.admin()
                     .removeMembersFromConsumerGroup(application, new RemoveMembersFromConsumerGroupOptions())
                     .all());
-            ResizeIT.assertFails(site.resize(3, operator), "Describe on topics with the prefix " + application + "-");
+            ResizeIT.assertFails(
+                    fixture.resize(3, operator), "Describe on topics with the prefix " + application + "-");
 
-            grant(site, application, application);
-            ResizeIT.assertFails(site.resize(3, operator), "with internal topics, such as " + application);
-            assertThat(site.partitions()).isEqualTo(2);
+            grant(fixture, application, application);
+            ResizeIT.assertFails(fixture.resize(3, operator), "with internal topics, such as " + application);
+            assertThat(fixture.partitions()).isEqualTo(2);
         }
     }
 
@@ -142,11 +144,11 @@ class ResizeSecurityIT {
         return Map.of("sasl.jaas.config", InProcessBroker.login(user).split("=", 2)[1]);
     }
 
-    private static void grant(Site site, String group, String application) throws IOException {
-        ResourcePattern topic = new ResourcePattern(ResourceType.TOPIC, site.topic, PatternType.LITERAL);
+    private static void grant(TopicFixture fixture, String group, String application) throws IOException {
+        ResourcePattern topic = new ResourcePattern(ResourceType.TOPIC, fixture.topic, PatternType.LITERAL);
         Map<String, ResourcePattern> resources = Map.of(
                 "The plan topic",
-                new ResourcePattern(ResourceType.TOPIC, site.plans, PatternType.LITERAL),
+                new ResourcePattern(ResourceType.TOPIC, fixture.plans, PatternType.LITERAL),
                 "Managed topics",
                 topic,
                 "Topics `<application.id>-*` of Streams applications that read them",
@@ -155,7 +157,7 @@ class ResizeSecurityIT {
                 new ResourcePattern(ResourceType.GROUP, group, PatternType.LITERAL),
                 "Transactional ids `ringroad-*`",
                 new ResourcePattern(ResourceType.TRANSACTIONAL_ID, "ringroad-", PatternType.PREFIXED));
-        String manual = Files.readString(Child.projectRoot().resolve("docs/managed.md"));
+        String manual = Files.readString(ChildProcess.projectRoot().resolve("docs/managed.md"));
         List<AclBinding> bindings = new ArrayList<>();
         manual.substring(manual.indexOf("## ACLs"))
                 .lines()
@@ -167,12 +169,12 @@ class ResizeSecurityIT {
                     AclIT.allow("operator", cells[3], resources.get(cells[1].strip()), bindings);
                 });
         AclIT.allow("stranger", "Write", topic, bindings);
-        create(site.kafka, bindings);
+        create(fixture.kafka, bindings);
     }
 
     private static void create(Kafka kafka, List<AclBinding> bindings) {
         Kafka.join(kafka.admin().createAcls(bindings).all());
-        Rig.patiently()
+        RouterFixture.patiently()
                 .until(() -> Kafka.join(
                                 kafka.admin().describeAcls(AclBindingFilter.ANY).values())
                         .containsAll(bindings));

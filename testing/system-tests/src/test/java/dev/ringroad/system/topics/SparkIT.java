@@ -3,11 +3,11 @@ package dev.ringroad.system.topics;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.system.fixture.Site;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.testkit.AlternatingProducers;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Turns;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -33,22 +33,22 @@ class SparkIT {
     private final Kafka kafka = Kafka.shared();
 
     @AutoClose
-    private final Site site = new Site(kafka, 3).manage();
+    private final TopicFixture fixture = new TopicFixture(kafka, 3).manage();
 
     @Test
     void queriesGetEveryRecordThroughAResize() {
-        Child spark = startQueries();
-        Turns traffic = site.own(
-                new Turns(kafka, site.topic, 20, Duration.ofMillis(100), List.of(site.managed(Map.of())), List.of()));
+        ChildProcess spark = startQueries();
+        AlternatingProducers traffic = fixture.own(new AlternatingProducers(
+                kafka, fixture.topic, 20, Duration.ofMillis(100), List.of(fixture.managed(Map.of())), List.of()));
         awaitRows(spark, "default", rows -> !rows.isEmpty());
         awaitRows(spark, "read_committed", rows -> !rows.isEmpty());
 
-        Child.Result resize = site.resize(5);
+        ChildProcess.Result resize = fixture.resize(5);
         assertThat(resize.status()).as(resize.err()).isZero();
         traffic.awaitTurns();
         traffic.close();
 
-        List<ConsumerRecord<byte[], byte[]>> records = kafka.read(site.topic);
+        List<ConsumerRecord<byte[], byte[]>> records = kafka.read(fixture.topic);
         assertThat(records).map(ConsumerRecord::partition).contains(3, 4);
         List<String> written = records.stream()
                 .map(record -> record.partition() + " " + record.offset() + " " + new String(record.key(), UTF_8) + " ")
@@ -62,9 +62,9 @@ class SparkIT {
         assertThat(awaitRows(spark, "default", complete)).containsExactlyInAnyOrderElementsOf(withGate);
     }
 
-    private Child startQueries() {
-        Path root = Child.projectRoot();
-        ProcessBuilder java = Child.java(
+    private ChildProcess startQueries() {
+        Path root = ChildProcess.projectRoot();
+        ProcessBuilder java = ChildProcess.java(
                 "-Xmx1g",
                 "-XX:TieredStopAtLevel=1",
                 "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED",
@@ -74,15 +74,15 @@ class SparkIT {
                 root.resolve("testing/spark/target/lib") + "/*",
                 root.resolve("testing/spark/PrintRows.java"),
                 kafka.broker().bootstrapServers(),
-                site.topic);
+                fixture.topic);
         java.environment().putAll(Map.of("SPARK_LOCAL_IP", "127.0.0.1", "SPARK_LOCAL_HOSTNAME", "localhost"));
-        return site.own(new Child(java.directory(folder.toFile())));
+        return fixture.own(new ChildProcess(java.directory(folder.toFile())));
     }
 
     /** Returns the rows that one query has printed once they are enough, and fails with Spark's error if it stops. */
-    private static List<String> awaitRows(Child spark, String query, Predicate<List<String>> enough) {
+    private static List<String> awaitRows(ChildProcess spark, String query, Predicate<List<String>> enough) {
         String prefix = ROW + query + " ";
-        return Rig.patiently()
+        return RouterFixture.patiently()
                 .pollInterval(Duration.ofMillis(200))
                 .failFast(() -> assertThat(spark.process().isAlive())
                         .as(() -> "Spark has stopped:\n" + spark.err())

@@ -2,10 +2,10 @@ package dev.ringroad.system.topics;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.ringroad.system.fixture.Rig;
-import dev.ringroad.system.fixture.Site;
+import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
-import dev.ringroad.testkit.Child;
+import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
@@ -44,7 +44,7 @@ class SpringIT {
     @SuppressWarnings("unchecked")
     void producersAndListenersPassAResize() {
         try (Kafka kafka = new Kafka(new InProcessBroker());
-                Site site = new Site(kafka, kafka.createTopic("orders", 2), "_ringroad").manage();
+                TopicFixture fixture = new TopicFixture(kafka, kafka.createTopic("orders", 2), "_ringroad").manage();
                 ConfigurableApplicationContext spring = new SpringApplicationBuilder(Shop.class)
                         .web(WebApplicationType.NONE)
                         .properties(new HashMap<>(Manual.settings("migration.md", "## Spring Boot")))
@@ -55,10 +55,10 @@ class SpringIT {
                         .run()) {
             DeliveryChecker checker = spring.getBean(Shop.class).checker;
             KafkaTemplate<String, String> template = spring.getBean(KafkaTemplate.class);
-            Rig.patiently().until(() -> kafka.committed("shop").size() == 2);
+            RouterFixture.patiently().until(() -> kafka.committed("shop").size() == 2);
 
-            Child resize = site.startResize(3);
-            Rig.patiently().pollInterval(Duration.ofMillis(120)).until(() -> {
+            ChildProcess resize = fixture.startResize(3);
+            RouterFixture.patiently().pollInterval(Duration.ofMillis(120)).until(() -> {
                 IntStream.range(0, KEYS)
                         .forEach(i -> template.send("orders", "key-" + i, Integer.toString(checker.send("key-" + i))));
                 return !resize.process().isAlive();

@@ -14,7 +14,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 
 /** A process that a test started. Its two output streams go to files, so it never blocks on a full pipe. */
-public final class Child implements AutoCloseable {
+public final class ChildProcess implements AutoCloseable {
     private static final Duration PATIENCE = Duration.ofMinutes(3);
     private static final Set<Process> RUNNING = ConcurrentHashMap.newKeySet();
 
@@ -28,7 +28,7 @@ public final class Child implements AutoCloseable {
     private final Path folder = Scratch.folder("ringroad-child-");
     private final Process process;
 
-    public Child(ProcessBuilder builder) {
+    public ChildProcess(ProcessBuilder builder) {
         try {
             process = builder.redirectOutput(folder.resolve("out").toFile())
                     .redirectError(folder.resolve("err").toFile())
@@ -74,7 +74,7 @@ public final class Child implements AutoCloseable {
 
     /** Runs a command to its end. */
     public static Result run(ProcessBuilder builder) {
-        try (Child child = new Child(builder)) {
+        try (ChildProcess child = new ChildProcess(builder)) {
             return child.finish();
         }
     }

@@ -22,8 +22,8 @@ import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.RebalanceInProgressException;
 import org.apache.kafka.common.errors.RetriableException;
 
-/** A group of plain consumers of {@link Turns}, with a checker. As Spring does, they commit only where they have processed. */
-public final class Audience implements AutoCloseable {
+/** A group of plain consumers of {@link AlternatingProducers}, with a checker. As Spring does, they commit only where they have processed. */
+public final class CheckedConsumers implements AutoCloseable {
     private final Kafka kafka;
     private final String topic;
     private final String group;
@@ -36,7 +36,7 @@ public final class Audience implements AutoCloseable {
     private volatile Consumer<Message> listener = message -> {};
 
     /** Makes a group with no members. They read committed unless the settings say otherwise. */
-    public Audience(Kafka kafka, String topic, Map<String, ?> more) {
+    public CheckedConsumers(Kafka kafka, String topic, Map<String, ?> more) {
         this.kafka = kafka;
         this.topic = topic;
         this.group = Objects.toString(more.get("group.id"), Kafka.unique("group"));
@@ -56,12 +56,12 @@ public final class Audience implements AutoCloseable {
     }
 
     /** Adds a member that takes so long for each batch, and waits until it knows where it starts. */
-    public Audience join(Duration perBatch) {
+    public CheckedConsumers join(Duration perBatch) {
         return add(new Member(perBatch, false));
     }
 
     /** Adds a consumer that assigns itself all partitions, as Flink does, so that the group shows no members. */
-    public Audience assignItself() {
+    public CheckedConsumers assignItself() {
         return add(new Member(Duration.ZERO, true));
     }
 
@@ -82,7 +82,7 @@ public final class Audience implements AutoCloseable {
         members.clear();
     }
 
-    private Audience add(Member member) {
+    private CheckedConsumers add(Member member) {
         members.add(member);
         await().atMost(Kafka.PATIENCE).until(() -> member.positioned || member.running.isDone());
         return this;
@@ -143,7 +143,7 @@ public final class Audience implements AutoCloseable {
                     consumer.pause(List.of(partition));
                 } else {
                     LockSupport.parkNanos(perBatch.toNanos() * records.size() / batch.count());
-                    records.forEach(Audience.this::process);
+                    records.forEach(CheckedConsumers.this::process);
                     uncommitted.put(
                             partition,
                             new OffsetAndMetadata(

@@ -18,7 +18,7 @@ import org.apache.kafka.clients.producer.ProducerRecord;
 import org.jspecify.annotations.Nullable;
 
 /** Producers that take turns on the same keys. Each sends every key once, and waits for the brokers before the next begins. */
-public final class Turns implements AutoCloseable {
+public final class AlternatingProducers implements AutoCloseable {
     private static final int MOST_ROUNDS = 100_000;
     private static final Duration LONGEST = Duration.ofHours(1);
     private static final Duration TRANSACTION = Duration.ofSeconds(4);
@@ -34,7 +34,7 @@ public final class Turns implements AutoCloseable {
     private volatile int rounds;
 
     /** As the other, for the keys key-0, key-1 and so on. */
-    public Turns(
+    public AlternatingProducers(
             Kafka kafka,
             String topic,
             int keys,
@@ -45,7 +45,7 @@ public final class Turns implements AutoCloseable {
     }
 
     /** Starts a producer for each of the settings. A transactional one always has a transaction open, for a few seconds at a time. */
-    public Turns(
+    public AlternatingProducers(
             Kafka kafka,
             String topic,
             List<String> keys,
@@ -98,7 +98,7 @@ public final class Turns implements AutoCloseable {
                 } else {
                     send(guests.get(turn - producers.size()), round);
                 }
-                transactions.replaceAll(Turns::renewIfDue);
+                transactions.replaceAll(AlternatingProducers::renewIfDue);
                 rounds = round + 1;
                 LockSupport.parkNanos(pause.toNanos());
             }
