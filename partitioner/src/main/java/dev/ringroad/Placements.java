@@ -67,7 +67,7 @@ final class Placements {
     private Known place(String topic, int partitions, @Nullable Object topicId) {
         Placement placement = new Placement(settings.forTopic(topic), topic, partitions, placers);
         LOG.info("Topic {} uses {}", topic, placement);
-        Doubts.leftOut(settings, topic, partitions).ifPresent(LOG::warn);
+        PlacementWarnings.leftOut(settings, topic, partitions).ifPresent(LOG::warn);
         return new Known(placement, topicId, null);
     }
 

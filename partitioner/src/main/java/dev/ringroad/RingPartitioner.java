@@ -88,7 +88,7 @@ public final class RingPartitioner implements Partitioner {
         }
         Placement placement = placements.get(topic, partitions, topicId(topic, cluster));
         if (!keyless.containsKey(topic)) {
-            Doubts.connectOffsets(clientId, topic, key, placement).ifPresent(LOG::warn);
+            PlacementWarnings.connectOffsets(clientId, topic, key, placement).ifPresent(LOG::warn);
         }
         Route route = new Route(
                 topic, placement.placer, keyless.computeIfAbsent(topic, unused -> new Keyless(topic, batchSize)));

@@ -5,9 +5,9 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
 
 import dev.ringroad.balance.PartitionSpread;
-import dev.ringroad.managed.protocol.Managed;
-import dev.ringroad.managed.protocol.Part;
-import dev.ringroad.managed.protocol.PlanFormat;
+import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.TopicPlan;
+import dev.ringroad.managed.store.PlanFormat;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
 import dev.ringroad.plan.PlanText;
@@ -146,10 +146,10 @@ public final class ManagedProducer {
         Stream<ProducerRecord<byte[], byte[]>> plans = IntStream.range(0, count)
                 .mapToObj(i -> "topic-" + i)
                 .map(topic -> {
-                    Map<Part, Long> since = Part.range(List.of(topic), 0, mapping.active).stream()
+                    Map<PartitionId, Long> since = PartitionId.range(List.of(topic), 0, mapping.active).stream()
                             .collect(toMap(part -> part, part -> 123_456_789L));
-                    Managed plan = new Managed(
-                            new TreeMap<>(Map.of(topic, new Managed.Member(7, "mYl2bHhNS2q0y1S7rOQnXw"))),
+                    TopicPlan plan = new TopicPlan(
+                            new TreeMap<>(Map.of(topic, new TopicPlan.Member(7, "mYl2bHhNS2q0y1S7rOQnXw"))),
                             mapping,
                             since,
                             null,

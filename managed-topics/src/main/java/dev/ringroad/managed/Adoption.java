@@ -6,9 +6,9 @@ import static java.util.stream.Collectors.joining;
 import dev.ringroad.cluster.Topic;
 import dev.ringroad.config.Settings;
 import dev.ringroad.managed.kafka.PlanLog;
-import dev.ringroad.managed.kafka.Records;
-import dev.ringroad.managed.protocol.Managed;
-import dev.ringroad.managed.protocol.Part;
+import dev.ringroad.managed.kafka.UserRecords;
+import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
 import dev.ringroad.replay.Replay;
@@ -78,13 +78,14 @@ public final class Adoption {
                         "Topic " + log.name()
                                 + " is empty. If it held plans before, manage every topic that was managed before you start a producer: a topic with no plan counts as unmanaged")
                 : List.of();
-        Map<String, Managed> plans = hasHeader ? plansOf(topics) : Map.of();
+        Map<String, TopicPlan> plans = hasHeader ? plansOf(topics) : Map.of();
         Map<String, Topic> fresh = new TreeMap<>(topics);
         fresh.values().removeIf(topic -> plans.containsKey(topic.name()) && isOf(plans.get(topic.name()), topic));
 
-        Recent read =
-                fresh.isEmpty() ? new Recent(List.of()) : Recent.read(managed.records, fresh.values(), Recent.THOROUGH);
-        Recent recent = read.since(since);
+        RecentRecords read = fresh.isEmpty()
+                ? new RecentRecords(List.of())
+                : RecentRecords.read(managed.records, fresh.values(), RecentRecords.THOROUGH);
+        RecentRecords recent = read.since(since);
         if (recent.records().isEmpty() && !read.records().isEmpty() && settings.isEmpty() && plans.isEmpty()) {
             throw new Failure(
                     "No record is dated " + since
@@ -92,7 +93,7 @@ public final class Adoption {
         }
         Found found = find(topics, fresh, plans, settings, recent);
         Mapping mapping = found.mapping();
-        Recent judged = since == null ? recent.newest(NEWEST) : recent;
+        RecentRecords judged = since == null ? recent.newest(NEWEST) : recent;
         judged.strays(List.of(mapping)).ifPresent(strays -> {
             throw new Failure(
                     "Under " + mapping + " (" + found.basis() + "), " + strays
@@ -115,8 +116,8 @@ public final class Adoption {
     }
 
     /** Returns the plans that the topics have, and adds to the topics those that are managed along with them. */
-    private Map<String, Managed> plansOf(Map<String, Topic> topics) {
-        Map<String, Managed> plans = new TreeMap<>();
+    private Map<String, TopicPlan> plansOf(Map<String, Topic> topics) {
+        Map<String, TopicPlan> plans = new TreeMap<>();
         for (String name : List.copyOf(topics.keySet())) {
             managed.log
                     .plan(name)
@@ -134,9 +135,9 @@ public final class Adoption {
     private static Found find(
             Map<String, Topic> topics,
             Map<String, Topic> fresh,
-            Map<String, Managed> plans,
+            Map<String, TopicPlan> plans,
             Map<String, String> settings,
-            Recent recent) {
+            RecentRecords recent) {
         int partitions =
                 topics.values().stream().mapToInt(Topic::partitionCount).min().orElseThrow();
         Map<Mapping, String> known = new LinkedHashMap<>();
@@ -175,7 +176,7 @@ public final class Adoption {
                 .orElseGet(() -> diagnose(recent, partitions));
     }
 
-    private static Found diagnose(Recent recent, int partitions) {
+    private static Found diagnose(RecentRecords recent, int partitions) {
         if (partitions > Ring.MAX_PARTITIONS) {
             throw new Failure(
                     "The topic has " + partitions + " partitions, and a ring takes at most " + Ring.MAX_PARTITIONS);
@@ -204,9 +205,9 @@ public final class Adoption {
     }
 
     private void store(
-            Map<String, Topic> topics, Map<String, Topic> fresh, Map<String, Managed> plans, Mapping mapping) {
-        SortedMap<String, Managed.Member> members = new TreeMap<>();
-        Map<Part, Long> since = new HashMap<>();
+            Map<String, Topic> topics, Map<String, Topic> fresh, Map<String, TopicPlan> plans, Mapping mapping) {
+        SortedMap<String, TopicPlan.Member> members = new TreeMap<>();
+        Map<PartitionId, Long> since = new HashMap<>();
         plans.forEach((name, plan) -> {
             if (plan.change() != null) {
                 throw new Failure("Topic " + name
@@ -218,27 +219,27 @@ public final class Adoption {
         since.putAll(managed.records.ends(
                 fresh.values().stream()
                         .flatMap(topic -> topic.partitions().stream())
-                        .map(Records::ours)
+                        .map(UserRecords::ours)
                         .toList(),
                 false));
         topics.forEach((name, topic) -> {
-            Managed plan = plans.get(name);
+            TopicPlan plan = plans.get(name);
             members.put(
                     name,
-                    new Managed.Member(
+                    new TopicPlan.Member(
                             plan == null
                                     ? 1
                                     : requireNonNull(plan.members().get(name)).revision() + 1,
                             topic.id().toString()));
         });
         managed.log.create();
-        if (!managed.log.write(new Managed(members, mapping, since, null, List.of(), 0))) {
+        if (!managed.log.write(new TopicPlan(members, mapping, since, null, List.of(), 0))) {
             throw new Failure("Another command wrote a plan for " + String.join(", ", topics.keySet())
                     + " first; see 'ringroad topics status'");
         }
     }
 
-    private static boolean isOf(Managed plan, Topic topic) {
+    private static boolean isOf(TopicPlan plan, Topic topic) {
         return requireNonNull(plan.members().get(topic.name()))
                 .id()
                 .equals(topic.id().toString());

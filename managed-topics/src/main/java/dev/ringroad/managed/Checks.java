@@ -1,11 +1,11 @@
 package dev.ringroad.managed;
 
 import dev.ringroad.cluster.Topic;
-import dev.ringroad.managed.protocol.Gate;
-import dev.ringroad.managed.protocol.Managed;
-import dev.ringroad.managed.protocol.Part;
+import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.KeyMovement;
+import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.protocol.Progress;
-import dev.ringroad.managed.protocol.Shift;
 import dev.ringroad.managed.protocol.World;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
@@ -26,27 +26,27 @@ final class Checks {
 
     private final ManagedTopics managed;
     private final World world;
-    private final Managed plan;
+    private final TopicPlan plan;
     private final Request request;
     private final List<String> obstacles = new ArrayList<>();
     private final List<String> warnings = new ArrayList<>();
 
-    Checks(ManagedTopics managed, World world, Managed plan, Request request) {
+    Checks(ManagedTopics managed, World world, TopicPlan plan, Request request) {
         this.managed = managed;
         this.world = world;
         this.plan = plan;
         this.request = request;
     }
 
-    Preview run(Shift shift, long gateMs, Consumer<Progress.Going> listener) {
+    Preview run(KeyMovement movement, long gateMs, Consumer<Progress.Going> listener) {
         Map<String, Topic> topics = managed.cluster.topics().existing(plan.topics());
-        Mapping to = shift.to();
-        if (!world.health(shift, Gate.unshut(Gate.Kind.VISIBLE)).whole()) {
+        Mapping to = movement.to();
+        if (!world.health(movement, Gate.unshut(Gate.Kind.VISIBLE)).allInSync()) {
             obstacles.add("Not all replicas of " + String.join(", ", plan.topics()) + " and " + managed.log.name()
                     + " are in sync and answering. Wait until they are");
         }
         obstacles.addAll(Permissions.lacking(managed.cluster, topics.values(), to.active, TopicChange.newId()));
-        Recent recent = Recent.read(managed.records, topics.values(), Recent.THOROUGH);
+        RecentRecords recent = RecentRecords.read(managed.records, topics.values(), RecentRecords.THOROUGH);
         recent.from(plan.since())
                 .since(request.since())
                 .strays(List.of(plan.mapping()))
@@ -56,7 +56,7 @@ final class Checks {
                                         + ". Give every producer partitioner.class=dev.ringroad.ManagedPartitioner, and then give --since the time when they all had it"));
         topics.keySet().forEach(this::checkCleanup);
         if (!request.visibleGate()) {
-            world.used(world.ends(shift.receivers(plan.topics()), false)).keySet().stream()
+            world.used(world.ends(movement.receivers(plan.topics()), false)).keySet().stream()
                     .sorted()
                     .findFirst()
                     .ifPresent(
@@ -66,15 +66,16 @@ final class Checks {
         }
         if (to.active < plan.mapping().active) {
             warnings.add("In a shrink the remaining partitions' own keys wait behind the gate too");
-        } else if (shift.isBalance()) {
+        } else if (movement.isBalance()) {
             warnings.add("The receiving partitions' own keys wait behind the gate too");
         }
-        TrafficTrial.run(world, Part.range(plan.topics(), 0, shift.width())).ifPresent(obstacles::add);
-        List<Preview.Reader> groups = checkGroups(shift, gateMs, listener);
+        TrafficTrial.run(world, PartitionId.range(plan.topics(), 0, movement.width()))
+                .ifPresent(obstacles::add);
+        List<Preview.Reader> groups = checkGroups(movement, gateMs, listener);
 
         Placer before = Placer.of(plan.mapping());
         Placer after = Placer.of(to);
-        Recent moved = recent.filter(record -> before.partition(record.key()) != after.partition(record.key()));
+        RecentRecords moved = recent.filter(record -> before.partition(record.key()) != after.partition(record.key()));
         return new Preview(
                 plan.topics(),
                 plan.mapping().active,
@@ -102,9 +103,9 @@ final class Checks {
         }
     }
 
-    private List<Preview.Reader> checkGroups(Shift shift, long gateMs, Consumer<Progress.Going> listener) {
+    private List<Preview.Reader> checkGroups(KeyMovement movement, long gateMs, Consumer<Progress.Going> listener) {
         Set<String> named = request.groups();
-        Readers readers = new Readers(managed, world, plan, shift.width(), named == null ? Set.of() : named);
+        Readers readers = new Readers(managed, world, plan, movement.width(), named == null ? Set.of() : named);
         Set<String> waitedFor = named == null ? readers.reading.keySet() : named;
         obstacles.addAll(strangers(waitedFor, readers.reading, plan));
         if (named == null && !readers.unreadable.isEmpty()) {
@@ -117,7 +118,7 @@ final class Checks {
                         readers.reading.entrySet().stream()
                                 .filter(group -> waitedFor.contains(group.getKey())
                                         && !group.getValue().mayCommit()
-                                        && needsOffsets(group.getValue(), shift))
+                                        && needsOffsets(group.getValue(), movement))
                                 .map(
                                         group -> "Group " + group.getKey()
                                                 + " needs offsets where keys move to, and this client may not give it any. Give it Read on the group")));
@@ -189,15 +190,15 @@ final class Checks {
                         + "-, or add --leave-state if it has none"));
     }
 
-    private boolean needsOffsets(World.Group group, Shift shift) {
+    private boolean needsOffsets(World.Group group, KeyMovement movement) {
         return !request.visibleGate()
-                || shift.receivers(plan.topics()).stream()
+                || movement.receivers(plan.topics()).stream()
                         .anyMatch(part ->
                                 group.reads(part.topic()) && !group.committed().containsKey(part));
     }
 
     /** Refuses groups that have nothing to do with the topics, since they would count as drained. */
-    static List<String> strangers(Set<String> names, Map<String, World.Group> groups, Managed plan) {
+    static List<String> strangers(Set<String> names, Map<String, World.Group> groups, TopicPlan plan) {
         return names.stream()
                 .filter(name ->
                         !groups.containsKey(name) || plan.topics().stream().noneMatch(groups.get(name)::reads))
@@ -217,7 +218,7 @@ final class Checks {
         return few;
     }
 
-    private static long keys(Recent recent) {
+    private static long keys(RecentRecords recent) {
         return recent.records().stream()
                 .map(record -> ByteBuffer.wrap(record.key()))
                 .distinct()

@@ -5,10 +5,11 @@ import static java.util.Objects.requireNonNull;
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Topic;
 import dev.ringroad.managed.kafka.PlanLog;
-import dev.ringroad.managed.kafka.Records;
+import dev.ringroad.managed.kafka.UserRecords;
 import dev.ringroad.managed.kafka.Writers;
-import dev.ringroad.managed.protocol.Change;
-import dev.ringroad.managed.protocol.Managed;
+import dev.ringroad.managed.plan.OpenChange;
+import dev.ringroad.managed.plan.Step;
+import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.text.Failure;
 import java.util.Map;
@@ -20,14 +21,14 @@ public final class ManagedTopics implements AutoCloseable {
     final Cluster cluster;
     final Writers writers;
     final PlanLog log;
-    final Records records;
+    final UserRecords records;
 
     /** Opens clients beside the given connection, which stays the caller's to close. */
     public ManagedTopics(Cluster cluster, Map<String, String> settings, String planTopic) {
         this.cluster = cluster;
         this.writers = new Writers(cluster, settings);
         this.log = new PlanLog(writers, planTopic);
-        this.records = new Records(cluster);
+        this.records = new UserRecords(cluster);
     }
 
     /** Returns where a topic's keys go now, if it has a plan. */
@@ -36,20 +37,20 @@ public final class ManagedTopics implements AutoCloseable {
             return Optional.empty();
         }
         return log.plan(topic).map(plan -> {
-            Change change = plan.change();
+            OpenChange change = plan.change();
             boolean switched = change != null
-                    && change.step() == Change.Step.ANNOUNCED
-                    && System.currentTimeMillis() >= plan.timestamp() + Change.LEAD_MS;
+                    && change.step() == Step.ANNOUNCED
+                    && System.currentTimeMillis() >= plan.timestamp() + OpenChange.LEAD_MS;
             return switched ? requireNonNull(change).to() : plan.mapping();
         });
     }
 
     /** Returns the one plan of some topics, with any others that are managed along with them. */
-    Managed planOf(Set<String> topics) {
+    TopicPlan planOf(Set<String> topics) {
         boolean any = log.sync();
-        Managed found = null;
+        TopicPlan found = null;
         for (String topic : topics) {
-            Managed plan = (any ? log.plan(topic) : Optional.<Managed>empty())
+            TopicPlan plan = (any ? log.plan(topic) : Optional.<TopicPlan>empty())
                     .orElseThrow(() -> new Failure("Topic " + topic + " is not managed: "
                             + (any
                                     ? log.name() + " has no plan for it"
@@ -65,8 +66,8 @@ public final class ManagedTopics implements AutoCloseable {
     }
 
     /** Says why a plan does not fit one of its topics any more, if it does not. */
-    Optional<String> outdated(Managed plan, Map<String, Topic> topics) {
-        for (Map.Entry<String, Managed.Member> member : plan.members().entrySet()) {
+    Optional<String> outdated(TopicPlan plan, Map<String, Topic> topics) {
+        for (Map.Entry<String, TopicPlan.Member> member : plan.members().entrySet()) {
             Topic topic = topics.get(member.getKey());
             if (topic == null || !topic.id().toString().equals(member.getValue().id())) {
                 return Optional.of(

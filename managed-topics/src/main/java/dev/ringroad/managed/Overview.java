@@ -1,9 +1,9 @@
 package dev.ringroad.managed;
 
 import dev.ringroad.cluster.Topic;
-import dev.ringroad.managed.protocol.Change;
-import dev.ringroad.managed.protocol.Gate;
-import dev.ringroad.managed.protocol.Managed;
+import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.OpenChange;
+import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.text.Failure;
 import java.time.Duration;
 import java.time.Instant;
@@ -68,7 +68,7 @@ public record Overview(List<Entry> plans, List<String> warnings) {
             if (shown.contains(topic)) {
                 continue;
             }
-            Managed plan;
+            TopicPlan plan;
             try {
                 plan = named.isEmpty() ? managed.log.plan(topic).orElseThrow() : managed.planOf(Set.of(topic));
             } catch (Failure unreadable) {
@@ -79,22 +79,22 @@ public record Overview(List<Entry> plans, List<String> warnings) {
                 continue;
             }
             shown.addAll(plan.topics());
-            entries.add(entry(managed, plan, since, named.isEmpty() ? GLANCE : Recent.THOROUGH));
+            entries.add(entry(managed, plan, since, named.isEmpty() ? GLANCE : RecentRecords.THOROUGH));
         }
         return new Overview(entries, warnings);
     }
 
-    private static Entry entry(ManagedTopics managed, Managed plan, @Nullable Instant since, Duration time) {
+    private static Entry entry(ManagedTopics managed, TopicPlan plan, @Nullable Instant since, Duration time) {
         Map<String, Topic> topics = managed.cluster.topics().visible(plan.topics());
-        Change change = plan.change();
+        OpenChange change = plan.change();
         List<String> warnings = new ArrayList<>();
         managed.outdated(plan, topics).ifPresent(warnings::add);
-        Recent recent = warnings.isEmpty()
-                ? Recent.read(managed.records, topics.values(), time)
+        RecentRecords recent = warnings.isEmpty()
+                ? RecentRecords.read(managed.records, topics.values(), time)
                         .from(plan.since())
                         .since(since)
-                : new Recent(List.of());
-        Optional<Recent.Strays> strays =
+                : new RecentRecords(List.of());
+        Optional<RecentRecords.Strays> strays =
                 recent.strays(change == null ? List.of(plan.mapping()) : List.of(change.from(), change.to()));
         strays.ifPresent(found ->
                 warnings.add(found + ". Give every producer partitioner.class=dev.ringroad.ManagedPartitioner"));
@@ -107,11 +107,11 @@ public record Overview(List<Entry> plans, List<String> warnings) {
                 plan.mapping().toString(),
                 change == null ? null : open(managed, change),
                 recent.records().size(),
-                strays.map(Recent.Strays::count).orElse(0),
+                strays.map(RecentRecords.Strays::count).orElse(0),
                 warnings);
     }
 
-    static Open open(ManagedTopics managed, Change change) {
+    static Open open(ManagedTopics managed, OpenChange change) {
         Long left = change.gate().ids().isEmpty()
                 ? null
                 : managed.cluster
@@ -122,14 +122,14 @@ public record Overview(List<Entry> plans, List<String> warnings) {
         return new Open(
                 change.from().active,
                 change.to().active,
-                change.shift().isBalance(),
+                change.movement().isBalance(),
                 change.step().toString(),
                 change.groups(),
-                change.shift().receivers(),
+                change.movement().receivers(),
                 left);
     }
 
-    static List<String> cautions(@Nullable Change change) {
+    static List<String> cautions(@Nullable OpenChange change) {
         List<String> cautions = new ArrayList<>();
         if (change != null
                 && change.gate().kind() == Gate.Kind.DELETED
@@ -138,7 +138,7 @@ public record Overview(List<Entry> plans, List<String> warnings) {
                     "Release 0.2 began this change, and deleted the gate's record. A member with auto.offset.reset=latest"
                             + " that was assigned a new partition before that, and does not poll until the gate opens, skips the records there");
         }
-        if (change != null && change.timing() == null) {
+        if (change != null && change.timeouts() == null) {
             cautions.add(
                     "Release 0.2 did not store its --quiet, --delivery-timeout and --gate-timeout, so give again any that it was given");
         }

@@ -3,8 +3,8 @@ package dev.ringroad.managed;
 import static java.util.Objects.requireNonNull;
 
 import dev.ringroad.managed.kafka.ConsumerGroups;
-import dev.ringroad.managed.protocol.Managed;
-import dev.ringroad.managed.protocol.Part;
+import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.protocol.Progress;
 import dev.ringroad.managed.protocol.World;
 import dev.ringroad.text.Figures;
@@ -36,7 +36,7 @@ final class Readers {
     private final ManagedTopics managed;
     private final World world;
     private final Set<String> all;
-    private final List<Part> parts;
+    private final List<PartitionId> parts;
 
     /** Those that read the topics, or have offsets in them. */
     final Map<String, World.Group> reading;
@@ -48,11 +48,11 @@ final class Readers {
     final Set<String> undescribed;
 
     /** Looks at so many partitions of each topic, where they exist: one that comes back into use may have old records. */
-    Readers(ManagedTopics managed, World world, Managed plan, int partitions, Set<String> named) {
+    Readers(ManagedTopics managed, World world, TopicPlan plan, int partitions, Set<String> named) {
         this.managed = managed;
         this.world = world;
-        this.parts = List.copyOf(
-                world.ends(Part.range(plan.topics(), 0, partitions), true).keySet());
+        this.parts = List.copyOf(world.ends(PartitionId.range(plan.topics(), 0, partitions), true)
+                .keySet());
         ConsumerGroups.Survey survey = new ConsumerGroups(managed.cluster, plan.topics()).survey();
         this.all = survey.all();
         this.unreadable = survey.unreadable();
@@ -63,8 +63,8 @@ final class Readers {
     }
 
     List<Preview.Reader> describe(Set<String> names) {
-        Map<Part, Long> starts = managed.records.starts(parts);
-        Map<Part, Long> ends = world.ends(parts, true);
+        Map<PartitionId, Long> starts = managed.records.starts(parts);
+        Map<PartitionId, Long> ends = world.ends(parts, true);
         List<Preview.Reader> readers = new ArrayList<>();
         reading.forEach((name, group) -> {
             if (names.contains(name)) {
@@ -107,17 +107,17 @@ final class Readers {
     /** Watches the groups work off what the topics hold now, and says which would not do so within a quarter of the gate's time. */
     List<String> tooSlow(
             Set<String> names, long gateMs, @Nullable Duration patience, Consumer<Progress.Going> listener) {
-        Map<Part, Long> starts = managed.records.starts(parts);
-        Map<Part, Long> ends = world.ends(parts, true);
-        Map<String, Map<Part, Long>> atFirst = new HashMap<>();
+        Map<PartitionId, Long> starts = managed.records.starts(parts);
+        Map<PartitionId, Long> ends = world.ends(parts, true);
+        Map<String, Map<PartitionId, Long>> atFirst = new HashMap<>();
         Set<String> open = new TreeSet<>(names);
         List<String> refusals = new ArrayList<>();
         long start = world.now();
         while (!open.isEmpty()) {
             long watched = world.now() - start;
             world.groups(Set.copyOf(open)).forEach((name, group) -> {
-                Map<Part, Long> behind = behind(group, starts, ends);
-                Map<Part, Long> before = atFirst.computeIfAbsent(name, unused -> Map.copyOf(behind));
+                Map<PartitionId, Long> behind = behind(group, starts, ends);
+                Map<PartitionId, Long> before = atFirst.computeIfAbsent(name, unused -> Map.copyOf(behind));
                 behind.entrySet().removeIf(left -> {
                     long done = before.getOrDefault(left.getKey(), 0L) - left.getValue();
                     long end = requireNonNull(ends.get(left.getKey()));
@@ -148,7 +148,7 @@ final class Readers {
         return refusals;
     }
 
-    private static String refusal(String name, World.Group group, Map<Part, Long> behind, long watchedMs) {
+    private static String refusal(String name, World.Group group, Map<PartitionId, Long> behind, long watchedMs) {
         if (behind.keySet().stream().noneMatch(group.committed()::containsKey)) {
             return "Group " + name + " has no offset in " + Collections.min(behind.keySet())
                     + ", which has records, so it is not known whether it has read them. If it starts at the latest,"
@@ -164,8 +164,9 @@ final class Readers {
                 + ", or name the groups to wait for with --group. If it commits rarely, raise --patience";
     }
 
-    private static Map<Part, Long> behind(World.Group group, Map<Part, Long> starts, Map<Part, Long> ends) {
-        Map<Part, Long> behind = new HashMap<>();
+    private static Map<PartitionId, Long> behind(
+            World.Group group, Map<PartitionId, Long> starts, Map<PartitionId, Long> ends) {
+        Map<PartitionId, Long> behind = new HashMap<>();
         ends.forEach((part, end) -> {
             long from =
                     Math.max(starts.getOrDefault(part, 0L), group.committed().getOrDefault(part, 0L));

@@ -1,6 +1,6 @@
 package dev.ringroad.managed;
 
-import dev.ringroad.managed.protocol.Timing;
+import dev.ringroad.managed.plan.Timeouts;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.OptionalLong;
@@ -47,19 +47,19 @@ public record Request(
      * @param stored those of the open change, if it has any
      * @param longestGate the brokers' {@code transaction.max.timeout.ms}, if this client may see it
      */
-    Timing timing(@Nullable Timing stored, OptionalLong longestGate) {
+    Timeouts timeouts(@Nullable Timeouts stored, OptionalLong longestGate) {
         if (gateTimeout != null && longestGate.isPresent() && gateTimeout.toMillis() > longestGate.getAsLong()) {
             throw new ConfigException("--gate-timeout is above the brokers' transaction.max.timeout.ms of "
                     + longestGate.getAsLong() + "; lower the one or raise the other");
         }
-        Timing usual = stored != null
+        Timeouts usual = stored != null
                 ? stored
-                : new Timing(
+                : new Timeouts(
                         QUIET.toMillis(),
                         DELIVERY_TIMEOUT.toMillis(),
                         longestGate.orElse(GATE_TIMEOUT.toMillis()),
                         ASSIGNMENT_TIMEOUT.toMillis());
-        return new Timing(
+        return new Timeouts(
                 millis(quiet, usual.quiet()),
                 millis(deliveryTimeout, usual.delivery()),
                 millis(gateTimeout, Math.min(usual.gate(), longestGate.orElse(Long.MAX_VALUE))),

@@ -5,14 +5,15 @@ import static java.util.stream.Collectors.toSet;
 
 import dev.ringroad.balance.PartitionSpread;
 import dev.ringroad.managed.kafka.KafkaWorld;
-import dev.ringroad.managed.protocol.Change;
+import dev.ringroad.managed.plan.Flaw;
+import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.KeyMovement;
+import dev.ringroad.managed.plan.OpenChange;
+import dev.ringroad.managed.plan.Step;
+import dev.ringroad.managed.plan.Timeouts;
+import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.protocol.Driver;
-import dev.ringroad.managed.protocol.Flaw;
-import dev.ringroad.managed.protocol.Gate;
-import dev.ringroad.managed.protocol.Managed;
 import dev.ringroad.managed.protocol.Progress;
-import dev.ringroad.managed.protocol.Shift;
-import dev.ringroad.managed.protocol.Timing;
 import dev.ringroad.managed.protocol.World;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
@@ -43,8 +44,8 @@ public final class TopicChange implements AutoCloseable {
     private final ManagedTopics managed;
     private final Request request;
     private final Consumer<Progress.Going> listener;
-    private final Managed plan;
-    private final Timing timing;
+    private final TopicPlan plan;
+    private final Timeouts timeouts;
     private final KafkaWorld world;
     private volatile boolean stopping;
 
@@ -58,10 +59,10 @@ public final class TopicChange implements AutoCloseable {
         this.request = request;
         this.listener = listener;
         this.plan = managed.planOf(request.topics());
-        Change open = plan.change();
-        this.timing = request.timing(
-                open == null ? null : open.timing(), managed.cluster.brokers().setting("transaction.max.timeout.ms"));
-        this.world = new KafkaWorld(managed.writers, managed.log, managed.records, plan.topics(), timing.gate());
+        OpenChange open = plan.change();
+        this.timeouts = request.timeouts(
+                open == null ? null : open.timeouts(), managed.cluster.brokers().setting("transaction.max.timeout.ms"));
+        this.world = new KafkaWorld(managed.writers, managed.log, managed.records, plan.topics(), timeouts.gate());
     }
 
     public Set<String> topics() {
@@ -139,7 +140,7 @@ public final class TopicChange implements AutoCloseable {
     public Preview preview(Mapping to) {
         refuseOutdated();
         return new Checks(managed, world, plan, request)
-                .run(Shift.between(plan.mapping(), to), timing.gate(), listener);
+                .run(KeyMovement.between(plan.mapping(), to), timeouts.gate(), listener);
     }
 
     /** Makes the change that a preview has cleared. The verdict is passed on before the change is closed. */
@@ -148,11 +149,11 @@ public final class TopicChange implements AutoCloseable {
         // A client that may not use these ids could not call the change off either, so find that out first.
         world.open(newId());
         String id = newId();
-        Driver driver = new Driver(world, timing, TopicChange::newId, id, Driver.Aim.FINISH, null);
+        Driver driver = new Driver(world, timeouts, TopicChange::newId, id, Driver.Aim.FINISH, null);
         Set<String> groups =
                 preview.groups().stream().map(Preview.Reader::group).collect(toSet());
         Gate.Kind kind = request.visibleGate() ? Gate.Kind.VISIBLE : Gate.Kind.SKIPPED;
-        if (!driver.claim(plan, Shift.between(plan.mapping(), to), groups, kind)) {
+        if (!driver.claim(plan, KeyMovement.between(plan.mapping(), to), groups, kind)) {
             throw new Failure(
                     "Another command has changed the plan meanwhile, so this one did nothing; see 'ringroad topics status'");
         }
@@ -166,7 +167,7 @@ public final class TopicChange implements AutoCloseable {
             refuse(Checks.strangers(named, world.groups(named), plan));
         }
         String id = requireNonNull(plan.change()).id();
-        driveOrCallOff(new Driver(world, timing, TopicChange::newId, id, aim, request.groups()), id, verdict);
+        driveOrCallOff(new Driver(world, timeouts, TopicChange::newId, id, aim, request.groups()), id, verdict);
     }
 
     @Override
@@ -198,10 +199,12 @@ public final class TopicChange implements AutoCloseable {
 
     private boolean callOff(String id) {
         try {
-            Change change = world.read().change();
+            OpenChange change = world.read().change();
             return change != null
-                    && change.step() == Change.Step.SHUTTING
-                    && drive(new Driver(world, timing, TopicChange::newId, id, Driver.Aim.CANCEL, null), verdict -> {});
+                    && change.step() == Step.SHUTTING
+                    && drive(
+                            new Driver(world, timeouts, TopicChange::newId, id, Driver.Aim.CANCEL, null),
+                            verdict -> {});
         } catch (Failure | World.Unavailable e) {
             return false;
         }

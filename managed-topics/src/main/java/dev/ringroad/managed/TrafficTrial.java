@@ -1,7 +1,7 @@
 package dev.ringroad.managed;
 
-import dev.ringroad.managed.protocol.Flaw;
-import dev.ringroad.managed.protocol.Part;
+import dev.ringroad.managed.plan.Flaw;
+import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.protocol.World;
 import dev.ringroad.text.Figures;
 import java.time.Duration;
@@ -22,15 +22,15 @@ final class TrafficTrial {
     private TrafficTrial() {}
 
     /** Returns the refusal, unless the records of some window are read in clearly less time than they took to come. */
-    static Optional<String> run(World world, List<Part> parts) {
+    static Optional<String> run(World world, List<PartitionId> parts) {
         String rates = "";
         for (Duration window : WINDOWS) {
-            Map<Part, Long> from = world.ends(parts, false);
+            Map<PartitionId, Long> from = world.ends(parts, false);
             long began = world.now();
             LockSupport.parkNanos(window.toNanos());
-            Map<Part, Long> to = world.ends(List.copyOf(from.keySet()), false);
+            Map<PartitionId, Long> to = world.ends(List.copyOf(from.keySet()), false);
             long written = world.now();
-            Map<Part, Long> reached =
+            Map<PartitionId, Long> reached =
                     world.scan(from, to, (long) (MOST_TIME_READING * (written - began)), record -> {});
             long readingMs = world.now() - written;
             if (reached.equals(to)) {
@@ -42,7 +42,7 @@ final class TrafficTrial {
         return Optional.of(Flaw.of(Flaw.Kind.TOO_MUCH_TRAFFIC, rates).toString());
     }
 
-    private static String rate(Map<Part, Long> from, Map<Part, Long> to, long millis) {
-        return Figures.count((Recent.sum(to) - Recent.sum(from)) * 1_000 / Math.max(1, millis));
+    private static String rate(Map<PartitionId, Long> from, Map<PartitionId, Long> to, long millis) {
+        return Figures.count((RecentRecords.sum(to) - RecentRecords.sum(from)) * 1_000 / Math.max(1, millis));
     }
 }

@@ -20,7 +20,7 @@ public final class Plans {
     /** The key of the record that shows that {@code topics manage} made the topic. */
     public static final String HEADER = "header";
 
-    private final Map<String, Plan> byTopic = new HashMap<>();
+    private final Map<String, PlanRecord> byTopic = new HashMap<>();
     private @Nullable PlanText header;
 
     /** Takes the next record, and returns the topics for which it is now in force. */
@@ -33,10 +33,10 @@ public final class Plans {
             header = text;
             return List.of();
         }
-        Plan plan = new Plan(text, timestamp);
+        PlanRecord plan = new PlanRecord(text, timestamp);
         List<String> won = new ArrayList<>();
         plan.revisions.forEach((topic, revision) -> {
-            Plan known = byTopic.get(topic);
+            PlanRecord known = byTopic.get(topic);
             if (known == null || !known.log.equals(plan.log) || revision > known.revisions.getOrDefault(topic, 0)) {
                 byTopic.put(topic, plan);
                 won.add(topic);
@@ -68,7 +68,7 @@ public final class Plans {
         return header == null ? "" : header.word("log");
     }
 
-    public Map<String, Plan> byTopic() {
+    public Map<String, PlanRecord> byTopic() {
         return Collections.unmodifiableMap(byTopic);
     }
 }

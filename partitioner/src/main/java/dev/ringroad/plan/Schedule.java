@@ -35,7 +35,7 @@ public final class Schedule {
     /** Null while there is more to do than to read it. */
     private volatile @Nullable Placer settled;
 
-    private volatile @Nullable Plan plan;
+    private volatile @Nullable PlanRecord plan;
     private long heardAt;
     private @Nullable Placer now;
     private @Nullable Placer next;
@@ -47,7 +47,7 @@ public final class Schedule {
         this.clocks = clocks;
     }
 
-    public synchronized void hear(Plan heard) {
+    public synchronized void hear(PlanRecord heard) {
         plan = heard;
         heardAt = clocks.elapsed();
         now = null;
@@ -66,7 +66,7 @@ public final class Schedule {
 
     /** Returns the Kafka id that the topic had when its plan was written, or null if that is not known. */
     public @Nullable String topicId(String topic) {
-        Plan heard = plan;
+        PlanRecord heard = plan;
         return heard == null ? null : heard.topicIds.get(topic);
     }
 
@@ -82,7 +82,7 @@ public final class Schedule {
         return current;
     }
 
-    private Placer read(Plan heard) {
+    private Placer read(PlanRecord heard) {
         Placer first = placers.of(heard.now());
         next = heard.next().map(placers::of).orElse(null);
         if (next != null) {

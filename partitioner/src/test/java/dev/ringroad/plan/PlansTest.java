@@ -94,8 +94,8 @@ class PlansTest {
 
     private Schedule announced() {
         Schedule schedule = new Schedule(new Placer.Factory(), clocks);
-        schedule.hear(
-                new Plan(PlanText.of("L").add("now", BEFORE).add("next", AFTER).add("switch", 3_000), 100_000));
+        schedule.hear(new PlanRecord(
+                PlanText.of("L").add("now", BEFORE).add("next", AFTER).add("switch", 3_000), 100_000));
         return schedule;
     }
 

@@ -12,8 +12,8 @@ import dev.ringroad.managed.Overview;
 import dev.ringroad.managed.Preview;
 import dev.ringroad.managed.Request;
 import dev.ringroad.managed.TopicChange;
+import dev.ringroad.managed.plan.Flaw;
 import dev.ringroad.managed.protocol.Driver;
-import dev.ringroad.managed.protocol.Flaw;
 import dev.ringroad.managed.protocol.Progress;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.text.Figures;
@@ -125,7 +125,7 @@ abstract class ChangeCommand extends TopicsSubcommand {
                 deliveryTimeout,
                 gateTimeout,
                 assignmentTimeout);
-        try (TopicChange change = new TopicChange(managed, request, new Steps(err()))) {
+        try (TopicChange change = new TopicChange(managed, request, new ProgressLines(err()))) {
             report.put("topics", change.topics());
             report.put("changed", true);
             report.put("executed", execute);
@@ -146,7 +146,7 @@ abstract class ChangeCommand extends TopicsSubcommand {
 
     final void carryOn(TopicChange change, Overview.Open open) {
         report.put("from", open.from());
-        say(PlansCommand.describe(open));
+        say(TopicsStatusCommand.describe(open));
         Set<String> named = groups == null ? open.groups() : groups;
         open.groups().stream()
                 .filter(group -> !named.contains(group))

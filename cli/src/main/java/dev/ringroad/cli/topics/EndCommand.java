@@ -6,9 +6,9 @@ import dev.ringroad.managed.ManagedTopics;
 import dev.ringroad.managed.Overview;
 import dev.ringroad.managed.Request;
 import dev.ringroad.managed.TopicChange;
-import dev.ringroad.managed.protocol.Change;
+import dev.ringroad.managed.plan.Flaw;
+import dev.ringroad.managed.plan.Step;
 import dev.ringroad.managed.protocol.Driver;
-import dev.ringroad.managed.protocol.Flaw;
 import dev.ringroad.managed.protocol.Progress;
 import dev.ringroad.text.Failure;
 import dev.ringroad.text.Listing;
@@ -66,7 +66,7 @@ abstract class EndCommand extends TopicsSubcommand {
     @Override
     final int run(ManagedTopics managed) {
         try (TopicChange ending =
-                new TopicChange(managed, Request.of(TopicNames.of("--topic", topics)), new Steps(err()))) {
+                new TopicChange(managed, Request.of(TopicNames.of("--topic", topics)), new ProgressLines(err()))) {
             Optional<Overview.Open> open = ending.open();
             if (open.isEmpty()) {
                 report(ending, List.of("No change is open."), "");
@@ -74,7 +74,7 @@ abstract class EndCommand extends TopicsSubcommand {
             }
             refuseLateCancel(ending, open.get());
             if (!json) {
-                println(PlansCommand.describe(open.get()));
+                println(TopicsStatusCommand.describe(open.get()));
             }
             if (!execute) {
                 report(ending, forecast(ending, open.get()), "This is a preview. Add --execute to do it.");
@@ -107,18 +107,18 @@ abstract class EndCommand extends TopicsSubcommand {
     }
 
     private void refuseLateCancel(TopicChange ending, Overview.Open change) {
-        if (aim == Driver.Aim.CANCEL && !isAt(change, Change.Step.SHUTTING) && !isAt(change, Change.Step.OPENING)) {
+        if (aim == Driver.Aim.CANCEL && !isAt(change, Step.SHUTTING) && !isAt(change, Step.OPENING)) {
             throw new Failure("The switch has been announced, and producers never switch back."
                     + " Finish it and then change it again, or give up order with 'ringroad topics release'. This finishes it: "
-                    + PlansCommand.commandFor(spec, ending.topics(), change));
+                    + TopicsStatusCommand.commandFor(spec, ending.topics(), change));
         }
     }
 
     private static List<String> forecast(TopicChange ending, Overview.Open change) {
-        if (isAt(change, Change.Step.SHUTTING)) {
+        if (isAt(change, Step.SHUTTING)) {
             return callingOff(ending);
         }
-        return List.of(isAt(change, Change.Step.OPENING) ? NOTHING_GIVEN_UP : givingUpOrder(change));
+        return List.of(isAt(change, Step.OPENING) ? NOTHING_GIVEN_UP : givingUpOrder(change));
     }
 
     private static List<String> cost(TopicChange ending, Overview.Open change, Progress.Verdict verdict) {
@@ -139,7 +139,7 @@ abstract class EndCommand extends TopicsSubcommand {
                 + ending.sparePartitions().map(warning -> " " + warning + ".").orElse(""));
     }
 
-    private static boolean isAt(Overview.Open change, Change.Step step) {
+    private static boolean isAt(Overview.Open change, Step step) {
         return change.step().equals(step.toString());
     }
 

@@ -44,9 +44,9 @@ final class ResizeCommand extends ChangeCommand {
                             () -> doNothing(
                                     change, String.join(", ", change.topics()) + " has " + achieved() + " already"));
         } else if (open.get().balance() || open.get().to() != partitions) {
-            throw new Failure(PlansCommand.describe(open.get())
+            throw new Failure(TopicsStatusCommand.describe(open.get())
                     + " Finish it first, or end it with 'ringroad topics cancel' or 'release'. This finishes it: "
-                    + PlansCommand.commandFor(spec, change.topics(), open.get()));
+                    + TopicsStatusCommand.commandFor(spec, change.topics(), open.get()));
         } else {
             carryOn(change, open.get());
         }

@@ -70,7 +70,7 @@ final class StopNotice {
     private String lookAtTheChange() {
         try {
             return change.openNow()
-                    .map(open -> "Stopped. " + PlansCommand.describe(open) + whoIsHeld(open) + howToGoOn())
+                    .map(open -> "Stopped. " + TopicsStatusCommand.describe(open) + whoIsHeld(open) + howToGoOn())
                     .orElse("Stopped. No change is open.");
         } catch (Failure | World.Unavailable e) {
             return withoutALook();

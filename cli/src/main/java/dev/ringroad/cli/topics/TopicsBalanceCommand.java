@@ -39,7 +39,7 @@ final class TopicsBalanceCommand extends ChangeCommand {
             propose(change);
             return;
         }
-        report.putAll(ForecastReport.changeOpen(PlansCommand.describe(open.get())));
+        report.putAll(ForecastReport.changeOpen(TopicsStatusCommand.describe(open.get())));
         if (open.get().balance()) {
             carryOn(change, open.get());
         } else {

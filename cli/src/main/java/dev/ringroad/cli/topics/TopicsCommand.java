@@ -13,7 +13,7 @@ import picocli.CommandLine.Command;
             ManageCommand.class,
             ResizeCommand.class,
             TopicsBalanceCommand.class,
-            PlansCommand.class,
+            TopicsStatusCommand.class,
             EndCommand.Cancel.class,
             EndCommand.Release.class
         })

@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.toSet;
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Groups;
 import dev.ringroad.cluster.Topics;
-import dev.ringroad.managed.protocol.Part;
+import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.protocol.World;
 import java.util.Base64;
 import java.util.HashMap;
@@ -87,11 +87,11 @@ public final class ConsumerGroups {
     }
 
     private World.Group group(String name, Map<TopicPartition, OffsetAndMetadata> offsets, Groups.Group members) {
-        Map<Part, Long> committed = new HashMap<>();
-        offsets.forEach((partition, offset) -> committed.put(Records.ours(partition), offset.offset()));
+        Map<PartitionId, Long> committed = new HashMap<>();
+        offsets.forEach((partition, offset) -> committed.put(UserRecords.ours(partition), offset.offset()));
         committed.keySet().removeIf(part -> !topics.contains(part.topic()));
-        Set<Part> assigned = members.partitions().stream()
-                .map(Records::ours)
+        Set<PartitionId> assigned = members.partitions().stream()
+                .map(UserRecords::ours)
                 .filter(part -> topics.contains(part.topic()))
                 .collect(toSet());
         boolean streams = !(committed.isEmpty() && assigned.isEmpty())

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.toSet;
 
 import dev.ringroad.cluster.Cluster;
-import dev.ringroad.managed.protocol.Part;
+import dev.ringroad.managed.plan.PartitionId;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
@@ -39,8 +39,8 @@ final class Gates implements AutoCloseable {
     }
 
     /** Members race the command from the moment that the partitions exist, so adding them is the last but one thing. */
-    Map<Part, Long> shut(String id, int partitions, List<Part> receivers, BooleanSupplier stillDriving) {
-        Set<String> topics = receivers.stream().map(Part::topic).collect(toSet());
+    Map<PartitionId, Long> shut(String id, int partitions, List<PartitionId> receivers, BooleanSupplier stillDriving) {
+        Set<String> topics = receivers.stream().map(PartitionId::topic).collect(toSet());
         Set<String> compacted = topics.stream()
                 .filter(topic -> cluster.topics()
                         .settings(topic)
@@ -68,7 +68,7 @@ final class Gates implements AutoCloseable {
         cluster.transactions().fence(id);
     }
 
-    void giveOffsets(String gateId, Map<String, Map<Part, Long>> offsets, BooleanSupplier stillDriving) {
+    void giveOffsets(String gateId, Map<String, Map<PartitionId, Long>> offsets, BooleanSupplier stillDriving) {
         try {
             giverFor(gateId, stillDriving).ifPresent(ready -> ready.give(offsets));
         } catch (RuntimeException e) {
@@ -87,13 +87,13 @@ final class Gates implements AutoCloseable {
     }
 
     /** The record has a key only where Kafka demands one, since a reader that sees it is least troubled by nothing at all. */
-    private Map<Part, Long> writeRecords(
-            Producer<byte[], byte[]> producer, String id, List<Part> receivers, Set<String> compacted) {
-        Map<Part, Future<RecordMetadata>> sends = new HashMap<>();
-        for (Part part : receivers) {
-            byte[] key = compacted.contains(part.topic()) ? Records.GATE_HEADER.getBytes(UTF_8) : null;
+    private Map<PartitionId, Long> writeRecords(
+            Producer<byte[], byte[]> producer, String id, List<PartitionId> receivers, Set<String> compacted) {
+        Map<PartitionId, Future<RecordMetadata>> sends = new HashMap<>();
+        for (PartitionId part : receivers) {
+            byte[] key = compacted.contains(part.topic()) ? UserRecords.GATE_HEADER.getBytes(UTF_8) : null;
             ProducerRecord<byte[], byte[]> record = new ProducerRecord<>(part.topic(), part.index(), key, null);
-            record.headers().add(Records.GATE_HEADER, id.getBytes(UTF_8));
+            record.headers().add(UserRecords.GATE_HEADER, id.getBytes(UTF_8));
             Future<RecordMetadata> sent = producer.send(record);
             sends.put(part, sent);
             // Each further send would wait for a whole time-out.
@@ -101,7 +101,7 @@ final class Gates implements AutoCloseable {
                 cluster.await(sent, "shut the gate in " + part);
             }
         }
-        Map<Part, Long> offsets = new HashMap<>();
+        Map<PartitionId, Long> offsets = new HashMap<>();
         sends.forEach((part, sent) -> offsets.put(
                 part, cluster.await(sent, "shut the gate in " + part).offset()));
         return offsets;

@@ -3,10 +3,10 @@ package dev.ringroad.managed.kafka;
 import dev.ringroad.cluster.Backlog;
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Replicas;
-import dev.ringroad.managed.protocol.Gate;
-import dev.ringroad.managed.protocol.Managed;
-import dev.ringroad.managed.protocol.Part;
-import dev.ringroad.managed.protocol.Shift;
+import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.KeyMovement;
+import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.protocol.World;
 import dev.ringroad.text.Failure;
 import java.time.Duration;
@@ -39,16 +39,16 @@ public final class KafkaWorld implements World, AutoCloseable {
 
     private final Cluster cluster;
     private final PlanLog log;
-    private final Records records;
+    private final UserRecords records;
     private final String anyMember;
     private final LiveTopics topics;
     private final Gates gates;
     private final ConsumerGroups groups;
     private final Backlog backlog;
     /** Groups that have caught up all stand before the same last marker, which need not be read for each of them. */
-    private final Map<Part, Range> empty = new HashMap<>();
+    private final Map<PartitionId, Range> empty = new HashMap<>();
 
-    public KafkaWorld(Writers writers, PlanLog log, Records records, Set<String> names, long gateMs) {
+    public KafkaWorld(Writers writers, PlanLog log, UserRecords records, Set<String> names, long gateMs) {
         this.cluster = writers.cluster();
         this.log = log;
         this.records = records;
@@ -65,26 +65,27 @@ public final class KafkaWorld implements World, AutoCloseable {
     }
 
     @Override
-    public Managed read() {
+    public TopicPlan read() {
         return call(() -> {
             log.sync();
-            Managed plan = log.plan(anyMember).orElseThrow();
+            TopicPlan plan = log.plan(anyMember).orElseThrow();
             return plan.afterDeletionOf(topics.deleted(plan));
         });
     }
 
     @Override
-    public boolean write(Managed next) {
+    public boolean write(TopicPlan next) {
         return call(() -> log.write(next));
     }
 
     @Override
-    public Map<Part, Long> shut(String id, int partitions, List<Part> receivers, BooleanSupplier stillDriving) {
+    public Map<PartitionId, Long> shut(
+            String id, int partitions, List<PartitionId> receivers, BooleanSupplier stillDriving) {
         return call(() -> gates.shut(id, partitions, receivers, stillDriving));
     }
 
     @Override
-    public Map<Part, Long> used(Map<Part, Long> before) {
+    public Map<PartitionId, Long> used(Map<PartitionId, Long> before) {
         return call(() -> records.used(before));
     }
 
@@ -94,27 +95,28 @@ public final class KafkaWorld implements World, AutoCloseable {
     }
 
     @Override
-    public void giveOffsets(String gateId, Map<String, Map<Part, Long>> offsets, BooleanSupplier stillDriving) {
+    public void giveOffsets(String gateId, Map<String, Map<PartitionId, Long>> offsets, BooleanSupplier stillDriving) {
         run(() -> gates.giveOffsets(gateId, offsets, stillDriving));
     }
 
     @Override
-    public Health health(Shift shift, Gate gate) {
+    public Health health(KeyMovement movement, Gate gate) {
         return call(() -> {
             Set<String> names = new HashSet<>(topics.names());
             names.add(log.name());
             Map<TopicPartition, Replicas.State> states = cluster.replicas().of(names);
-            List<Part> givers = new ArrayList<>(shift.givers(topics.names()));
-            givers.add(new Part(log.name(), 0));
-            List<Part> unheld = new ArrayList<>();
+            List<PartitionId> givers = new ArrayList<>(movement.givers(topics.names()));
+            givers.add(new PartitionId(log.name(), 0));
+            List<PartitionId> receiversWithoutGate = new ArrayList<>();
             gate.offsets().forEach((part, offset) -> {
                 Set<Long> open = stateOf(states, part).open();
                 if (open != null && !open.contains(offset)) {
-                    unheld.add(part);
+                    receiversWithoutGate.add(part);
                 }
             });
-            boolean calm = states.values().stream().allMatch(state -> state.epoch() >= 0);
-            boolean whole = calm && states.values().stream().allMatch(state -> state.inSync() == state.replicas());
+            boolean allHaveLeaders = states.values().stream().allMatch(state -> state.epoch() >= 0);
+            boolean allInSync =
+                    allHaveLeaders && states.values().stream().allMatch(state -> state.inSync() == state.replicas());
             long gateLeft = gate.ids().isEmpty()
                     ? -1
                     : cluster.transactions()
@@ -122,28 +124,29 @@ public final class KafkaWorld implements World, AutoCloseable {
                             .map(Duration::toMillis)
                             .orElse(-1L);
             return new Health(
-                    calm,
-                    whole,
+                    allHaveLeaders,
+                    allInSync,
                     epochs(states, givers),
                     epochs(states, gate.offsets().keySet()),
                     gateLeft,
-                    unheld);
+                    receiversWithoutGate);
         });
     }
 
     @Override
-    public Map<Part, Long> ends(List<Part> parts, boolean committed) {
+    public Map<PartitionId, Long> ends(List<PartitionId> parts, boolean committed) {
         return call(() -> records.ends(topics.added(parts), committed));
     }
 
     @Override
-    public Map<Part, Long> scan(Map<Part, Long> from, Map<Part, Long> to, long millis, Consumer<Keyed> each) {
+    public Map<PartitionId, Long> scan(
+            Map<PartitionId, Long> from, Map<PartitionId, Long> to, long millis, Consumer<Keyed> each) {
         return call(() -> records.read(from, to, Duration.ofMillis(millis), record -> {
             if (record.key() != null) {
                 boolean sent = record.timestampType() == TimestampType.CREATE_TIME
                         && record.timestamp() < System.currentTimeMillis() + FUTURE_MS;
                 each.accept(new Keyed(
-                        new Part(record.topic(), record.partition()),
+                        new PartitionId(record.topic(), record.partition()),
                         record.offset(),
                         record.key(),
                         sent ? record.timestamp() : -1));
@@ -163,7 +166,7 @@ public final class KafkaWorld implements World, AutoCloseable {
     }
 
     @Override
-    public boolean isEmpty(Part part, long from, long to) {
+    public boolean isEmpty(PartitionId part, long from, long to) {
         Range seen = empty.get(part);
         if (seen != null && seen.from() <= from && to <= seen.to()) {
             return true;
@@ -181,15 +184,15 @@ public final class KafkaWorld implements World, AutoCloseable {
         backlog.close();
     }
 
-    private static Replicas.State stateOf(Map<TopicPartition, Replicas.State> states, Part part) {
-        Replicas.State state = states.get(Records.kafkas(part));
+    private static Replicas.State stateOf(Map<TopicPartition, Replicas.State> states, PartitionId part) {
+        Replicas.State state = states.get(UserRecords.kafkas(part));
         if (state == null) {
             throw new Unavailable("A broker does not know " + part + " yet");
         }
         return state;
     }
 
-    private static long epochs(Map<TopicPartition, Replicas.State> states, Collection<Part> parts) {
+    private static long epochs(Map<TopicPartition, Replicas.State> states, Collection<PartitionId> parts) {
         return parts.stream().mapToLong(part -> stateOf(states, part).epoch()).sum();
     }
 

@@ -2,8 +2,8 @@ package dev.ringroad.managed.kafka;
 
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Topic;
-import dev.ringroad.managed.protocol.Managed;
-import dev.ringroad.managed.protocol.Part;
+import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.protocol.World;
 import java.time.Duration;
 import java.util.HashMap;
@@ -42,7 +42,7 @@ final class LiveTopics {
     }
 
     /** Looks again, and returns the plan's topics that are gone, or have been made again. */
-    Set<String> deleted(Managed plan) {
+    Set<String> deleted(TopicPlan plan) {
         describe();
         Set<String> deleted = new TreeSet<>();
         plan.members().forEach((name, member) -> {
@@ -62,7 +62,7 @@ final class LiveTopics {
     }
 
     /** Returns those of the partitions that have been added by now. */
-    List<Part> added(List<Part> parts) {
+    List<PartitionId> added(List<PartitionId> parts) {
         if (!parts.stream().allMatch(this::isKnown)) {
             Set<String> before = Set.copyOf(names());
             describe();
@@ -71,7 +71,7 @@ final class LiveTopics {
         return parts.stream().filter(this::isKnown).toList();
     }
 
-    private boolean isKnown(Part part) {
+    private boolean isKnown(PartitionId part) {
         return part.index() < get(part.topic()).partitionCount();
     }
 

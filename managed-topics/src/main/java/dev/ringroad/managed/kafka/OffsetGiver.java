@@ -3,7 +3,7 @@ package dev.ringroad.managed.kafka;
 import static java.util.stream.Collectors.toMap;
 
 import dev.ringroad.cluster.Cluster;
-import dev.ringroad.managed.protocol.Part;
+import dev.ringroad.managed.plan.PartitionId;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -34,13 +34,13 @@ final class OffsetGiver implements AutoCloseable {
         this.producer = producer;
     }
 
-    void give(Map<String, Map<Part, Long>> offsets) {
+    void give(Map<String, Map<PartitionId, Long>> offsets) {
         for (List<String> groups : Batches.of(offsets.keySet(), GROUPS_AT_ONCE)) {
             Map<String, Map<TopicPartition, OffsetAndMetadata>> batch = new LinkedHashMap<>();
             for (String group : groups) {
                 Map<TopicPartition, OffsetAndMetadata> own = new HashMap<>();
                 offsets.getOrDefault(group, Map.of())
-                        .forEach((part, offset) -> own.put(Records.kafkas(part), new OffsetAndMetadata(offset)));
+                        .forEach((part, offset) -> own.put(UserRecords.kafkas(part), new OffsetAndMetadata(offset)));
                 batch.put(group, own);
             }
             leaveOutReached(batch);

@@ -7,9 +7,9 @@ import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.RangeReader;
 import dev.ringroad.cluster.Replication;
 import dev.ringroad.cluster.Topic;
-import dev.ringroad.managed.protocol.Managed;
-import dev.ringroad.managed.protocol.PlanFormat;
-import dev.ringroad.plan.Plan;
+import dev.ringroad.managed.plan.TopicPlan;
+import dev.ringroad.managed.store.PlanFormat;
+import dev.ringroad.plan.PlanRecord;
 import dev.ringroad.plan.PlanText;
 import dev.ringroad.plan.Plans;
 import dev.ringroad.text.Failure;
@@ -135,8 +135,8 @@ public final class PlanLog implements AutoCloseable {
     }
 
     /** Returns a topic's plan, as of the last {@link #sync}. */
-    public Optional<Managed> plan(String of) {
-        Plan plan = plans.byTopic().get(of);
+    public Optional<TopicPlan> plan(String of) {
+        PlanRecord plan = plans.byTopic().get(of);
         if (plan == null) {
             return Optional.empty();
         }
@@ -151,7 +151,7 @@ public final class PlanLog implements AutoCloseable {
     }
 
     /** Appends a revision, and returns whether it came into force for all its topics. */
-    public boolean write(Managed next) {
+    public boolean write(TopicPlan next) {
         String key = UUID.randomUUID().toString();
         long offset = append(key, PlanFormat.write(next, plans.log()).bytes());
         sync();

@@ -2,6 +2,7 @@ package dev.ringroad.managed.protocol;
 
 import static java.util.stream.Collectors.toSet;
 
+import dev.ringroad.managed.plan.PartitionId;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -16,7 +17,7 @@ final class Assignments {
     /** The groups that were seen with members on all receivers. A later rebalance of theirs is nothing to wait for. */
     private final Set<String> assigned = new HashSet<>();
 
-    void update(Map<String, World.Group> groups, List<Part> receivers, long now) {
+    void update(Map<String, World.Group> groups, List<PartitionId> receivers, long now) {
         groups.forEach((name, group) -> {
             if (!assigned.contains(name) && lacksAssignment(group, receivers)) {
                 unassignedSince.putIfAbsent(name, now);
@@ -41,11 +42,11 @@ final class Assignments {
                 .toList();
     }
 
-    private static boolean lacksAssignment(World.Group group, List<Part> receivers) {
-        Set<String> topics = group.assigned().stream().map(Part::topic).collect(toSet());
+    private static boolean lacksAssignment(World.Group group, List<PartitionId> receivers) {
+        Set<String> topics = group.assigned().stream().map(PartitionId::topic).collect(toSet());
         return group.rebalancing()
                 || receivers.stream()
-                        .anyMatch(part -> topics.contains(part.topic())
-                                && !group.assigned().contains(part));
+                        .anyMatch(partition -> topics.contains(partition.topic())
+                                && !group.assigned().contains(partition));
     }
 }

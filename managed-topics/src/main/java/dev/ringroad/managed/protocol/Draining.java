@@ -2,6 +2,13 @@ package dev.ringroad.managed.protocol;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.ringroad.managed.plan.Flaw;
+import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.OpenChange;
+import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.Step;
+import dev.ringroad.managed.plan.Timeouts;
+import dev.ringroad.managed.plan.TopicPlan;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -20,23 +27,23 @@ final class Draining {
     private static final String DRAIN = "Draining";
 
     private final World world;
-    private final Timing timing;
-    private final Watch watch;
+    private final Timeouts timeouts;
+    private final RecordAudit audit;
     private final long startedAt;
     private long quietFrom;
     private long epochs;
-    private boolean whole = true;
+    private boolean allInSync = true;
 
     /** Until this time a send may be in flight since a fault. */
     private long inFlightUntil;
 
     /** The cut, once it no longer follows late records. */
-    private @Nullable Map<Part, Long> fixedCut;
+    private @Nullable Map<PartitionId, Long> fixedCut;
 
-    Draining(World world, Timing timing, Change change) {
+    Draining(World world, Timeouts timeouts, OpenChange change) {
         this.world = world;
-        this.timing = timing;
-        this.watch = new Watch(world, change);
+        this.timeouts = timeouts;
+        this.audit = new RecordAudit(world, change);
         this.startedAt = world.now();
         this.quietFrom = startedAt;
         this.inFlightUntil = startedAt;
@@ -52,69 +59,69 @@ final class Draining {
         List<Flaw> flaws = new ArrayList<>();
         groups.forEach((name, group) -> {
             if (gate.offsets().keySet().stream()
-                    .anyMatch(part -> group.committed().getOrDefault(part, -1L) > gate.limit(part))) {
+                    .anyMatch(partition -> group.committed().getOrDefault(partition, -1L) > gate.limit(partition))) {
                 flaws.add(Flaw.of(Flaw.Kind.PASSED_GATE, name));
             }
         });
         return flaws;
     }
 
-    Progress turn(Managed plan, Change change) {
+    Progress turn(TopicPlan plan, OpenChange change) {
         long asOf = world.now();
-        boolean caughtUp = watch.catchUp(plan.topics(), change);
-        Map<Part, Long> cut = fixedCut != null ? fixedCut : watch.cut();
+        boolean caughtUp = audit.catchUp(plan.topics(), change);
+        Map<PartitionId, Long> cut = fixedCut != null ? fixedCut : audit.cut();
         Map<String, World.Group> groups = world.groups(change.groups());
-        List<String> undrained = undrained(groups, change.shift().givers(plan.topics()), cut);
-        World.Health health = world.health(change.shift(), change.gate());
+        List<String> undrained = undrained(groups, change.movement().givers(plan.topics()), cut);
+        World.Health health = world.health(change.movement(), change.gate());
 
-        List<Flaw> flaws = new ArrayList<>(watch.flaws());
+        List<Flaw> flaws = new ArrayList<>(audit.flaws());
         Optional<Flaw> lost = lost(health);
         if (lost.isPresent()) {
             flaws.add(lost.get());
             return open(plan, change, cut, flaws);
         }
-        if (health.calm()) {
+        if (health.allHaveLeaders()) {
             flaws.addAll(passed(groups, change.gate()));
             mayHaveBeenForgotten(health, change.gate()).ifPresent(flaws::add);
         }
         Optional<String> unquiet = unquiet(asOf, caughtUp, health, flaws);
-        Managed noted = plan.next(change, flaws);
+        TopicPlan noted = plan.next(change, flaws);
         if (!noted.flaws().equals(plan.flaws())) {
             world.write(noted);
             return Progress.Going.on(CUT);
         }
         // A producer that never switches would hold the moved keys until the gate ran out, and for nothing.
-        if (fixedCut == null && plan.has(Flaw.Kind.LATE_RECORD) && asOf - startedAt > 3 * timing.quiet()) {
+        if (fixedCut == null && plan.has(Flaw.Kind.LATE_RECORD) && asOf - startedAt > 3 * timeouts.quiet()) {
             fixedCut = cut;
         }
         if (fixedCut == null && unquiet.isPresent()) {
             return Progress.Going.on(CUT, unquiet.get());
         }
-        if (!undrained.isEmpty() || !health.calm()) {
-            return new Progress.Going(DRAIN, health.calm() ? undrained : List.of("the brokers"));
+        if (!undrained.isEmpty() || !health.allHaveLeaders()) {
+            return new Progress.Going(DRAIN, health.allHaveLeaders() ? undrained : List.of("the brokers"));
         }
         return open(plan, change, cut, List.of());
     }
 
     /** Says why more records of moved keys may still come, if they may. */
     private Optional<String> unquiet(long asOf, boolean caughtUp, World.Health health, List<Flaw> flaws) {
-        if (!health.calm()) {
+        if (!health.allHaveLeaders()) {
             troubled();
             return Optional.of("the brokers");
         }
         // A partition that lacks replicas may refuse sends, with the same leader as before.
-        if (health.giverEpochs() != epochs || (whole && !health.whole())) {
-            inFlightUntil = world.now() + timing.delivery();
+        if (health.giverEpochs() != epochs || (allInSync && !health.allInSync())) {
+            inFlightUntil = world.now() + timeouts.delivery();
         }
-        if (whole != health.whole()) {
+        if (allInSync != health.allInSync()) {
             troubled();
         }
         epochs = health.giverEpochs();
-        whole = health.whole();
-        Optional<Part> latest = watch.takeLatest();
+        allInSync = health.allInSync();
+        Optional<PartitionId> latest = audit.takeLatest();
         if (latest.isPresent()) {
             quietFrom = world.now();
-            if (caughtUp && asOf > Math.max(inFlightUntil, startedAt + timing.delivery()) + timing.quiet()) {
+            if (caughtUp && asOf > Math.max(inFlightUntil, startedAt + timeouts.delivery()) + timeouts.quiet()) {
                 flaws.add(Flaw.of(Flaw.Kind.LATE_RECORD, latest.get()));
             }
         }
@@ -124,28 +131,31 @@ final class Draining {
         if (!caughtUp) {
             return Optional.of("the latest records to be read");
         }
-        return asOf - quietFrom >= timing.quiet()
+        return asOf - quietFrom >= timeouts.quiet()
                 ? Optional.empty()
                 : Optional.of("the moved keys' old partitions to be quiet");
     }
 
-    private List<String> undrained(Map<String, World.Group> groups, List<Part> givers, Map<Part, Long> cut) {
-        Map<Part, Long> stable = world.ends(givers, true);
+    private List<String> undrained(
+            Map<String, World.Group> groups, List<PartitionId> givers, Map<PartitionId, Long> cut) {
+        Map<PartitionId, Long> stable = world.ends(givers, true);
         List<String> waits = new ArrayList<>();
         givers.stream()
-                .filter(part -> requireNonNull(stable.get(part)) < cut.getOrDefault(part, 0L))
+                .filter(partition -> requireNonNull(stable.get(partition)) < cut.getOrDefault(partition, 0L))
                 .findFirst()
-                .ifPresent(part -> waits.add("a producer's open transaction in " + part));
+                .ifPresent(partition -> waits.add("a producer's open transaction in " + partition));
         if (!waits.isEmpty()) {
             return waits;
         }
         groups.forEach((name, group) -> {
             long behind = 0;
-            for (Part part : givers) {
-                long from = group.committed().getOrDefault(part, 0L);
-                long to = cut.getOrDefault(part, 0L);
+            for (PartitionId partition : givers) {
+                long from = group.committed().getOrDefault(partition, 0L);
+                long to = cut.getOrDefault(partition, 0L);
                 // Once one record is found, the rest is only counted.
-                if (from < to && group.reads(part.topic()) && (behind > 0 || !world.isEmpty(part, from, to))) {
+                if (from < to
+                        && group.reads(partition.topic())
+                        && (behind > 0 || !world.isEmpty(partition, from, to))) {
                     behind += to - from;
                 }
             }
@@ -161,7 +171,9 @@ final class Draining {
         if (!health.ongoing()) {
             return Optional.of(Flaw.of(Flaw.Kind.GATE_RAN_OUT, ""));
         }
-        return health.unheld().stream().findFirst().map(part -> Flaw.of(Flaw.Kind.GATE_LOST, part));
+        return health.receiversWithoutGate().stream()
+                .findFirst()
+                .map(partition -> Flaw.of(Flaw.Kind.GATE_LOST, partition));
     }
 
     /** A replica forgets a transaction whose record is deleted when it restarts, and it may have led for a while. */
@@ -172,8 +184,8 @@ final class Draining {
                 : Optional.empty();
     }
 
-    private Progress open(Managed plan, Change change, Map<Part, Long> cut, List<Flaw> flaws) {
-        world.write(plan.next(change.at(Change.Step.OPENING, cut), flaws));
+    private Progress open(TopicPlan plan, OpenChange change, Map<PartitionId, Long> cut, List<Flaw> flaws) {
+        world.write(plan.next(change.at(Step.OPENING, cut), flaws));
         return Progress.Going.on("Opening the gate");
     }
 }

@@ -1,5 +1,13 @@
 package dev.ringroad.managed.protocol;
 
+import dev.ringroad.managed.plan.Flaw;
+import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.KeyMovement;
+import dev.ringroad.managed.plan.OpenChange;
+import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.Step;
+import dev.ringroad.managed.plan.Timeouts;
+import dev.ringroad.managed.plan.TopicPlan;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -27,7 +35,7 @@ public final class Driver {
     }
 
     private final World world;
-    private final Timing timing;
+    private final Timeouts timeouts;
     private final Supplier<String> ids;
     private final String me;
     private final String changeId;
@@ -37,7 +45,7 @@ public final class Driver {
     private @Nullable Long heardAt;
     private @Nullable Shutting shutting;
     private @Nullable Draining draining;
-    private @Nullable Watch afterCut;
+    private @Nullable RecordAudit afterCut;
     private boolean judged;
 
     /**
@@ -47,9 +55,14 @@ public final class Driver {
      * @param ids gives names that nobody has used
      */
     public Driver(
-            World world, Timing timing, Supplier<String> ids, String changeId, Aim aim, @Nullable Set<String> groups) {
+            World world,
+            Timeouts timeouts,
+            Supplier<String> ids,
+            String changeId,
+            Aim aim,
+            @Nullable Set<String> groups) {
         this.world = world;
-        this.timing = timing;
+        this.timeouts = timeouts;
         this.ids = ids;
         this.me = ids.get();
         this.changeId = changeId;
@@ -58,22 +71,22 @@ public final class Driver {
     }
 
     /** Opens the change, and returns false if another command has written to the plan since it was read. */
-    public boolean claim(Managed plan, Shift shift, Set<String> waitedFor, Gate.Kind kind) {
+    public boolean claim(TopicPlan plan, KeyMovement movement, Set<String> waitedFor, Gate.Kind kind) {
         Gate gate = Gate.unshut(kind);
-        Map<Part, Long> marks = world.ends(Part.range(plan.topics(), 0, shift.width()), false);
+        Map<PartitionId, Long> marks = world.ends(PartitionId.range(plan.topics(), 0, movement.width()), false);
 
-        long epochs = world.health(shift, gate).giverEpochs();
+        long epochs = world.health(movement, gate).giverEpochs();
         drove = true;
         return world.write(plan.next(
-                new Change(changeId, me, Change.Step.SHUTTING, shift, waitedFor, timing, gate, marks, epochs, 0),
+                new OpenChange(changeId, me, Step.SHUTTING, movement, waitedFor, timeouts, gate, marks, epochs, 0),
                 List.of()));
     }
 
     /** Does what is due. After {@link World.Unavailable}, call it again. */
     public Progress turn() {
         try {
-            Managed plan = world.read();
-            Change change = plan.change();
+            TopicPlan plan = world.read();
+            OpenChange change = plan.change();
             if (change == null
                     || !change.id().equals(changeId)
                     || (drove && !change.driver().equals(me))) {
@@ -92,34 +105,34 @@ public final class Driver {
         }
     }
 
-    private Progress turn(Managed plan, Change change) {
-        Change mine = change.drivenBy(me, groups == null ? change.groups() : groups, timing);
-        if (plan.topics().isEmpty() && change.step() != Change.Step.OPENING) {
+    private Progress turn(TopicPlan plan, OpenChange change) {
+        OpenChange mine = change.drivenBy(me, groups == null ? change.groups() : groups, timeouts);
+        if (plan.topics().isEmpty() && change.step() != Step.OPENING) {
             Flaw deleted = Flaw.of(Flaw.Kind.TOPIC_DELETED, plan.members().firstKey());
-            world.write(plan.next(mine.at(Change.Step.OPENING, change.marks()), List.of(deleted)));
+            world.write(plan.next(mine.at(Step.OPENING, change.marks()), List.of(deleted)));
             return Progress.Going.on("Opening the gate");
         }
-        if (aim == Aim.CANCEL && (change.step() == Change.Step.ANNOUNCED || change.step() == Change.Step.SWITCHED)) {
+        if (aim == Aim.CANCEL && (change.step() == Step.ANNOUNCED || change.step() == Step.SWITCHED)) {
             return new Progress.Ousted();
         }
-        if (change.step() == Change.Step.ANNOUNCED) {
+        if (change.step() == Step.ANNOUNCED) {
             return awaitSwitch(plan, mine);
         }
-        if (aim != Aim.FINISH && change.step() != Change.Step.OPENING) {
-            Flaw.Kind kind = change.step() == Change.Step.SHUTTING ? Flaw.Kind.CANCELLED : Flaw.Kind.RELEASED;
-            world.write(plan.next(mine.at(Change.Step.OPENING, change.marks()), List.of(Flaw.of(kind, ""))));
+        if (aim != Aim.FINISH && change.step() != Step.OPENING) {
+            Flaw.Kind kind = change.step() == Step.SHUTTING ? Flaw.Kind.CANCELLED : Flaw.Kind.RELEASED;
+            world.write(plan.next(mine.at(Step.OPENING, change.marks()), List.of(Flaw.of(kind, ""))));
             return Progress.Going.on("Opening the gate");
         }
         if (!drove) {
             world.write(plan.next(mine, List.of()));
             return Progress.Going.on("Taking the change over");
         }
-        if (change.step() == Change.Step.SHUTTING) {
-            shutting = shutting != null ? shutting : new Shutting(world, timing, ids, change);
+        if (change.step() == Step.SHUTTING) {
+            shutting = shutting != null ? shutting : new Shutting(world, timeouts, ids, change);
             return shutting.turn(plan, change);
         }
-        if (change.step() == Change.Step.SWITCHED) {
-            draining = draining != null ? draining : new Draining(world, timing, change);
+        if (change.step() == Step.SWITCHED) {
+            draining = draining != null ? draining : new Draining(world, timeouts, change);
             return draining.turn(plan, change);
         }
         return open(plan, change);
@@ -129,28 +142,30 @@ public final class Driver {
      * The time of the switch counts from the announcement's own timestamp, so that record is never written again. The
      * next one is for producers that start later: it sends them to the new places at once, whatever their clocks say.
      */
-    private Progress awaitSwitch(Managed plan, Change mine) {
+    private Progress awaitSwitch(TopicPlan plan, OpenChange mine) {
         long heard = heardAt != null ? heardAt : world.now();
         heardAt = heard;
-        if (world.now() - heard < Change.LEAD_MS + HEARING_MS) {
+        if (world.now() - heard < OpenChange.LEAD_MS + HEARING_MS) {
             return Progress.Going.on(
-                    "Switching", "the producers, which switch " + Change.LEAD_MS / 1_000 + " s after the announcement");
+                    "Switching",
+                    "the producers, which switch " + OpenChange.LEAD_MS / 1_000 + " s after the announcement");
         }
-        world.write(plan.next(mine.switchedAt(plan.timestamp() + Change.LEAD_MS), List.of()));
+        world.write(plan.next(mine.switchedAt(plan.timestamp() + OpenChange.LEAD_MS), List.of()));
         return Progress.Going.on("Switching");
     }
 
-    private Progress open(Managed plan, Change change) {
+    private Progress open(TopicPlan plan, OpenChange change) {
         if (judged) {
             // A flawed change may have no true cut, so what came before now is not held against the next.
             boolean hasCut = plan.flaws().isEmpty() || change.calledOff();
-            List<Part> parts = Part.range(plan.topics(), 0, change.shift().width());
-            world.write(plan.finished(hasCut ? change : change.at(change.step(), world.ends(parts, false))));
+            List<PartitionId> partitions =
+                    PartitionId.range(plan.topics(), 0, change.movement().width());
+            world.write(plan.finished(hasCut ? change : change.at(change.step(), world.ends(partitions, false))));
             return Progress.Going.on("Opening the gate");
         }
         change.gate().ids().forEach(world::open);
         if (plan.flaws().isEmpty()) {
-            afterCut = afterCut != null ? afterCut : new Watch(world, change);
+            afterCut = afterCut != null ? afterCut : new RecordAudit(world, change);
             boolean caughtUp = afterCut.catchUp(plan.topics(), change);
             if (!afterCut.flaws().isEmpty()) {
                 world.write(plan.next(change, afterCut.flaws()));
@@ -164,10 +179,10 @@ public final class Driver {
     }
 
     /** A gate that this command shut after it was ousted is known to nobody who would open it. */
-    private Progress ousted(@Nullable Change change) {
+    private Progress ousted(@Nullable OpenChange change) {
         String attempt = shutting == null ? "" : shutting.attempt();
         boolean inUse = change != null
-                && change.step() != Change.Step.OPENING
+                && change.step() != Step.OPENING
                 && !change.gate().offsets().isEmpty()
                 && change.gate().id().equals(attempt);
         if (!attempt.isEmpty() && !inUse) {

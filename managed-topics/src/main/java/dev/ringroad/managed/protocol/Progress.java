@@ -1,5 +1,6 @@
 package dev.ringroad.managed.protocol;
 
+import dev.ringroad.managed.plan.Flaw;
 import java.util.List;
 
 /** What came of one turn of a {@link Driver}. */

@@ -1,5 +1,12 @@
 package dev.ringroad.managed.protocol;
 
+import dev.ringroad.managed.plan.Flaw;
+import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.OpenChange;
+import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.Step;
+import dev.ringroad.managed.plan.Timeouts;
+import dev.ringroad.managed.plan.TopicPlan;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -21,10 +28,10 @@ final class Shutting {
     private record Lag(long offsets, long at) {}
 
     private final World world;
-    private final Timing timing;
+    private final Timeouts timeouts;
     private final Supplier<String> ids;
     private final String driver;
-    private final Watch watch;
+    private final RecordAudit audit;
     private final Assignments assignments = new Assignments();
 
     /** The id of the last gate that this command tried to shut. */
@@ -51,12 +58,12 @@ final class Shutting {
     /** The earliest time for an announcement, after a fault. */
     private long steadyFrom;
 
-    Shutting(World world, Timing timing, Supplier<String> ids, Change change) {
+    Shutting(World world, Timeouts timeouts, Supplier<String> ids, OpenChange change) {
         this.world = world;
-        this.timing = timing;
+        this.timeouts = timeouts;
         this.ids = ids;
         this.driver = change.driver();
-        this.watch = new Watch(world, change);
+        this.audit = new RecordAudit(world, change);
         this.steadyFrom = world.now();
         this.lastSteadyTurn = steadyFrom;
     }
@@ -69,10 +76,10 @@ final class Shutting {
     /** Notes a fault. Producers must have found the plan topic's leader again before a switch is announced. */
     void troubled(String reason) {
         trouble = reason;
-        steadyFrom = world.now() + Change.LEAD_MS;
+        steadyFrom = world.now() + OpenChange.LEAD_MS;
     }
 
-    Progress turn(Managed plan, Change change) {
+    Progress turn(TopicPlan plan, OpenChange change) {
         if (!trouble.isEmpty() && world.now() - lastSteadyTurn > UNSTEADY_MS) {
             return callOff(plan, change, List.of(Flaw.of(Flaw.Kind.UNSTEADY, trouble)));
         }
@@ -84,9 +91,9 @@ final class Shutting {
             return Progress.Going.on(STEP);
         }
         Map<String, World.Group> groups = world.groups(change.groups());
-        boolean caughtUp = watch.catchUp(plan.topics(), change);
-        World.Health health = world.health(change.shift(), change.gate());
-        if (!health.whole()) {
+        boolean caughtUp = audit.catchUp(plan.topics(), change);
+        World.Health health = world.health(change.movement(), change.gate());
+        if (!health.allInSync()) {
             troubled("not all replicas are in sync and answering");
             return Progress.Going.on(STEP, "all replicas to be in sync");
         }
@@ -101,12 +108,13 @@ final class Shutting {
     }
 
     private Progress advance(
-            Managed plan, Change change, Map<String, World.Group> groups, World.Health health, boolean caughtUp) {
+            TopicPlan plan, OpenChange change, Map<String, World.Group> groups, World.Health health, boolean caughtUp) {
         Gate gate = change.gate();
-        boolean holds =
-                !gate.offsets().isEmpty() && health.ongoing() && health.unheld().isEmpty();
+        boolean holds = !gate.offsets().isEmpty()
+                && health.ongoing()
+                && health.receiversWithoutGate().isEmpty();
 
-        List<Flaw> flaws = new ArrayList<>(watch.flaws());
+        List<Flaw> flaws = new ArrayList<>(audit.flaws());
         flaws.addAll(holds ? Draining.passed(groups, gate) : List.of());
         if (!flaws.isEmpty()) {
             return callOff(plan, change, flaws);
@@ -120,8 +128,8 @@ final class Shutting {
         if (gate.offsets().isEmpty()) {
             return shut(plan, change);
         }
-        assignments.update(groups, change.shift().receivers(plan.topics()), world.now());
-        List<Flaw> overdue = assignments.unassignedBefore(world.now() - timing.assignment()).stream()
+        assignments.update(groups, change.movement().receivers(plan.topics()), world.now());
+        List<Flaw> overdue = assignments.unassignedBefore(world.now() - timeouts.assignment()).stream()
                 .map(name -> Flaw.of(Flaw.Kind.NOT_ASSIGNED, name))
                 .toList();
         if (!overdue.isEmpty()) {
@@ -140,7 +148,7 @@ final class Shutting {
             return await(plan, change, waits);
         }
         // Members that are assigned by now meet a new gate's record, so it is renewed only when it must be, and last.
-        if (!holds || health.gateLeft() < timing.gate() / 2) {
+        if (!holds || health.gateLeft() < timeouts.gate() / 2) {
             return shut(plan, change);
         }
         if (!allHaveOffsets) {
@@ -148,15 +156,15 @@ final class Shutting {
             allHaveOffsets = lacking.isEmpty();
             return allHaveOffsets ? Progress.Going.on(STEP) : await(plan, change, lacking);
         }
-        world.write(plan.next(change.at(Change.Step.ANNOUNCED, watch.position()), List.of()));
+        world.write(plan.next(change.at(Step.ANNOUNCED, audit.position()), List.of()));
         return Progress.Going.on(STEP);
     }
 
     /** Groups that come and go could each be waited for in time, and together for ever. */
-    private Progress await(Managed plan, Change change, List<String> waits) {
+    private Progress await(TopicPlan plan, OpenChange change, List<String> waits) {
         long since = waitingSince != null ? waitingSince : world.now();
         waitingSince = since;
-        return world.now() - since > timing.assignment() + UNSTEADY_MS
+        return world.now() - since > timeouts.assignment() + UNSTEADY_MS
                 ? callOff(plan, change, List.of(Flaw.of(Flaw.Kind.UNSTEADY, "still waiting for " + waits.get(0))))
                 : new Progress.Going(STEP, waits);
     }
@@ -167,11 +175,11 @@ final class Shutting {
         if (before != null && world.now() - before.at() < CATCHING_UP_MS) {
             return false;
         }
-        lag = new Lag(watch.unread(), world.now());
-        return before != null && watch.unread() >= before.offsets();
+        lag = new Lag(audit.unread(), world.now());
+        return before != null && audit.unread() >= before.offsets();
     }
 
-    private Progress shut(Managed plan, Change change) {
+    private Progress shut(TopicPlan plan, OpenChange change) {
         if (gatesShut == MOST_GATES) {
             return callOff(
                     plan, change, List.of(Flaw.of(Flaw.Kind.UNSTEADY, "the gate's transaction ended again and again")));
@@ -185,8 +193,8 @@ final class Shutting {
         attempt = next.id();
         allHaveOffsets = false;
         change.gate().ids().forEach(world::open);
-        Map<Part, Long> records = world.shut(
-                next.id(), change.to().active, change.shift().receivers(plan.topics()), () -> stillDriving(next));
+        Map<PartitionId, Long> records = world.shut(
+                next.id(), change.to().active, change.movement().receivers(plan.topics()), () -> stillDriving(next));
         if (!records.isEmpty()) {
             gatesShut++;
             ownGate = next.shutAt(records);
@@ -196,7 +204,7 @@ final class Shutting {
     }
 
     /** Returns what there is to wait for. */
-    private List<String> giveOffsets(Gate gate, Map<String, World.Group> groups, Change change) {
+    private List<String> giveOffsets(Gate gate, Map<String, World.Group> groups, OpenChange change) {
         if (startingOffsets == null || !startingOffsets.isFor(gate)) {
             startingOffsets = new StartingOffsets(world, gate, () -> stillDriving(gate));
         }
@@ -206,15 +214,15 @@ final class Shutting {
     }
 
     private boolean stillDriving(Gate gate) {
-        Change change = world.read().change();
+        OpenChange change = world.read().change();
         return change != null
-                && change.step() == Change.Step.SHUTTING
+                && change.step() == Step.SHUTTING
                 && change.driver().equals(driver)
                 && change.gate().id().equals(gate.id());
     }
 
-    private Progress callOff(Managed plan, Change change, List<Flaw> flaws) {
-        world.write(plan.next(change.at(Change.Step.OPENING, change.marks()), flaws));
+    private Progress callOff(TopicPlan plan, OpenChange change, List<Flaw> flaws) {
+        world.write(plan.next(change.at(Step.OPENING, change.marks()), flaws));
         return Progress.Going.on("Calling the change off");
     }
 }

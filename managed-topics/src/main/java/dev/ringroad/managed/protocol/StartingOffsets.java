@@ -2,6 +2,8 @@ package dev.ringroad.managed.protocol;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.PartitionId;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -20,7 +22,7 @@ final class StartingOffsets {
     private final BooleanSupplier stillDriving;
 
     /** The first offset of each receiver that has a user's record before the gate. */
-    private final Map<Part, Long> used;
+    private final Map<PartitionId, Long> used;
 
     /** A member that came before its offset keeps committing a lower one, so each group is moved forward only once. */
     private final Set<String> served = new HashSet<>();
@@ -38,7 +40,7 @@ final class StartingOffsets {
 
     /** Returns the groups that lacked an offset. They are certain to have it only once a later call leaves them out. */
     Set<String> give(Map<String, World.Group> groups, Set<String> waitedFor) {
-        Map<String, Map<Part, Long>> offsets = new LinkedHashMap<>();
+        Map<String, Map<PartitionId, Long>> offsets = new LinkedHashMap<>();
         // Groups with members come first, since they are about to ask for theirs.
         groups.entrySet().stream()
                 .filter(group -> group.getValue().mayCommit() || waitedFor.contains(group.getKey()))
@@ -53,9 +55,9 @@ final class StartingOffsets {
         return offsets.keySet();
     }
 
-    private Map<Part, Long> lacking(String name, World.Group group, boolean waitedFor) {
-        Map<Part, Long> lacking = new HashMap<>();
-        for (Part receiver : gate.offsets().keySet()) {
+    private Map<PartitionId, Long> lacking(String name, World.Group group, boolean waitedFor) {
+        Map<PartitionId, Long> lacking = new HashMap<>();
+        for (PartitionId receiver : gate.offsets().keySet()) {
             // A group that never commits would go back to a given offset whenever a member restarted.
             boolean wantsOne = waitedFor ? group.reads(receiver.topic()) : group.hasOffsetsIn(receiver.topic());
             // The broker answers a committed fetch from past the gate at once, so a member that is held there spins.

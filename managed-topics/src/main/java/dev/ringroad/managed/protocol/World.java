@@ -1,5 +1,9 @@
 package dev.ringroad.managed.protocol;
 
+import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.KeyMovement;
+import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.TopicPlan;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -18,15 +22,20 @@ public interface World {
     /**
      * The state of the replicas of the topics and of the plan topic.
      *
-     * @param calm whether each partition has a leader, and each replica that is in sync answers
-     * @param whole whether, besides, every replica is in sync
+     * @param allHaveLeaders whether each partition has a leader, and each replica that is in sync answers
+     * @param allInSync whether, besides, every replica is in sync
      * @param giverEpochs a number that changes whenever a giver or the plan topic changes its leader
      * @param receiverEpochs likewise for the receivers
      * @param gateLeft milliseconds until the brokers abort the gate's transaction, or -1 if it is not open
-     * @param unheld the receivers whose leader does not know the gate
+     * @param receiversWithoutGate the receivers whose leader does not know the gate
      */
     record Health(
-            boolean calm, boolean whole, long giverEpochs, long receiverEpochs, long gateLeft, List<Part> unheld) {
+            boolean allHaveLeaders,
+            boolean allInSync,
+            long giverEpochs,
+            long receiverEpochs,
+            long gateLeft,
+            List<PartitionId> receiversWithoutGate) {
         public boolean ongoing() {
             return gateLeft >= 0;
         }
@@ -46,14 +55,20 @@ public interface World {
      * @param assigned the partitions that its members have
      * @param mayCommit whether this command is allowed to give it offsets
      */
-    record Group(Map<Part, Long> committed, Set<Part> assigned, boolean rebalancing, boolean mayCommit, Client client) {
+    record Group(
+            Map<PartitionId, Long> committed,
+            Set<PartitionId> assigned,
+            boolean rebalancing,
+            boolean mayCommit,
+            Client client) {
         public boolean reads(String topic) {
             return hasOffsetsIn(topic)
-                    || assigned.stream().anyMatch(part -> part.topic().equals(topic));
+                    || assigned.stream().anyMatch(partition -> partition.topic().equals(topic));
         }
 
         public boolean hasOffsetsIn(String topic) {
-            return committed.keySet().stream().anyMatch(part -> part.topic().equals(topic));
+            return committed.keySet().stream()
+                    .anyMatch(partition -> partition.topic().equals(topic));
         }
 
         public boolean hasMembers() {
@@ -66,16 +81,16 @@ public interface World {
      *
      * @param sentAt its producer's clock as it was sent, or -1 if it does not show that
      */
-    record Keyed(Part part, long offset, byte[] key, long sentAt) {}
+    record Keyed(PartitionId partition, long offset, byte[] key, long sentAt) {}
 
     /** Returns milliseconds on a clock that never jumps. */
     long now();
 
     /** Returns the plan that is in force, with those of its topics marked that have been deleted. */
-    Managed read();
+    TopicPlan read();
 
     /** Appends a revision, and returns whether it came into force. */
-    boolean write(Managed next);
+    boolean write(TopicPlan next);
 
     /**
      * Adds partitions to each topic that has fewer, and begins a transaction that outlives this command.
@@ -83,10 +98,10 @@ public interface World {
      * @param stillDriving is asked once {@link #open} would stop this, and before anything is changed
      * @return the offsets of the transaction's records, or none if this command is no longer driving
      */
-    Map<Part, Long> shut(String id, int partitions, List<Part> receivers, BooleanSupplier stillDriving);
+    Map<PartitionId, Long> shut(String id, int partitions, List<PartitionId> receivers, BooleanSupplier stillDriving);
 
     /** Returns the first offset of each partition that may have a user's record before the given offset. */
-    Map<Part, Long> used(Map<Part, Long> before);
+    Map<PartitionId, Long> used(Map<PartitionId, Long> before);
 
     /** Aborts a gate's transaction, and keeps whoever shut it from setting any more offsets. */
     void open(String id);
@@ -96,15 +111,16 @@ public interface World {
      *
      * @param stillDriving as for {@link #shut}
      */
-    void giveOffsets(String gateId, Map<String, Map<Part, Long>> offsets, BooleanSupplier stillDriving);
+    void giveOffsets(String gateId, Map<String, Map<PartitionId, Long>> offsets, BooleanSupplier stillDriving);
 
-    Health health(Shift shift, Gate gate);
+    Health health(KeyMovement movement, Gate gate);
 
     /** Returns the end offsets, with or without what open transactions hide, of those partitions that exist. */
-    Map<Part, Long> ends(List<Part> parts, boolean committed);
+    Map<PartitionId, Long> ends(List<PartitionId> partitions, boolean committed);
 
     /** Passes on records between the offsets for at most so many milliseconds, and returns how far it came. */
-    Map<Part, Long> scan(Map<Part, Long> from, Map<Part, Long> to, long millis, Consumer<Keyed> each);
+    Map<PartitionId, Long> scan(
+            Map<PartitionId, Long> from, Map<PartitionId, Long> to, long millis, Consumer<Keyed> each);
 
     Map<String, Group> groups(Set<String> names);
 
@@ -112,5 +128,5 @@ public interface World {
     Map<String, Group> readers();
 
     /** Returns whether it is certain that no committed record lies between the offsets. */
-    boolean isEmpty(Part part, long from, long to);
+    boolean isEmpty(PartitionId partition, long from, long to);
 }

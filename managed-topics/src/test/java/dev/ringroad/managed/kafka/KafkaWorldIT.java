@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.ringroad.cluster.Cluster;
-import dev.ringroad.managed.protocol.Gate;
-import dev.ringroad.managed.protocol.Managed;
-import dev.ringroad.managed.protocol.Part;
-import dev.ringroad.managed.protocol.Shift;
+import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.KeyMovement;
+import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.protocol.World;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
@@ -29,7 +29,7 @@ import org.junit.jupiter.api.Test;
 class KafkaWorldIT {
     private final Kafka kafka = Kafka.shared();
     private final String topic = kafka.createTopic(Kafka.unique("orders"), 2);
-    private final Part receiver = new Part(topic, 1);
+    private final PartitionId receiver = new PartitionId(topic, 1);
     private final Map<String, String> settings =
             Map.of("bootstrap.servers", kafka.broker().bootstrapServers());
 
@@ -42,7 +42,7 @@ class KafkaWorldIT {
     private final PlanLog log = new PlanLog(writers, Kafka.unique("plans"));
 
     @AutoClose
-    private final Records records = new Records(cluster);
+    private final UserRecords records = new UserRecords(cluster);
 
     @AutoClose
     private final KafkaWorld world = new KafkaWorld(writers, log, records, Set.of(topic), 60_000);
@@ -55,13 +55,15 @@ class KafkaWorldIT {
         assertThat(kafka.read(topic)).isEmpty();
         assertThat(world.ends(List.of(receiver), true)).containsEntry(receiver, gate.limit(receiver));
         assertThat(health(gate))
-                .matches(health ->
-                        health.whole() && health.ongoing() && health.unheld().isEmpty());
+                .matches(health -> health.allInSync()
+                        && health.ongoing()
+                        && health.receiversWithoutGate().isEmpty());
 
         world.open(gate.id());
         assertThat(kafka.awaitRecords(1, topic)).hasSize(1);
         assertThat(health(gate))
-                .matches(health -> !health.ongoing() && health.unheld().equals(List.of(receiver)));
+                .matches(health ->
+                        !health.ongoing() && health.receiversWithoutGate().equals(List.of(receiver)));
     }
 
     @Test
@@ -82,7 +84,7 @@ class KafkaWorldIT {
     @Test
     void givingOffsetsNeverTakesAGroupBackAndStopsOnceTheGateIsOpened() {
         String group = Kafka.unique("group");
-        Map<String, Map<Part, Long>> offsets = Map.of(group, Map.of(receiver, 1L));
+        Map<String, Map<PartitionId, Long>> offsets = Map.of(group, Map.of(receiver, 1L));
         world.giveOffsets("never", offsets, () -> false);
         assertThatThrownBy(() -> world.giveOffsets("fenced", offsets, () -> {
                     world.open("fenced");
@@ -93,9 +95,9 @@ class KafkaWorldIT {
 
         world.giveOffsets("gate", offsets, () -> true);
         await().atMost(Kafka.PATIENCE).until(() -> committed(group).equals(Map.of(receiver, 1L)));
-        kafka.commit(group, Map.of(Records.kafkas(receiver), new OffsetAndMetadata(5)));
+        kafka.commit(group, Map.of(UserRecords.kafkas(receiver), new OffsetAndMetadata(5)));
         world.giveOffsets("gate", offsets, () -> true);
-        assertThat(cluster.offsets().awaitStable(group, Set.of(Records.kafkas(receiver))))
+        assertThat(cluster.offsets().awaitStable(group, Set.of(UserRecords.kafkas(receiver))))
                 .isNotEmpty();
         assertThat(committed(group)).containsEntry(receiver, 5L);
     }
@@ -108,11 +110,11 @@ class KafkaWorldIT {
             member.initTransactions();
             member.beginTransaction();
             member.sendOffsetsToTransaction(
-                    Map.of(Records.kafkas(receiver), new OffsetAndMetadata(5)), new ConsumerGroupMetadata(group));
+                    Map.of(UserRecords.kafkas(receiver), new OffsetAndMetadata(5)), new ConsumerGroupMetadata(group));
             world.giveOffsets(Kafka.unique("gate"), Map.of(group, Map.of(receiver, 1L)), () -> true);
             member.commitTransaction();
         }
-        assertThat(cluster.offsets().awaitStable(group, Set.of(Records.kafkas(receiver))))
+        assertThat(cluster.offsets().awaitStable(group, Set.of(UserRecords.kafkas(receiver))))
                 .isNotEmpty();
         assertThat(committed(group)).containsEntry(receiver, 5L);
     }
@@ -125,9 +127,9 @@ class KafkaWorldIT {
         assertThat(log.plan(topic).orElseThrow().mapping().active).isEqualTo(3);
     }
 
-    private Managed plan(int revision, int partitions) {
-        return new Managed(
-                new TreeMap<>(Map.of(topic, new Managed.Member(revision, "id"))),
+    private TopicPlan plan(int revision, int partitions) {
+        return new TopicPlan(
+                new TreeMap<>(Map.of(topic, new TopicPlan.Member(revision, "id"))),
                 new Mapping(Rule.RING, partitions),
                 Map.of(),
                 null,
@@ -135,7 +137,7 @@ class KafkaWorldIT {
                 0);
     }
 
-    private Map<Part, Long> committed(String group) {
+    private Map<PartitionId, Long> committed(String group) {
         return world.groups(Set.of(group)).get(group).committed();
     }
 
@@ -145,7 +147,7 @@ class KafkaWorldIT {
     }
 
     private World.Health health(Gate gate) {
-        return world.health(Shift.between(new Mapping(Rule.RING, 1), new Mapping(Rule.RING, 2)), gate);
+        return world.health(KeyMovement.between(new Mapping(Rule.RING, 1), new Mapping(Rule.RING, 2)), gate);
     }
 
     private void write() {

@@ -1,5 +1,8 @@
 package dev.ringroad.managed.protocol;
 
+import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.TopicPlan;
+import dev.ringroad.managed.store.PlanFormat;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.plan.Plans;
 import java.util.ArrayList;
@@ -39,10 +42,10 @@ final class SimCluster {
 
     record Stored(byte[] value, long timestamp) {}
 
-    final Map<Part, List<Entry>> partitions = new LinkedHashMap<>();
+    final Map<PartitionId, List<Entry>> partitions = new LinkedHashMap<>();
 
     /** Where the logs start, if records were deleted. */
-    final Map<Part, Integer> starts = new HashMap<>();
+    final Map<PartitionId, Integer> starts = new HashMap<>();
 
     final Set<String> deleted = new HashSet<>();
     final List<Stored> planLog = new ArrayList<>();
@@ -52,9 +55,9 @@ final class SimCluster {
     /** The gates that the brokers have forgotten, though their coordinator has not. */
     final Set<Txn> forgotten = new HashSet<>();
 
-    private final Map<Part, Integer> stable = new HashMap<>();
+    private final Map<PartitionId, Integer> stable = new HashMap<>();
     private final Plans plans = new Plans();
-    private Managed plan;
+    private TopicPlan plan;
     long now = 1_000_000;
     long epochs;
     long downUntil;
@@ -65,9 +68,9 @@ final class SimCluster {
 
     SimCluster(Mapping mapping, int count) {
         grow(count);
-        TreeMap<String, Managed.Member> members = new TreeMap<>();
-        TOPICS.forEach(topic -> members.put(topic, new Managed.Member(1, "id")));
-        write(new Managed(members, mapping, Map.of(), null, List.of(), 0));
+        TreeMap<String, TopicPlan.Member> members = new TreeMap<>();
+        TOPICS.forEach(topic -> members.put(topic, new TopicPlan.Member(1, "id")));
+        write(new TopicPlan(members, mapping, Map.of(), null, List.of(), 0));
     }
 
     /** Each key belongs to one of the topics. */
@@ -76,10 +79,10 @@ final class SimCluster {
     }
 
     void grow(int count) {
-        Part.range(TOPICS, 0, count).forEach(part -> partitions.putIfAbsent(part, new ArrayList<>()));
+        PartitionId.range(TOPICS, 0, count).forEach(partition -> partitions.putIfAbsent(partition, new ArrayList<>()));
     }
 
-    boolean write(Managed next) {
+    boolean write(TopicPlan next) {
         Stored stored = new Stored(PlanFormat.write(next, "log").bytes(), now);
         planLog.add(stored);
         boolean won = !plans.accept(null, stored.value(), now).isEmpty();
@@ -87,7 +90,7 @@ final class SimCluster {
         return won;
     }
 
-    Managed plan() {
+    TopicPlan plan() {
         return plan;
     }
 
@@ -95,11 +98,11 @@ final class SimCluster {
         return now < downUntil;
     }
 
-    int start(Part partition) {
+    int start(PartitionId partition) {
         return starts.getOrDefault(partition, 0);
     }
 
-    int stableEnd(Part partition) {
+    int stableEnd(PartitionId partition) {
         List<Entry> log = partitions.get(partition);
         int end = stable.getOrDefault(partition, 0);
         while (end < log.size()

@@ -1,5 +1,8 @@
 package dev.ringroad.managed.protocol;
 
+import dev.ringroad.managed.plan.OpenChange;
+import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.Step;
 import dev.ringroad.testkit.DeliveryChecker;
 import java.util.Collections;
 import java.util.HashMap;
@@ -16,27 +19,27 @@ import java.util.Set;
  * where it has no offset, and where a fetch finds that its position is no longer in the log.
  */
 final class SimGroup {
-    final Map<Part, Long> committed = new HashMap<>();
-    final Map<Part, Integer> positions = new LinkedHashMap<>();
+    final Map<PartitionId, Long> committed = new HashMap<>();
+    final Map<PartitionId, Integer> positions = new LinkedHashMap<>();
     final DeliveryChecker checker = new DeliveryChecker();
 
     private final SimCluster cluster;
     private final Random random;
     private final boolean readsCommitted;
     private final int ticksToNotice;
-    private final List<Part> original;
+    private final List<PartitionId> original;
     private final Set<SimCluster.Entry> seen = Collections.newSetFromMap(new IdentityHashMap<>());
-    private final Map<Part, Long> stalledUntil = new HashMap<>();
+    private final Map<PartitionId, Long> stalledUntil = new HashMap<>();
 
     /** The receivers of a member that does not poll again until it is woken, after the change. */
-    private final Set<Part> busy = new HashSet<>();
+    private final Set<PartitionId> busy = new HashSet<>();
 
     long rebalancingUntil;
     boolean mayGetBusy;
     boolean unaware;
 
     /** A partition that it does not read for now. */
-    Part stuckOn;
+    PartitionId stuckOn;
 
     /** It takes about so many ticks to notice new partitions. */
     SimGroup(SimCluster cluster, Random random, boolean readsCommitted, int ticksToNotice) {
@@ -60,7 +63,7 @@ final class SimGroup {
             return;
         }
         if (positions.size() == busy.size() || random.nextInt(ticksToNotice) == 0) {
-            for (Part partition : unaware ? original : cluster.partitions.keySet()) {
+            for (PartitionId partition : unaware ? original : cluster.partitions.keySet()) {
                 Long offset = committed.get(partition);
                 positions.putIfAbsent(partition, offset != null ? offset.intValue() : latest(partition));
             }
@@ -73,21 +76,21 @@ final class SimGroup {
         busy.clear();
     }
 
-    private boolean isAboutToReceive(Part partition) {
-        Change change = cluster.plan().change();
+    private boolean isAboutToReceive(PartitionId partition) {
+        OpenChange change = cluster.plan().change();
         return change == null
                 ? partition.index() >= cluster.plan().mapping().active
-                : change.step() == Change.Step.SHUTTING
-                        && change.shift().receivers().contains(partition.index());
+                : change.step() == Step.SHUTTING
+                        && change.movement().receivers().contains(partition.index());
     }
 
-    private int latest(Part partition) {
+    private int latest(PartitionId partition) {
         return readsCommitted
                 ? cluster.stableEnd(partition)
                 : cluster.partitions.get(partition).size();
     }
 
-    private int read(Part partition, int position) {
+    private int read(PartitionId partition, int position) {
         if (random.nextInt(200) == 0) {
             stalledUntil.put(partition, cluster.now + random.nextInt(12_000));
         }

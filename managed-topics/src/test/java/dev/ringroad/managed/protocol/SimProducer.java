@@ -3,6 +3,7 @@ package dev.ringroad.managed.protocol;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.toCollection;
 
+import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.plan.Plans;
 import dev.ringroad.plan.Schedule;
@@ -23,7 +24,7 @@ final class SimProducer {
     private final boolean transactional;
     private final Plans plans = new Plans();
     private final Schedule schedule;
-    private final Map<Part, Deque<Send>> inFlight = new LinkedHashMap<>();
+    private final Map<PartitionId, Deque<Send>> inFlight = new LinkedHashMap<>();
     private int heard;
     private SimCluster.Txn txn;
     private long commitAt;
@@ -65,7 +66,8 @@ final class SimProducer {
         }
         SimCluster.Entry entry =
                 new SimCluster.Entry(key, number, cluster.now + skew, transactional ? txn : SimCluster.Txn.committed());
-        Part partition = new Part(SimCluster.topicOf(key), schedule.placer().partition(key.getBytes(UTF_8)));
+        PartitionId partition =
+                new PartitionId(SimCluster.topicOf(key), schedule.placer().partition(key.getBytes(UTF_8)));
         inFlight.computeIfAbsent(partition, unused -> new ArrayDeque<>())
                 .add(new Send(entry, cluster.now + random.nextInt(1_500)));
     }

@@ -3,6 +3,12 @@ package dev.ringroad.managed.protocol;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.toMap;
 
+import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.KeyMovement;
+import dev.ringroad.managed.plan.OpenChange;
+import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.Step;
+import dev.ringroad.managed.plan.TopicPlan;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,17 +37,18 @@ final class SimWorld implements World {
     }
 
     @Override
-    public Managed read() {
+    public TopicPlan read() {
         return call(() -> cluster.plan().afterDeletionOf(cluster.deleted));
     }
 
     @Override
-    public boolean write(Managed next) {
+    public boolean write(TopicPlan next) {
         return call(() -> cluster.write(next));
     }
 
     @Override
-    public Map<Part, Long> shut(String id, int partitions, List<Part> receivers, BooleanSupplier stillDriving) {
+    public Map<PartitionId, Long> shut(
+            String id, int partitions, List<PartitionId> receivers, BooleanSupplier stillDriving) {
         if (!mayGiveOffsets(id, stillDriving)) {
             return Map.of();
         }
@@ -53,23 +60,25 @@ final class SimWorld implements World {
             SimCluster.Txn txn = new SimCluster.Txn();
             txn.expiresAt = cluster.now + SimCluster.GATE_MS;
             cluster.gates.put(id, txn);
-            for (Part part : receivers) {
-                boolean unused = log(part).stream().allMatch(entry -> entry.key() == null);
-                log(part).add(new SimCluster.Entry(null, 0, 0, txn));
+            for (PartitionId partition : receivers) {
+                boolean unused = log(partition).stream().allMatch(entry -> entry.key() == null);
+                log(partition).add(new SimCluster.Entry(null, 0, 0, txn));
                 if (unused && twists.contains(Simulation.Twist.DELETED_GATE) && skipsGate()) {
-                    cluster.starts.put(part, log(part).size());
+                    cluster.starts.put(partition, log(partition).size());
                 }
             }
             return receivers.stream()
-                    .collect(toMap(part -> part, part -> log(part).size() - 1L));
+                    .collect(toMap(
+                            partition -> partition, partition -> log(partition).size() - 1L));
         });
     }
 
     @Override
-    public Map<Part, Long> used(Map<Part, Long> before) {
+    public Map<PartitionId, Long> used(Map<PartitionId, Long> before) {
         return call(() -> before.keySet().stream()
-                .filter(part -> log(part).stream().limit(before.get(part)).anyMatch(entry -> entry.key() != null))
-                .collect(toMap(part -> part, part -> (long) cluster.start(part))));
+                .filter(partition ->
+                        log(partition).stream().limit(before.get(partition)).anyMatch(entry -> entry.key() != null))
+                .collect(toMap(partition -> partition, partition -> (long) cluster.start(partition))));
     }
 
     @Override
@@ -81,21 +90,22 @@ final class SimWorld implements World {
     }
 
     @Override
-    public void giveOffsets(String gateId, Map<String, Map<Part, Long>> offsets, BooleanSupplier stillDriving) {
+    public void giveOffsets(String gateId, Map<String, Map<PartitionId, Long>> offsets, BooleanSupplier stillDriving) {
         if (mayGiveOffsets(gateId, stillDriving)) {
             offsets.forEach((name, own) -> run(() -> {
                 if (cluster.fenced.contains(gateId)) {
                     throw new Unavailable("fenced");
                 }
                 if (groups.containsKey(name)) {
-                    own.forEach((part, offset) -> groups.get(name).committed.merge(part, offset, Math::max));
+                    own.forEach(
+                            (partition, offset) -> groups.get(name).committed.merge(partition, offset, Math::max));
                 }
             }));
         }
     }
 
     @Override
-    public Health health(Shift shift, Gate gate) {
+    public Health health(KeyMovement movement, Gate gate) {
         meanwhile.run();
         // Kafka does not show when a leader last changed, so the promises need a claim to come after an earlier fault's
         // retries.
@@ -114,28 +124,32 @@ final class SimWorld implements World {
     }
 
     @Override
-    public Map<Part, Long> ends(List<Part> parts, boolean committed) {
-        return call(() -> parts.stream().filter(cluster.partitions::containsKey).collect(toMap(part -> part, part ->
-                (long) (committed ? cluster.stableEnd(part) : log(part).size()))));
+    public Map<PartitionId, Long> ends(List<PartitionId> partitions, boolean committed) {
+        return call(() -> partitions.stream()
+                .filter(cluster.partitions::containsKey)
+                .collect(toMap(partition -> partition, partition -> (long)
+                        (committed
+                                ? cluster.stableEnd(partition)
+                                : log(partition).size()))));
     }
 
     @Override
-    public Map<Part, Long> scan(Map<Part, Long> from, Map<Part, Long> to, long millis, Consumer<Keyed> each) {
+    public Map<PartitionId, Long> scan(
+            Map<PartitionId, Long> from, Map<PartitionId, Long> to, long millis, Consumer<Keyed> each) {
         return call(() -> {
-            Change change = cluster.plan().change();
-            boolean starved = twists.contains(Simulation.Twist.SLOW_COMMAND)
-                    && change != null
-                    && change.step() == Change.Step.SHUTTING;
-            Map<Part, Long> reached = new HashMap<>();
-            to.forEach((part, end) -> {
-                int offset = from.get(part).intValue();
+            OpenChange change = cluster.plan().change();
+            boolean starved =
+                    twists.contains(Simulation.Twist.SLOW_COMMAND) && change != null && change.step() == Step.SHUTTING;
+            Map<PartitionId, Long> reached = new HashMap<>();
+            to.forEach((partition, end) -> {
+                int offset = from.get(partition).intValue();
                 for (int left = starved ? 0 : 40; offset < end && left > 0; offset++, left--) {
-                    SimCluster.Entry entry = log(part).get(offset);
+                    SimCluster.Entry entry = log(partition).get(offset);
                     if (entry.key() != null) {
-                        each.accept(new Keyed(part, offset, entry.key().getBytes(UTF_8), entry.sentAt()));
+                        each.accept(new Keyed(partition, offset, entry.key().getBytes(UTF_8), entry.sentAt()));
                     }
                 }
-                reached.put(part, (long) offset);
+                reached.put(partition, (long) offset);
             });
             return reached;
         });
@@ -157,15 +171,15 @@ final class SimWorld implements World {
     @Override
     public Map<String, Group> readers() {
         if (twists.contains(Simulation.Twist.ENDLESS_GROUPS)) {
-            Part any = cluster.partitions.keySet().iterator().next();
+            PartitionId any = cluster.partitions.keySet().iterator().next();
             return Map.of("passing-" + cluster.now, new Group(Map.of(any, 0L), Set.of(), false, true, Client.OTHER));
         }
         return groups(twists.contains(Simulation.Twist.LEFT_OUT_UNSEEN) ? Simulation.WAITED_FOR : groups.keySet());
     }
 
     @Override
-    public boolean isEmpty(Part part, long from, long to) {
-        return call(() -> log(part).subList((int) from, (int) to).stream().allMatch(entry -> entry.txn().aborted));
+    public boolean isEmpty(PartitionId partition, long from, long to) {
+        return call(() -> log(partition).subList((int) from, (int) to).stream().allMatch(entry -> entry.txn().aborted));
     }
 
     /** Starting a producer undoes a fence, as in Kafka, so only the plan can stop a command that was ousted before. */
@@ -175,15 +189,15 @@ final class SimWorld implements World {
     }
 
     private boolean skipsGate() {
-        Change change = cluster.plan().change();
+        OpenChange change = cluster.plan().change();
         return change != null && change.gate().kind() == Gate.Kind.SKIPPED;
     }
 
-    private List<SimCluster.Entry> log(Part part) {
-        if (cluster.deleted.contains(part.topic())) {
-            throw new Unavailable(part + " does not exist");
+    private List<SimCluster.Entry> log(PartitionId partition) {
+        if (cluster.deleted.contains(partition.topic())) {
+            throw new Unavailable(partition + " does not exist");
         }
-        return cluster.partitions.get(part);
+        return cluster.partitions.get(partition);
     }
 
     private void run(Runnable action) {

@@ -7,6 +7,13 @@ import dev.ringroad.balance.Balancer;
 import dev.ringroad.balance.Limits;
 import dev.ringroad.balance.Load;
 import dev.ringroad.balance.PartitionSpread;
+import dev.ringroad.managed.plan.Flaw;
+import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.KeyMovement;
+import dev.ringroad.managed.plan.OpenChange;
+import dev.ringroad.managed.plan.Step;
+import dev.ringroad.managed.plan.Timeouts;
+import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.mapping.Rule;
@@ -32,7 +39,7 @@ final class Simulation {
     static final Set<String> WAITED_FOR = Set.of("a", "b");
     static final String LEFT_OUT = "left-out";
 
-    private static final Timing TIMING = new Timing(2_000, 15_000, SimCluster.GATE_MS, 60_000);
+    private static final Timeouts TIMING = new Timeouts(2_000, 15_000, SimCluster.GATE_MS, 60_000);
     private static final Placer.Factory PLACERS = new Placer.Factory();
     private static final int SKEW_MS = 400;
     private static final int KEYS = 40;
@@ -77,7 +84,7 @@ final class Simulation {
     private record Turn(SimProducer producer, long at) {}
 
     final Set<Flaw.Kind> reported = EnumSet.noneOf(Flaw.Kind.class);
-    final Set<Change.Step> crashedIn = EnumSet.noneOf(Change.Step.class);
+    final Set<Step> crashedIn = EnumSet.noneOf(Step.class);
     final Set<Gate.Kind> gates = EnumSet.noneOf(Gate.Kind.class);
     int ousted;
 
@@ -173,8 +180,8 @@ final class Simulation {
     private void command() {
         commands++;
         try {
-            Managed plan = world.read();
-            Change open = plan.change();
+            TopicPlan plan = world.read();
+            OpenChange open = plan.change();
             Driver driver = new Driver(
                     world, TIMING, () -> "n" + names++, open == null ? "n" + names++ : open.id(), aim(open), null);
             if (open != null || (!plan.mapping().equals(target) && claim(driver, plan))) {
@@ -187,20 +194,20 @@ final class Simulation {
         }
     }
 
-    private Driver.Aim aim(Change open) {
+    private Driver.Aim aim(OpenChange open) {
         if (open != null && twists.contains(Twist.RELEASE) && random.nextInt(3) == 0) {
             return Driver.Aim.RELEASE;
         }
         return open != null && random.nextInt(15) == 0 ? Driver.Aim.CANCEL : Driver.Aim.FINISH;
     }
 
-    private boolean claim(Driver driver, Managed plan) {
-        Shift shift = Shift.between(plan.mapping(), target);
+    private boolean claim(Driver driver, TopicPlan plan) {
+        KeyMovement movement = KeyMovement.between(plan.mapping(), target);
         boolean unused =
-                world.used(world.ends(shift.receivers(plan.topics()), false)).isEmpty();
+                world.used(world.ends(movement.receivers(plan.topics()), false)).isEmpty();
         Gate.Kind kind = unused ? Gate.Kind.SKIPPED : Gate.Kind.VISIBLE;
         gates.add(kind);
-        return driver.claim(plan, shift, WAITED_FOR, kind);
+        return driver.claim(plan, movement, WAITED_FOR, kind);
     }
 
     private void drive(Driver driver) {
@@ -226,8 +233,8 @@ final class Simulation {
 
     /** Happens around each call of a command. While a second command runs, the first stands still, and then wakes. */
     private void meanwhile() {
-        Change change = cluster.plan().change();
-        int dice = random.nextInt(change != null && change.step() == Change.Step.SWITCHED ? 4_000 : 300);
+        OpenChange change = cluster.plan().change();
+        int dice = random.nextInt(change != null && change.step() == Step.SWITCHED ? 4_000 : 300);
         if (dice < 3 && crashesLeft > 0) {
             crashesLeft--;
             throw new Crash();
@@ -266,13 +273,13 @@ final class Simulation {
         if (producers.size() < 6 && random.nextInt(100) == 0) {
             addProducer(random.nextInt(400));
         }
-        Change change = twists.isEmpty() ? null : cluster.plan().change();
+        OpenChange change = twists.isEmpty() ? null : cluster.plan().change();
         if (change != null && twists.contains(Twist.DELETED_TOPIC) && random.nextInt(300) == 0) {
             cluster.deleted.add(DOOMED);
         }
-        if (change != null && change.step() == Change.Step.ANNOUNCED) {
+        if (change != null && change.step() == Step.ANNOUNCED) {
             groups.get("a").stuckOn = twists.contains(Twist.STUCK_GROUP)
-                    ? change.shift().givers(SimCluster.TOPICS).get(0)
+                    ? change.movement().givers(SimCluster.TOPICS).get(0)
                     : null;
             if (twists.contains(Twist.NO_GATE) || (twists.contains(Twist.LOST_GATE) && random.nextInt(20) == 0)) {
                 cluster.forgotten.add(cluster.gates.get(change.gate().id()));

@@ -2,6 +2,9 @@ package dev.ringroad.managed.protocol;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringroad.managed.plan.Flaw;
+import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.Step;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.Seeds;
 import java.util.EnumSet;
@@ -19,7 +22,7 @@ class SimulationTest {
 
     @Test
     void withinItsAssumptionsOrderHolds() {
-        Set<Change.Step> crashedIn = EnumSet.noneOf(Change.Step.class);
+        Set<Step> crashedIn = EnumSet.noneOf(Step.class);
         int ousted = 0;
         int ranOut = 0;
         for (int i = 0; i < 400; i++) {
@@ -38,7 +41,7 @@ class SimulationTest {
             crashedIn.addAll(history.crashedIn);
             ousted += history.ousted;
         }
-        assertThat(crashedIn).containsExactly(Change.Step.values());
+        assertThat(crashedIn).containsExactly(Step.values());
         assertThat(ousted).isGreaterThan(100);
         assertThat(ranOut).isLessThan(30);
     }

@@ -88,12 +88,12 @@ class ArchitectureTest {
                 "dev.ringroad.text",
                 "dev.ringroad.balance");
         allow("dev.ringroad.router.handoff", PURE, "dev.ringroad.ring", "dev.ringroad.router.handoff");
+        allow("dev.ringroad.managed.plan", PURE, "dev.ringroad.mapping", "dev.ringroad.managed.plan");
         allow(
                 "dev.ringroad.managed.protocol",
                 PURE,
-                "java.net",
                 "dev.ringroad.mapping",
-                "dev.ringroad.plan",
+                "dev.ringroad.managed.plan",
                 "dev.ringroad.managed.protocol");
     }
 

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.balance.Forecast;
 import dev.ringroad.cli.Cli;
-import dev.ringroad.managed.protocol.Change;
+import dev.ringroad.managed.plan.Step;
 import dev.ringroad.replay.analysis.Diagnosis;
 import dev.ringroad.replay.analysis.Scheme;
 import dev.ringroad.router.config.RouterConfig;
@@ -70,9 +70,7 @@ class CompatibilityIT {
                 .contains("ring", "ring-adopted", "vnodes", "redis");
         assertThat(List.of(Diagnosis.MIXED, Diagnosis.UNKNOWN, Diagnosis.ROUND_ROBIN))
                 .containsExactly("mixed", "unknown", "round-robin");
-        assertThat(Change.Step.values())
-                .extracting(Change.Step::toString)
-                .contains("shutting", "announced", "switched", "opening");
+        assertThat(Step.values()).extracting(Step::toString).contains("shutting", "announced", "switched", "opening");
         assertThat(Forecast.Outcome.values())
                 .extracting(Forecast.Outcome::toString)
                 .contains(

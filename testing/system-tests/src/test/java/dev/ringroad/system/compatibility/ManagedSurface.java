@@ -3,7 +3,7 @@ package dev.ringroad.system.compatibility;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.ringroad.cli.Cli;
-import dev.ringroad.managed.protocol.Change;
+import dev.ringroad.managed.plan.Step;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.ChildProcess;
@@ -55,7 +55,7 @@ final class ManagedSurface {
     private void openChange(TopicFixture topicFixture) {
         names.json("topics cancel", topicFixture.json("cancel"));
         ChildProcess command = topicFixture.startResize(6, "--visible-gate", "--quiet", "1m");
-        topicFixture.awaitStep(command, Change.Step.ANNOUNCED);
+        topicFixture.awaitStep(command, Step.ANNOUNCED);
         names.json("topics status", topicFixture.json("status"));
         try (KafkaConsumer<byte[], byte[]> uncommitted =
                 topicFixture.kafka.consumer(Map.of("isolation.level", "read_uncommitted"))) {

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.cli.Cli;
-import dev.ringroad.managed.protocol.Change;
+import dev.ringroad.managed.plan.Step;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.system.fixture.TopicFixture;
@@ -141,9 +141,7 @@ class BalanceIT {
 
     private void leaveOpen(Object[] command) {
         ChildProcess child = fixture.start(command);
-        assertThat(fixture.awaitStep(child, Change.Step.SWITCHED))
-                .as(child.err())
-                .isPresent();
+        assertThat(fixture.awaitStep(child, Step.SWITCHED)).as(child.err()).isPresent();
         child.process().destroyForcibly().onExit().join();
     }
 

@@ -3,7 +3,7 @@ package dev.ringroad.system.topics;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.cli.Cli;
-import dev.ringroad.managed.protocol.Change;
+import dev.ringroad.managed.plan.Step;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.AlternatingProducers;
@@ -39,7 +39,7 @@ class DeletedTopicIT {
         CheckedConsumers consumers = fixture.consumerGroup(Map.of()).join(Duration.ZERO);
         AlternatingProducers traffic = fixture.traffic(consumers);
         ChildProcess command = fixture.startResize(6);
-        fixture.awaitStep(command, Change.Step.ANNOUNCED);
+        fixture.awaitStep(command, Step.ANNOUNCED);
         kafka.deleteTopic(doomed);
 
         ChildProcess.Result result = command.finish();
@@ -97,7 +97,7 @@ class DeletedTopicIT {
 
     private void deleteAfterTheAnnouncement() {
         ChildProcess command = fixture.startResize(6, "--quiet", "1m");
-        fixture.awaitStep(command, Change.Step.ANNOUNCED);
+        fixture.awaitStep(command, Step.ANNOUNCED);
         command.close();
         kafka.deleteTopic(doomed);
     }

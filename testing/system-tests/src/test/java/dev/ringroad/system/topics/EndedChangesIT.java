@@ -5,8 +5,9 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.ringroad.cli.Cli;
 import dev.ringroad.cli.Ringroad;
-import dev.ringroad.managed.protocol.Change;
-import dev.ringroad.managed.protocol.Timing;
+import dev.ringroad.managed.plan.OpenChange;
+import dev.ringroad.managed.plan.Step;
+import dev.ringroad.managed.plan.Timeouts;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.CheckedConsumers;
 import dev.ringroad.testkit.ChildProcess;
@@ -60,14 +61,14 @@ class EndedChangesIT {
         CheckedConsumers unaware = unawareGroup();
         waitingAtTheGate(unaware, "--quiet", "3s", "--delivery-timeout", "7m", "--gate-timeout", "5m")
                 .close();
-        Change begun = fixture.plan().change();
-        assertThat(begun.timing()).isEqualTo(new Timing(3_000, 420_000, 300_000, 360_000));
+        OpenChange begun = fixture.plan().change();
+        assertThat(begun.timeouts()).isEqualTo(new Timeouts(3_000, 420_000, 300_000, 360_000));
 
         ChildProcess second = paste(Cli.ok(fixture.command("status")));
         second.awaitOutput("to be assigned");
-        Change takenOver = fixture.plan().change();
+        OpenChange takenOver = fixture.plan().change();
         assertThat(takenOver.driver()).isNotEqualTo(begun.driver());
-        assertThat(takenOver.timing()).isEqualTo(begun.timing());
+        assertThat(takenOver.timeouts()).isEqualTo(begun.timeouts());
     }
 
     @ParameterizedTest
@@ -116,7 +117,7 @@ class EndedChangesIT {
                 super.write(text, offset, length);
                 if (text.contains("at step 'shutting'")) {
                     unaware.close();
-                    fixture.awaitStep(resize, Change.Step.ANNOUNCED);
+                    fixture.awaitStep(resize, Step.ANNOUNCED);
                 }
             }
         };

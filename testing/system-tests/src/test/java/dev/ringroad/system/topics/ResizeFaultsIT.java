@@ -3,7 +3,7 @@ package dev.ringroad.system.topics;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.ringroad.managed.protocol.Change;
+import dev.ringroad.managed.plan.Step;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.RouterProcesses;
 import dev.ringroad.system.fixture.Slow;
@@ -46,7 +46,7 @@ class ResizeFaultsIT {
     private final Kafka kafka = new Kafka(RouterProcesses.LONG ? new ThreeBrokers(Map.of()) : new InProcessBroker());
 
     private final Random random = Seeds.random("resize faults");
-    private final Map<Change.Step, Integer> kills = new TreeMap<>();
+    private final Map<Step, Integer> kills = new TreeMap<>();
     private final Map<String, DeliveryChecker> checkers = new TreeMap<>();
     private Optional<Librdkafka> librdkafka = Optional.empty();
     private int brokerKills;
@@ -95,20 +95,14 @@ class ResizeFaultsIT {
             int partitions = Pipeline.INPUT_PARTITIONS;
             int resizes = 0;
             for (;
-                    resizes < (RouterProcesses.LONG ? 20 : 4)
-                            || (resizes < 28 && kills.size() < Change.Step.values().length);
+                    resizes < (RouterProcesses.LONG ? 20 : 4) || (resizes < 28 && kills.size() < Step.values().length);
                     resizes++) {
                 int from = partitions;
                 partitions += CHANGES.get(resizes % CHANGES.size());
                 boolean defaultGate = resizes % CHANGES.size() < 2;
                 // It reads nothing of the new partitions before it rebalances, so it has committed nothing there.
                 latest.stall(partition -> defaultGate && partition >= from);
-                resize(
-                        topicFixture,
-                        partitions,
-                        defaultGate,
-                        Change.Step.values()[(resizes + resizes / 4) % 4],
-                        resizes);
+                resize(topicFixture, partitions, defaultGate, Step.values()[(resizes + resizes / 4) % 4], resizes);
                 latest.close();
                 latest.stall(partition -> false);
                 latest.join(Duration.ZERO);
@@ -125,7 +119,7 @@ class ResizeFaultsIT {
                     + " brokers killed: "
                     + Figures.count(routerFixture.checker.sent(), "record") + " for each of " + verdicts);
             assertThat(verdicts.values()).containsOnly(DeliveryChecker.Verdict.CLEAN);
-            assertThat(kills.keySet()).containsExactly(Change.Step.values());
+            assertThat(kills.keySet()).containsExactly(Step.values());
             assertThat(topicFixture.status().get("misplaced").asInt()).isZero();
         }
     }
@@ -156,15 +150,15 @@ class ResizeFaultsIT {
                     List.copyOf(checkers.values())));
             traffic.awaitTurns();
 
-            resize(topicFixture, 8, false, Change.Step.ANNOUNCED, 0);
+            resize(topicFixture, 8, false, Step.ANNOUNCED, 0);
             traffic.awaitTurns();
-            resize(topicFixture, 16, false, Change.Step.SHUTTING, 2);
+            resize(topicFixture, 16, false, Step.SHUTTING, 2);
             RouterFixture.patiently().until(() -> checkers.get("slow").sent() > 5_000);
             change(
                     topicFixture,
                     "A balance",
                     topicFixture.command("balance", with(options(false), "--execute")),
-                    Change.Step.SWITCHED,
+                    Step.SWITCHED,
                     0);
             traffic.awaitTurns();
             traffic.close();
@@ -187,8 +181,7 @@ class ResizeFaultsIT {
         return consumers;
     }
 
-    private void resize(
-            TopicFixture topicFixture, int partitions, boolean defaultGate, Change.Step killIn, int number) {
+    private void resize(TopicFixture topicFixture, int partitions, boolean defaultGate, Step killIn, int number) {
         change(
                 topicFixture,
                 "To " + partitions,
@@ -208,7 +201,7 @@ class ResizeFaultsIT {
     }
 
     /** Kills the command in a step, and runs it again. */
-    private void change(TopicFixture topicFixture, String title, Object[] command, Change.Step killIn, int number) {
+    private void change(TopicFixture topicFixture, String title, Object[] command, Step killIn, int number) {
         librdkafka.ifPresent(Librdkafka::verdict);
         assertThat(checkers.values()).allMatch(checker -> checker.verdict().outOfOrder() == 0);
         ChildProcess first = topicFixture.start(command);
@@ -217,13 +210,13 @@ class ResizeFaultsIT {
                 ? random.nextInt(3)
                 : -1;
         if (victim >= 0) {
-            topicFixture.awaitStep(first, Change.Step.values()[random.nextInt(Math.min(killIn.ordinal() + 1, 3))]);
+            topicFixture.awaitStep(first, Step.values()[random.nextInt(Math.min(killIn.ordinal() + 1, 3))]);
             KafkaProcess broker = ((ThreeBrokers) kafka.broker()).broker(victim);
             broker.kill();
             broker.start();
             brokerKills++;
         }
-        Optional<Change.Step> step = topicFixture.awaitStep(first, killIn);
+        Optional<Step> step = topicFixture.awaitStep(first, killIn);
         first.process().destroyForcibly().onExit().join();
         step.ifPresent(at -> kills.merge(at, 1, Integer::sum));
         assertThat(first.process().exitValue()).as(first.err()).isIn(0, 137);

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.cli.Cli;
-import dev.ringroad.managed.protocol.Change;
+import dev.ringroad.managed.plan.Step;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.system.fixture.TopicFixture;
@@ -165,7 +165,7 @@ public class ResizeIT {
         try (Kafka own = new Kafka(new InProcessBroker());
                 TopicFixture quiet = new TopicFixture(own, 4).manage()) {
             ChildProcess command = quiet.startResize(6, "--delivery-timeout", "1s");
-            quiet.awaitStep(command, Change.Step.ANNOUNCED);
+            quiet.awaitStep(command, Step.ANNOUNCED);
             own.broker().restart(() -> {});
             assertDone(command.finish());
         }
@@ -195,7 +195,7 @@ public class ResizeIT {
     /** Starts a resize whose group stops reading the old partitions, and waits until it says so. */
     private ChildProcess stuck(CheckedConsumers consumers, Object... more) {
         ChildProcess command = fixture.startResize(6, more);
-        fixture.awaitStep(command, Change.Step.SHUTTING);
+        fixture.awaitStep(command, Step.SHUTTING);
         consumers.stall(partition -> partition < 4);
         command.awaitOutput("Draining: waiting for group " + consumers.group());
         return command;

@@ -1,8 +1,8 @@
 package dev.ringroad.managed;
 
 import dev.ringroad.cluster.Topic;
-import dev.ringroad.managed.kafka.Records;
-import dev.ringroad.managed.protocol.Part;
+import dev.ringroad.managed.kafka.UserRecords;
+import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.replay.source.Source;
@@ -22,7 +22,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** The keys of the last records of some topics: as many as can be read in a few seconds, up to a limit. */
-record Recent(List<Seen> records) {
+record RecentRecords(List<Seen> records) {
     static final Duration THOROUGH = Duration.ofSeconds(5);
 
     private static final int MOST_RECORDS = 200_000;
@@ -36,7 +36,7 @@ record Recent(List<Seen> records) {
      *
      * @param arrivedAfter the latest timestamp up to it in its partition. Its own may be an event's, from long before.
      */
-    record Seen(Part part, long offset, byte[] key, long timestamp, long arrivedAfter) {}
+    record Seen(PartitionId part, long offset, byte[] key, long timestamp, long arrivedAfter) {}
 
     /**
      * Records that do not lie where a plan puts them.
@@ -53,13 +53,13 @@ record Recent(List<Seen> records) {
     }
 
     /** Reads backwards in ever deeper rounds, so that the newest records of every partition are there when it stops. */
-    static Recent read(Records reader, Collection<Topic> topics, Duration time) {
-        List<Part> parts = topics.stream()
+    static RecentRecords read(UserRecords reader, Collection<Topic> topics, Duration time) {
+        List<PartitionId> parts = topics.stream()
                 .flatMap(topic -> topic.partitions().stream())
-                .map(Records::ours)
+                .map(UserRecords::ours)
                 .toList();
-        Map<Part, Long> starts = reader.starts(parts);
-        Map<Part, Long> to = reader.ends(parts, false);
+        Map<PartitionId, Long> starts = reader.starts(parts);
+        Map<PartitionId, Long> to = reader.ends(parts, false);
         List<Seen> seen = new ArrayList<>();
         LongAdder keyBytes = new LongAdder();
         long began = System.nanoTime();
@@ -67,7 +67,7 @@ record Recent(List<Seen> records) {
         for (long depth = FIRST_DEPTH; offsets < MOST_RECORDS && keyBytes.sum() < MOST_KEY_BYTES; depth *= 4) {
             Duration left = time.minusNanos(System.nanoTime() - began);
             long step = Math.max(1, Math.min(depth, (MOST_RECORDS - offsets) / parts.size()));
-            Map<Part, Long> from = new HashMap<>();
+            Map<PartitionId, Long> from = new HashMap<>();
             to.forEach((part, end) ->
                     from.put(part, Math.min(end, Math.max(starts.getOrDefault(part, 0L), end - step))));
             if (from.equals(to) || (offsets > 0 && left.isNegative())) {
@@ -76,7 +76,7 @@ record Recent(List<Seen> records) {
             reader.read(from, to, offsets == 0 ? THOROUGH.multipliedBy(4) : left, record -> {
                 if (record.key() != null) {
                     seen.add(new Seen(
-                            new Part(record.topic(), record.partition()),
+                            new PartitionId(record.topic(), record.partition()),
                             record.offset(),
                             record.key(),
                             record.timestamp(),
@@ -88,12 +88,12 @@ record Recent(List<Seen> records) {
             offsets += sum(to) - sum(from);
             to = from;
         }
-        return new Recent(withArrivals(seen));
+        return new RecentRecords(withArrivals(seen));
     }
 
     private static List<Seen> withArrivals(List<Seen> seen) {
         long now = System.currentTimeMillis();
-        Map<Part, Long> latest = new HashMap<>();
+        Map<PartitionId, Long> latest = new HashMap<>();
         List<Seen> dated = new ArrayList<>();
         seen.sort(Comparator.comparingLong(Seen::offset));
         for (Seen record : seen) {
@@ -109,16 +109,16 @@ record Recent(List<Seen> records) {
         return dated;
     }
 
-    Recent since(@Nullable Instant time) {
+    RecentRecords since(@Nullable Instant time) {
         return time == null ? this : filter(record -> record.arrivedAfter() >= time.toEpochMilli());
     }
 
-    Recent from(Map<Part, Long> offsets) {
+    RecentRecords from(Map<PartitionId, Long> offsets) {
         return filter(record -> record.offset() >= offsets.getOrDefault(record.part(), 0L));
     }
 
-    Recent newest(int count) {
-        return new Recent(
+    RecentRecords newest(int count) {
+        return new RecentRecords(
                 records.stream().sorted(BY_ARRIVAL.reversed()).limit(count).toList());
     }
 
@@ -149,11 +149,11 @@ record Recent(List<Seen> records) {
         };
     }
 
-    Recent filter(Predicate<Seen> keep) {
-        return new Recent(records.stream().filter(keep).toList());
+    RecentRecords filter(Predicate<Seen> keep) {
+        return new RecentRecords(records.stream().filter(keep).toList());
     }
 
-    static long sum(Map<Part, Long> offsets) {
+    static long sum(Map<PartitionId, Long> offsets) {
         return offsets.values().stream().mapToLong(Long::longValue).sum();
     }
 }

@@ -1,4 +1,4 @@
-package dev.ringroad.managed.protocol;
+package dev.ringroad.managed.plan;
 
 /**
  * A reason why a change did not keep its promises, or was called off.

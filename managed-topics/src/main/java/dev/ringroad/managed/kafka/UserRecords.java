@@ -3,7 +3,7 @@ package dev.ringroad.managed.kafka;
 import static java.util.Objects.requireNonNull;
 
 import dev.ringroad.cluster.Cluster;
-import dev.ringroad.managed.protocol.Part;
+import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.text.Failure;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -26,7 +26,7 @@ import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteBufferDeserializer;
 
 /** Reads users' records, committed or not, from many partitions at once. It leaves out gates' records. Not thread-safe. */
-public final class Records implements AutoCloseable {
+public final class UserRecords implements AutoCloseable {
     static final String GATE_HEADER = "ringroad.gate";
 
     /** A gate leaves a record and a marker. A partition with more offsets than a hundred gates leave counts as used. */
@@ -35,7 +35,7 @@ public final class Records implements AutoCloseable {
     private final Cluster cluster;
     private final KafkaConsumer<byte[], ByteBuffer> consumer;
 
-    public Records(Cluster cluster) {
+    public UserRecords(Cluster cluster) {
         this.cluster = cluster;
         this.consumer = cluster.reader(
                 new ByteArrayDeserializer(),
@@ -53,19 +53,19 @@ public final class Records implements AutoCloseable {
                         2_000));
     }
 
-    public static TopicPartition kafkas(Part part) {
+    public static TopicPartition kafkas(PartitionId part) {
         return new TopicPartition(part.topic(), part.index());
     }
 
-    public static Part ours(TopicPartition partition) {
-        return new Part(partition.topic(), partition.partition());
+    public static PartitionId ours(TopicPartition partition) {
+        return new PartitionId(partition.topic(), partition.partition());
     }
 
-    public Map<Part, Long> starts(Collection<Part> parts) {
+    public Map<PartitionId, Long> starts(Collection<PartitionId> parts) {
         return offsets(parts, OffsetSpec.earliest(), IsolationLevel.READ_UNCOMMITTED);
     }
 
-    public Map<Part, Long> ends(Collection<Part> parts, boolean committed) {
+    public Map<PartitionId, Long> ends(Collection<PartitionId> parts, boolean committed) {
         return offsets(
                 parts,
                 OffsetSpec.latest(),
@@ -73,12 +73,12 @@ public final class Records implements AutoCloseable {
     }
 
     /** Offers the records between the offsets until the time is up or one is declined, and returns how far it came. */
-    public Map<Part, Long> read(
-            Map<Part, Long> from,
-            Map<Part, Long> to,
+    public Map<PartitionId, Long> read(
+            Map<PartitionId, Long> from,
+            Map<PartitionId, Long> to,
             Duration time,
             Predicate<ConsumerRecord<byte[], ByteBuffer>> take) {
-        Map<Part, Long> reached = new HashMap<>();
+        Map<PartitionId, Long> reached = new HashMap<>();
         Map<TopicPartition, Long> open = new HashMap<>();
         to.forEach((part, end) -> {
             reached.put(part, from.getOrDefault(part, 0L));
@@ -116,12 +116,12 @@ public final class Records implements AutoCloseable {
     }
 
     /** Returns the first offset of each partition that may have a user's record before the given offset. */
-    public Map<Part, Long> used(Map<Part, Long> before) {
-        Map<Part, Long> starts = starts(before.keySet().stream()
+    public Map<PartitionId, Long> used(Map<PartitionId, Long> before) {
+        Map<PartitionId, Long> starts = starts(before.keySet().stream()
                 .filter(part -> requireNonNull(before.get(part)) > 0)
                 .toList());
-        Set<Part> used = new HashSet<>();
-        Map<Part, Long> toRead = new HashMap<>();
+        Set<PartitionId> used = new HashSet<>();
+        Map<PartitionId, Long> toRead = new HashMap<>();
         starts.forEach((part, start) -> {
             long end = requireNonNull(before.get(part));
             if (end - start > MOST_GATE_OFFSETS) {
@@ -130,8 +130,8 @@ public final class Records implements AutoCloseable {
                 toRead.put(part, end);
             }
         });
-        Map<Part, Long> reached = read(starts, toRead, cluster.readerPatience(), record -> {
-            used.add(new Part(record.topic(), record.partition()));
+        Map<PartitionId, Long> reached = read(starts, toRead, cluster.readerPatience(), record -> {
+            used.add(new PartitionId(record.topic(), record.partition()));
             return true;
         });
         if (!reached.equals(toRead)) {
@@ -148,13 +148,13 @@ public final class Records implements AutoCloseable {
         consumer.close(CloseOptions.timeout(Duration.ZERO));
     }
 
-    private Map<Part, Long> offsets(Collection<Part> parts, OffsetSpec which, IsolationLevel isolation) {
-        Map<Part, Long> offsets = new HashMap<>();
+    private Map<PartitionId, Long> offsets(Collection<PartitionId> parts, OffsetSpec which, IsolationLevel isolation) {
+        Map<PartitionId, Long> offsets = new HashMap<>();
         if (parts.isEmpty()) {
             return offsets;
         }
         cluster.offsets()
-                .find(parts.stream().map(Records::kafkas).toList(), which, isolation)
+                .find(parts.stream().map(UserRecords::kafkas).toList(), which, isolation)
                 .forEach((partition, offset) -> offsets.put(ours(partition), offset));
         return offsets;
     }

@@ -9,7 +9,7 @@ import java.util.Locale;
 import java.util.function.Consumer;
 
 /** Shows what a change is doing: a line whenever that changes, and every few seconds while only the figures do. */
-final class Steps implements Consumer<Progress.Going> {
+final class ProgressLines implements Consumer<Progress.Going> {
     private static final Duration REPEAT = Duration.ofSeconds(5);
 
     private final PrintWriter err;
@@ -18,7 +18,7 @@ final class Steps implements Consumer<Progress.Going> {
     private String shown = "";
     private long shownAt = start;
 
-    Steps(PrintWriter err) {
+    ProgressLines(PrintWriter err) {
         this.err = err;
     }
 

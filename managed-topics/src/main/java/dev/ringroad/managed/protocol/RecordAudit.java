@@ -2,6 +2,10 @@ package dev.ringroad.managed.protocol;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.ringroad.managed.plan.Flaw;
+import dev.ringroad.managed.plan.OpenChange;
+import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.Step;
 import dev.ringroad.mapping.Placer;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -12,25 +16,25 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Judges each record that the topics get during a change. Not thread-safe. */
-final class Watch {
+final class RecordAudit {
     private static final long SHORTEST_READ_MS = 2_000;
     private static final long LONGEST_READ_MS = 20_000;
 
     private final World world;
     private final Placer from;
     private final Placer to;
-    private final Map<Part, Long> read;
-    private final Map<Part, Long> cut;
+    private final Map<PartitionId, Long> read;
+    private final Map<PartitionId, Long> cut;
     private final Map<Flaw.Kind, Flaw> flaws = new EnumMap<>(Flaw.Kind.class);
-    private @Nullable Part latest;
+    private @Nullable PartitionId latest;
     private long unread;
     private long lastReadAt;
 
     /** Once the gate is open, only the records that came before matter. */
-    private @Nullable Map<Part, Long> endsAtOpening;
+    private @Nullable Map<PartitionId, Long> endsAtOpening;
 
     /** Starts at the change's marks. */
-    Watch(World world, Change change) {
+    RecordAudit(World world, OpenChange change) {
         this.world = world;
         this.from = Placer.of(change.from());
         this.to = Placer.of(change.to());
@@ -40,12 +44,14 @@ final class Watch {
     }
 
     /** Reads on, and returns whether it has seen all that the topics held when it was called. */
-    boolean catchUp(Set<String> topics, Change change) {
-        List<Part> parts = Part.range(topics, 0, change.shift().width());
-        parts.forEach(part -> read.putIfAbsent(part, 0L));
-        Map<Part, Long> ends = new HashMap<>(endsAtOpening != null ? endsAtOpening : world.ends(parts, false));
-        ends.keySet().removeIf(part -> !topics.contains(part.topic()));
-        endsAtOpening = change.step() == Change.Step.OPENING ? ends : null;
+    boolean catchUp(Set<String> topics, OpenChange change) {
+        List<PartitionId> partitions =
+                PartitionId.range(topics, 0, change.movement().width());
+        partitions.forEach(partition -> read.putIfAbsent(partition, 0L));
+        Map<PartitionId, Long> ends =
+                new HashMap<>(endsAtOpening != null ? endsAtOpening : world.ends(partitions, false));
+        ends.keySet().removeIf(partition -> !topics.contains(partition.topic()));
+        endsAtOpening = change.step() == Step.OPENING ? ends : null;
         // Reading gets four fifths of the time, however long it takes to ask about thousands of groups.
         long millis = Math.min(LONGEST_READ_MS, Math.max(SHORTEST_READ_MS, 4 * (world.now() - lastReadAt)));
         read.putAll(world.scan(Map.copyOf(read), ends, millis, record -> judge(record, change)));
@@ -62,18 +68,18 @@ final class Watch {
     }
 
     /** Returns a giver that has had a record of a moved key since this was last asked. */
-    Optional<Part> takeLatest() {
-        Optional<Part> part = Optional.ofNullable(latest);
+    Optional<PartitionId> takeLatest() {
+        Optional<PartitionId> partition = Optional.ofNullable(latest);
         latest = null;
-        return part;
+        return partition;
     }
 
-    Map<Part, Long> position() {
+    Map<PartitionId, Long> position() {
         return Map.copyOf(read);
     }
 
     /** Returns offsets that lie just past each giver's last record of a moved key, so that no group need read further. */
-    Map<Part, Long> cut() {
+    Map<PartitionId, Long> cut() {
         return Map.copyOf(cut);
     }
 
@@ -82,27 +88,27 @@ final class Watch {
         return List.copyOf(flaws.values());
     }
 
-    private void judge(World.Keyed record, Change change) {
+    private void judge(World.Keyed record, OpenChange change) {
         boolean switched = change.switchAt() != 0;
-        int index = record.part().index();
+        int index = record.partition().index();
         if (index == (switched ? to : from).partition(record.key())) {
             return;
         }
         if (!switched || index != from.partition(record.key())) {
-            note(Flaw.Kind.STRAY_RECORD, record.part());
+            note(Flaw.Kind.STRAY_RECORD, record.partition());
             return;
         }
-        latest = record.part();
-        cut.merge(record.part(), record.offset() + 1, Math::max);
-        if (change.step() == Change.Step.OPENING) {
-            note(Flaw.Kind.AFTER_CUT, record.part());
+        latest = record.partition();
+        cut.merge(record.partition(), record.offset() + 1, Math::max);
+        if (change.step() == Step.OPENING) {
+            note(Flaw.Kind.AFTER_CUT, record.partition());
         } else if (record.sentAt() >= change.switchAt()) {
             // A producer that has heard switches by its own clock, so this holds however wrong that clock is.
-            note(Flaw.Kind.LATE_RECORD, record.part());
+            note(Flaw.Kind.LATE_RECORD, record.partition());
         }
     }
 
-    private void note(Flaw.Kind kind, Part part) {
-        flaws.putIfAbsent(kind, Flaw.of(kind, part));
+    private void note(Flaw.Kind kind, PartitionId partition) {
+        flaws.putIfAbsent(kind, Flaw.of(kind, partition));
     }
 }

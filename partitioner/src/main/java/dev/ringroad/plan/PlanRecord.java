@@ -9,7 +9,7 @@ import java.util.Map;
 import java.util.Optional;
 
 /** A plan as a producer reads it. It is immutable, and is parsed further only when a topic is used. */
-public final class Plan {
+public final class PlanRecord {
     public final PlanText text;
 
     /** When the broker appended it, in epoch milliseconds. */
@@ -24,7 +24,7 @@ public final class Plan {
     /** The Kafka id of each of its topics. */
     final Map<String, String> topicIds = new HashMap<>();
 
-    public Plan(PlanText text, long timestamp) {
+    public PlanRecord(PlanText text, long timestamp) {
         Map<String, Integer> topics = new LinkedHashMap<>();
         for (List<String> words : text.all("topic")) {
             if (words.size() >= 2 && PlanText.isNumber(words.get(1))) {

@@ -1,12 +1,19 @@
-package dev.ringroad.managed.protocol;
+package dev.ringroad.managed.store;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.KeyMovement;
+import dev.ringroad.managed.plan.OpenChange;
+import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.Step;
+import dev.ringroad.managed.plan.Timeouts;
+import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
-import dev.ringroad.plan.Plan;
+import dev.ringroad.plan.PlanRecord;
 import dev.ringroad.plan.PlanText;
 import java.util.List;
 import java.util.Map;
@@ -38,10 +45,10 @@ class PlanFormatTest {
 
     @Test
     void versionOneIsReadAndWrittenAlike() {
-        Managed plan =
-                PlanFormat.read(new Plan(PlanText.parse(STORED.getBytes(UTF_8)), 42), Set.of("orders", "payments"));
+        TopicPlan plan = PlanFormat.read(
+                new PlanRecord(PlanText.parse(STORED.getBytes(UTF_8)), 42), Set.of("orders", "payments"));
         assertThat(plan.change().groups()).containsExactly("a b\nnow", "größe");
-        assertThat(plan.change().gate().limit(new Part("orders", 2))).isEqualTo(2);
+        assertThat(plan.change().gate().limit(new PartitionId("orders", 2))).isEqualTo(2);
         assertThat(plan.change().gate().kind()).isEqualTo(Gate.Kind.DELETED);
         assertThat(PlanFormat.write(plan, "L").bytes()).asString(UTF_8).isEqualTo(STORED);
     }
@@ -52,36 +59,38 @@ class PlanFormatTest {
         String stored = STORED.replace("announced 7 0 9 true\n", step + " 7 0 0 " + hidden + "\nstart past\n")
                 .replace("switch 3000\n", step.equals("announced") ? "switch 3000\n" : "")
                 .replace("gates ", "timing 1 2 3 4\ngates ");
-        Managed plan =
-                PlanFormat.read(new Plan(PlanText.parse(stored.getBytes(UTF_8)), 42), Set.of("orders", "payments"));
+        TopicPlan plan = PlanFormat.read(
+                new PlanRecord(PlanText.parse(stored.getBytes(UTF_8)), 42), Set.of("orders", "payments"));
         assertThat(plan.change().gate().kind()).isEqualTo(Gate.Kind.SKIPPED);
-        assertThat(plan.change().timing()).isEqualTo(new Timing(1, 2, 3, 4));
+        assertThat(plan.change().timeouts()).isEqualTo(new Timeouts(1, 2, 3, 4));
         assertThat(PlanFormat.write(plan, "L").bytes()).asString(UTF_8).isEqualTo(stored);
     }
 
     @Test
     void aBalanceNamesItsGiversAndReceivers() {
         Mapping plain = new Mapping(Rule.RING, 4);
-        Shift shift = Shift.between(
+        KeyMovement movement = KeyMovement.between(
                 new Mapping(Rule.RING, 4, 4, List.of(new Mapping.Detour(1, 5, 9, 2))),
                 new Mapping(Rule.RING, 4, 4, List.of(new Mapping.Detour(0, 0, 0, 3), new Mapping.Detour(1, 5, 6, 2))));
-        Change change = new Change(
-                "c", "d", Change.Step.SHUTTING, shift, Set.of(), null, Gate.unshut(Gate.Kind.VISIBLE), Map.of(), 0, 0);
+        OpenChange change = new OpenChange(
+                "c", "d", Step.SHUTTING, movement, Set.of(), null, Gate.unshut(Gate.Kind.VISIBLE), Map.of(), 0, 0);
         PlanText text = PlanFormat.write(
-                new Managed(
-                        new TreeMap<>(Map.of("t", new Managed.Member(1, "id"))),
-                        shift.from(),
+                new TopicPlan(
+                        new TreeMap<>(Map.of("t", new TopicPlan.Member(1, "id"))),
+                        movement.from(),
                         Map.of(),
                         change,
                         List.of(),
                         0),
                 "L");
         assertThat(text.bytes()).asString(UTF_8).contains("\ngivers 0 2\nreceivers 1 3\n");
-        assertThat(PlanFormat.read(new Plan(text, 0), Set.of("t")).change().shift())
-                .isEqualTo(shift);
+        assertThat(PlanFormat.read(new PlanRecord(text, 0), Set.of("t"))
+                        .change()
+                        .movement())
+                .isEqualTo(movement);
 
         Mapping chained =
                 new Mapping(Rule.RING, 4, 4, List.of(new Mapping.Detour(0, 0, 0, 1), new Mapping.Detour(1, 0, 0, 2)));
-        assertThatThrownBy(() -> Shift.between(plain, chained)).hasMessageContaining("both gives and receives");
+        assertThatThrownBy(() -> KeyMovement.between(plain, chained)).hasMessageContaining("both gives and receives");
     }
 }

@@ -1,4 +1,4 @@
-package dev.ringroad.managed.protocol;
+package dev.ringroad.managed.plan;
 
 import static java.util.stream.Collectors.toCollection;
 
@@ -18,21 +18,21 @@ import java.util.stream.Stream;
  *
  * @param givers the partitions that keys leave
  */
-public record Shift(Mapping from, Mapping to, SortedSet<Integer> givers, SortedSet<Integer> receivers) {
-    public Shift {
+public record KeyMovement(Mapping from, Mapping to, SortedSet<Integer> givers, SortedSet<Integer> receivers) {
+    public KeyMovement {
         if (!Collections.disjoint(givers, receivers)) {
             throw new IllegalArgumentException("a partition both gives and receives keys in it");
         }
     }
 
     /** The mappings differ in their counts, or else in their exceptions alone. */
-    public static Shift between(Mapping from, Mapping to) {
+    public static KeyMovement between(Mapping from, Mapping to) {
         if (to.active != from.active) {
             SortedSet<Integer> staying = range(0, Math.min(from.active, to.active));
             SortedSet<Integer> others = range(staying.size(), Math.max(from.active, to.active));
             return to.active > from.active
-                    ? new Shift(from, to, staying, others)
-                    : new Shift(from, to, others, staying);
+                    ? new KeyMovement(from, to, staying, others)
+                    : new KeyMovement(from, to, others, staying);
         }
         Placer before = Placer.of(from);
         Placer after = Placer.of(to);
@@ -46,7 +46,7 @@ public record Shift(Mapping from, Mapping to, SortedSet<Integer> givers, SortedS
                     givers.set(before.partitionOf(cell));
                     receivers.set(after.partitionOf(cell));
                 });
-        return new Shift(from, to, sorted(givers.stream()), sorted(receivers.stream()));
+        return new KeyMovement(from, to, sorted(givers.stream()), sorted(receivers.stream()));
     }
 
     public boolean isBalance() {
@@ -58,12 +58,12 @@ public record Shift(Mapping from, Mapping to, SortedSet<Integer> givers, SortedS
         return Math.max(from.active, to.active);
     }
 
-    public List<Part> givers(Collection<String> topics) {
-        return Part.each(topics, givers);
+    public List<PartitionId> givers(Collection<String> topics) {
+        return PartitionId.each(topics, givers);
     }
 
-    public List<Part> receivers(Collection<String> topics) {
-        return Part.each(topics, receivers);
+    public List<PartitionId> receivers(Collection<String> topics) {
+        return PartitionId.each(topics, receivers);
     }
 
     private static SortedSet<Integer> range(int from, int to) {

@@ -10,10 +10,10 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Placements that are valid, and probably not what was meant. */
-final class Doubts {
+final class PlacementWarnings {
     private static final Pattern CONNECT_TASK = Pattern.compile("connector-producer-(.+)-[0-9]+");
 
-    private Doubts() {}
+    private PlacementWarnings() {}
 
     /** Doubts anything but Kafka's own placement for the topic in which a Connect task keeps its offsets. */
     static Optional<String> connectOffsets(String clientId, String topic, byte @Nullable [] key, Placement placement) {

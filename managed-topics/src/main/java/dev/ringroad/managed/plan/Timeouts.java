@@ -1,4 +1,4 @@
-package dev.ringroad.managed.protocol;
+package dev.ringroad.managed.plan;
 
 /**
  * How long a change allows for things, in milliseconds.
@@ -8,4 +8,4 @@ package dev.ringroad.managed.protocol;
  * @param gate until the brokers abort the gate
  * @param assignment for a running group to be assigned new partitions
  */
-public record Timing(long quiet, long delivery, long gate, long assignment) {}
+public record Timeouts(long quiet, long delivery, long gate, long assignment) {}

@@ -1,7 +1,8 @@
-package dev.ringroad.managed.protocol;
+package dev.ringroad.managed.plan;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.ringroad.managed.protocol.World;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -15,7 +16,7 @@ import java.util.Set;
  * @param offsets where the latest attempt's records lie, once it is shut
  * @param epochs for a {@link Kind#DELETED} gate, the {@link World.Health#receiverEpochs} as the switch was announced
  */
-public record Gate(List<String> ids, Map<Part, Long> offsets, Kind kind, long epochs) {
+public record Gate(List<String> ids, Map<PartitionId, Long> offsets, Kind kind, long epochs) {
     private static final int REMEMBERED = 20;
 
     /** What readers of uncommitted records see of the gate's records. */
@@ -37,23 +38,23 @@ public record Gate(List<String> ids, Map<Part, Long> offsets, Kind kind, long ep
     }
 
     /** Returns the furthest that a consumer which reads committed can be in a receiver. */
-    public long limit(Part receiver) {
+    public long limit(PartitionId receiver) {
         return requireNonNull(offsets.get(receiver)) + (kind == Kind.VISIBLE ? 0 : 1);
     }
 
-    Gate attempt(String id) {
+    public Gate attempt(String id) {
         List<String> all = new ArrayList<>(ids.subList(Math.max(0, ids.size() - REMEMBERED), ids.size()));
         all.add(id);
         return new Gate(List.copyOf(all), Map.of(), kind == Kind.DELETED ? Kind.SKIPPED : kind, 0);
     }
 
-    Gate shutAt(Map<Part, Long> records) {
+    public Gate shutAt(Map<PartitionId, Long> records) {
         return new Gate(ids, records, kind, 0);
     }
 
     Gate without(Set<String> topics) {
-        Map<Part, Long> rest = new HashMap<>(offsets);
-        rest.keySet().removeIf(part -> topics.contains(part.topic()));
+        Map<PartitionId, Long> rest = new HashMap<>(offsets);
+        rest.keySet().removeIf(partition -> topics.contains(partition.topic()));
         return new Gate(ids, rest, kind, epochs);
     }
 }

@@ -1,4 +1,4 @@
-package dev.ringroad.managed.protocol;
+package dev.ringroad.managed.plan;
 
 import dev.ringroad.mapping.Mapping;
 import java.util.ArrayList;
@@ -18,11 +18,11 @@ import org.jspecify.annotations.Nullable;
  * @param flaws what the open change has met so far, or else what the last one met
  * @param timestamp when the broker appended it
  */
-public record Managed(
+public record TopicPlan(
         SortedMap<String, Member> members,
         Mapping mapping,
-        Map<Part, Long> since,
-        @Nullable Change change,
+        Map<PartitionId, Long> since,
+        @Nullable OpenChange change,
         List<Flaw> flaws,
         long timestamp) {
     /**
@@ -46,15 +46,15 @@ public record Managed(
     }
 
     /** Returns the same revision, with an open change going on without some topics. */
-    public Managed afterDeletionOf(Set<String> topics) {
+    public TopicPlan afterDeletionOf(Set<String> topics) {
         SortedMap<String, Member> marked = new TreeMap<>(members);
         marked.replaceAll((topic, member) -> new Member(member.revision(), member.id(), topics.contains(topic)));
-        Change rest = change == null ? null : change.with(change.gate().without(topics));
-        return new Managed(marked, mapping, since, rest, flaws, timestamp);
+        OpenChange rest = change == null ? null : change.with(change.gate().without(topics));
+        return new TopicPlan(marked, mapping, since, rest, flaws, timestamp);
     }
 
     /** Returns the next revision, with the change as given. Writing it succeeds only while this one is in force. */
-    Managed next(Change updated, List<Flaw> more) {
+    public TopicPlan next(OpenChange updated, List<Flaw> more) {
         // One of each kind says enough, but for groups, which need mending one by one.
         List<Flaw> all = new ArrayList<>(change == null ? List.of() : flaws);
         for (Flaw flaw : more) {
@@ -65,19 +65,19 @@ public record Managed(
                 all.add(flaw);
             }
         }
-        boolean switched = updated.step().compareTo(Change.Step.SWITCHED) >= 0 && !updated.calledOff();
-        return new Managed(
+        boolean switched = updated.step().compareTo(Step.SWITCHED) >= 0 && !updated.calledOff();
+        return new TopicPlan(
                 nextRevisions(), switched ? updated.to() : updated.from(), since, updated, List.copyOf(all), 0);
     }
 
     /** Returns the revision that ends the open change. One that was called off leaves nothing behind. */
-    Managed finished(Change ended) {
-        Map<Part, Long> from = new HashMap<>(since);
+    public TopicPlan finished(OpenChange ended) {
+        Map<PartitionId, Long> from = new HashMap<>(since);
         from.putAll(ended.calledOff() ? Map.of() : ended.marks());
-        return new Managed(nextRevisions(), mapping, from, null, ended.calledOff() ? List.of() : flaws, 0);
+        return new TopicPlan(nextRevisions(), mapping, from, null, ended.calledOff() ? List.of() : flaws, 0);
     }
 
-    boolean has(Flaw.Kind kind) {
+    public boolean has(Flaw.Kind kind) {
         return flaws.stream().anyMatch(flaw -> flaw.kind() == kind);
     }
 

@@ -8,21 +8,21 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
-class DoubtsTest {
+class PlacementWarningsTest {
     private static final String ORDERS = "ringroad.topic.orders.adopt.partitions";
 
     @Test
     void aTopicThatAdoptionLeavesOutIsDoubtedUntilItIsNamed() {
         Settings some = new Settings(Map.of(ORDERS, 4));
-        assertThat(Doubts.leftOut(some, "app-repartition", 4).orElseThrow())
+        assertThat(PlacementWarnings.leftOut(some, "app-repartition", 4).orElseThrow())
                 .contains("ringroad.topic.app-repartition.adopt.partitions=4");
-        assertThat(Doubts.leftOut(some, "orders", 4)).isEmpty();
-        assertThat(Doubts.leftOut(some, "heartbeat", 1)).isEmpty();
+        assertThat(PlacementWarnings.leftOut(some, "orders", 4)).isEmpty();
+        assertThat(PlacementWarnings.leftOut(some, "heartbeat", 1)).isEmpty();
         assertThat(List.of(
                         Map.<String, Object>of(),
                         Map.of(ORDERS, 4, "ringroad.adopt.partitions", 4),
                         Map.of(ORDERS, 4, "ringroad.topic.new.adopt.partitions", "none")))
-                .allSatisfy(settings -> assertThat(Doubts.leftOut(new Settings(settings), "new", 4))
+                .allSatisfy(settings -> assertThat(PlacementWarnings.leftOut(new Settings(settings), "new", 4))
                         .isEmpty());
     }
 
@@ -31,13 +31,14 @@ class DoubtsTest {
         byte[] offset = "[\"my-db\",{\"table\":1}]".getBytes(UTF_8);
         String task = "connector-producer-my-db-0";
         Placement ring = Placement.of(Map.of("ringroad.adopt.partitions", 12), "state", 25);
-        assertThat(Doubts.connectOffsets(task, "state", offset, ring).orElseThrow())
+        assertThat(PlacementWarnings.connectOffsets(task, "state", offset, ring).orElseThrow())
                 .contains("producer.override.ringroad.topic.state.adopt.partitions=25");
-        assertThat(Doubts.connectOffsets(
+        assertThat(PlacementWarnings.connectOffsets(
                         task, "state", offset, Placement.of(Map.of("ringroad.adopt.partitions", 25), "state", 25)))
                 .isEmpty();
-        assertThat(Doubts.connectOffsets(task, "state", "row-1".getBytes(UTF_8), ring))
+        assertThat(PlacementWarnings.connectOffsets(task, "state", "row-1".getBytes(UTF_8), ring))
                 .isEmpty();
-        assertThat(Doubts.connectOffsets("producer-1", "state", offset, ring)).isEmpty();
+        assertThat(PlacementWarnings.connectOffsets("producer-1", "state", offset, ring))
+                .isEmpty();
     }
 }

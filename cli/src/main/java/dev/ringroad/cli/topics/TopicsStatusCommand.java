@@ -17,7 +17,7 @@ import picocli.CommandLine.Option;
         name = "status",
         description = "Show each plan, any open change, and recent records that lie in the wrong partition.",
         footer = "  ringroad topics status --bootstrap-server localhost:9092 --topic orders")
-final class PlansCommand extends TopicsSubcommand {
+final class TopicsStatusCommand extends TopicsSubcommand {
     @Option(
             names = "--topic",
             split = ",",

@@ -1,0 +1,33 @@
+package dev.ringroad.managed.plan;
+
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** A partition of a topic. */
+public record PartitionId(String topic, int index) implements Comparable<PartitionId> {
+    private static final Comparator<PartitionId> ORDER =
+            Comparator.comparing(PartitionId::topic).thenComparingInt(PartitionId::index);
+
+    /** Returns the partitions from one index up to another, of each topic. */
+    public static List<PartitionId> range(Collection<String> topics, int from, int to) {
+        return each(topics, IntStream.range(from, to).boxed().toList());
+    }
+
+    static List<PartitionId> each(Collection<String> topics, Collection<Integer> indexes) {
+        return topics.stream()
+                .flatMap(topic -> indexes.stream().map(index -> new PartitionId(topic, index)))
+                .toList();
+    }
+
+    @Override
+    public int compareTo(PartitionId other) {
+        return ORDER.compare(this, other);
+    }
+
+    @Override
+    public String toString() {
+        return topic + "-" + index;
+    }
+}
