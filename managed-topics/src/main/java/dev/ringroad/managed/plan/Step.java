@@ -2,7 +2,7 @@ package dev.ringroad.managed.plan;
 
 import java.util.Locale;
 
-/** In their order. A change that is called off goes from the first to the last. */
+/** How far an open change has come. {@link Transition} says which may follow which. */
 public enum Step {
     SHUTTING,
     ANNOUNCED,

@@ -55,6 +55,7 @@ public record TopicPlan(
 
     /** Returns the next revision, with the change as given. Writing it succeeds only while this one is in force. */
     public TopicPlan next(OpenChange updated, List<Flaw> more) {
+        Transition.require(step(), updated.step());
         // One of each kind says enough, but for groups, which need mending one by one.
         List<Flaw> all = new ArrayList<>(change == null ? List.of() : flaws);
         for (Flaw flaw : more) {
@@ -72,6 +73,7 @@ public record TopicPlan(
 
     /** Returns the revision that ends the open change. One that was called off leaves nothing behind. */
     public TopicPlan finished(OpenChange ended) {
+        Transition.require(step(), null);
         Map<PartitionId, Long> from = new HashMap<>(since);
         from.putAll(ended.calledOff() ? Map.of() : ended.marks());
         return new TopicPlan(nextRevisions(), mapping, from, null, ended.calledOff() ? List.of() : flaws, 0);
@@ -79,6 +81,10 @@ public record TopicPlan(
 
     public boolean has(Flaw.Kind kind) {
         return flaws.stream().anyMatch(flaw -> flaw.kind() == kind);
+    }
+
+    private @Nullable Step step() {
+        return change == null ? null : change.step();
     }
 
     private SortedMap<String, Member> nextRevisions() {
