@@ -75,7 +75,7 @@ public record TopicPlan(
     public TopicPlan finished(OpenChange ended) {
         Transition.require(step(), null);
         Map<PartitionId, Long> from = new HashMap<>(since);
-        from.putAll(ended.calledOff() ? Map.of() : ended.marks());
+        from.putAll(ended.calledOff() ? Map.of() : ended.checkedTo());
         return new TopicPlan(nextRevisions(), mapping, from, null, ended.calledOff() ? List.of() : flaws, 0);
     }
 

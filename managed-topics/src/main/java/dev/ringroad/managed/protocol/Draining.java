@@ -6,7 +6,6 @@ import dev.ringroad.managed.plan.Flaw;
 import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.OpenChange;
 import dev.ringroad.managed.plan.PartitionId;
-import dev.ringroad.managed.plan.Step;
 import dev.ringroad.managed.plan.Timeouts;
 import dev.ringroad.managed.plan.TopicPlan;
 import java.util.ArrayList;
@@ -47,7 +46,7 @@ final class Draining {
         this.startedAt = world.now();
         this.quietFrom = startedAt;
         this.inFlightUntil = startedAt;
-        this.epochs = change.epochs();
+        this.epochs = change.giverEpochs();
     }
 
     /** A record may be on its way, or with a leader that waits for a follower, where no reader sees it. */
@@ -185,7 +184,7 @@ final class Draining {
     }
 
     private Progress open(TopicPlan plan, OpenChange change, Map<PartitionId, Long> cut, List<Flaw> flaws) {
-        world.write(plan.next(change.at(Step.OPENING, cut), flaws));
+        world.write(plan.next(change.cutAt(cut), flaws));
         return Progress.Going.on("Opening the gate");
     }
 }

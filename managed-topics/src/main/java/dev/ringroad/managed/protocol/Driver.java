@@ -73,12 +73,13 @@ public final class Driver {
     /** Opens the change, and returns false if another command has written to the plan since it was read. */
     public boolean claim(TopicPlan plan, KeyMovement movement, Set<String> waitedFor, Gate.Kind kind) {
         Gate gate = Gate.unshut(kind);
-        Map<PartitionId, Long> marks = world.ends(PartitionId.range(plan.topics(), 0, movement.width()), false);
+        Map<PartitionId, Long> ends = world.ends(PartitionId.range(plan.topics(), 0, movement.width()), false);
 
         long epochs = world.health(movement, gate).giverEpochs();
         drove = true;
         return world.write(plan.next(
-                new OpenChange(changeId, me, Step.SHUTTING, movement, waitedFor, timeouts, gate, marks, epochs, 0),
+                new OpenChange(
+                        changeId, me, Step.SHUTTING, movement, waitedFor, timeouts, gate, ends, Map.of(), epochs, 0),
                 List.of()));
     }
 
@@ -109,7 +110,7 @@ public final class Driver {
         OpenChange mine = change.drivenBy(me, groups == null ? change.groups() : groups, timeouts);
         if (plan.topics().isEmpty() && change.step() != Step.OPENING) {
             Flaw deleted = Flaw.of(Flaw.Kind.TOPIC_DELETED, plan.members().firstKey());
-            world.write(plan.next(mine.at(Step.OPENING, change.marks()), List.of(deleted)));
+            world.write(plan.next(mine.endedEarly(), List.of(deleted)));
             return Progress.Going.on("Opening the gate");
         }
         if (aim == Aim.CANCEL && (change.step() == Step.ANNOUNCED || change.step() == Step.SWITCHED)) {
@@ -120,7 +121,7 @@ public final class Driver {
         }
         if (aim != Aim.FINISH && change.step() != Step.OPENING) {
             Flaw.Kind kind = change.step() == Step.SHUTTING ? Flaw.Kind.CANCELLED : Flaw.Kind.RELEASED;
-            world.write(plan.next(mine.at(Step.OPENING, change.marks()), List.of(Flaw.of(kind, ""))));
+            world.write(plan.next(mine.endedEarly(), List.of(Flaw.of(kind, ""))));
             return Progress.Going.on("Opening the gate");
         }
         if (!drove) {
@@ -160,7 +161,7 @@ public final class Driver {
             boolean hasCut = plan.flaws().isEmpty() || change.calledOff();
             List<PartitionId> partitions =
                     PartitionId.range(plan.topics(), 0, change.movement().width());
-            world.write(plan.finished(hasCut ? change : change.at(change.step(), world.ends(partitions, false))));
+            world.write(plan.finished(hasCut ? change : change.cutAt(world.ends(partitions, false))));
             return Progress.Going.on("Opening the gate");
         }
         change.gate().ids().forEach(world::open);

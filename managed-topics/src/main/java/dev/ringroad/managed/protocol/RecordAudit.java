@@ -33,13 +33,13 @@ final class RecordAudit {
     /** Once the gate is open, only the records that came before matter. */
     private @Nullable Map<PartitionId, Long> endsAtOpening;
 
-    /** Starts at the change's marks. */
+    /** Starts where the change's records were last known to be checked. */
     RecordAudit(World world, OpenChange change) {
         this.world = world;
         this.from = Placer.of(change.from());
         this.to = Placer.of(change.to());
-        this.read = new HashMap<>(change.marks());
-        this.cut = new HashMap<>(change.marks());
+        this.read = new HashMap<>(change.checkedTo());
+        this.cut = new HashMap<>(change.checkedTo());
         this.lastReadAt = world.now();
     }
 

@@ -156,7 +156,7 @@ final class Shutting {
             allHaveOffsets = lacking.isEmpty();
             return allHaveOffsets ? Progress.Going.on(STEP) : await(plan, change, lacking);
         }
-        world.write(plan.next(change.at(Step.ANNOUNCED, audit.position()), List.of()));
+        world.write(plan.next(change.announced(audit.position()), List.of()));
         return Progress.Going.on(STEP);
     }
 
@@ -222,7 +222,7 @@ final class Shutting {
     }
 
     private Progress callOff(TopicPlan plan, OpenChange change, List<Flaw> flaws) {
-        world.write(plan.next(change.at(Step.OPENING, change.marks()), flaws));
+        world.write(plan.next(change.endedEarly(), flaws));
         return Progress.Going.on("Calling the change off");
     }
 }

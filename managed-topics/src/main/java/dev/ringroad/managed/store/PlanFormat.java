@@ -53,7 +53,7 @@ public final class PlanFormat {
                     change.id(),
                     change.driver(),
                     change.step(),
-                    change.epochs(),
+                    change.giverEpochs(),
                     change.switchAt(),
                     change.gate().epochs(),
                     isHiddenToReleaseTwo(change));
@@ -69,7 +69,8 @@ public final class PlanFormat {
             }
             text.add("gates", change.gate().ids().toArray());
             offsets(text, "gate", change.gate().offsets());
-            offsets(text, "marks", change.marks());
+            offsets(text, "marks", change.checkedTo());
+            offsets(text, "cut", change.cut());
         }
         return text;
     }
@@ -114,7 +115,7 @@ public final class PlanFormat {
                 offsets(text, "gate", topics),
                 text.word("start").equals("past") ? Gate.Kind.SKIPPED : asOfReleaseTwo,
                 Long.parseLong(words.get(5)));
-        return new OpenChange(
+        OpenChange change = new OpenChange(
                 words.get(0),
                 words.get(1),
                 Step.valueOf(words.get(2).toUpperCase(Locale.ROOT)),
@@ -123,8 +124,12 @@ public final class PlanFormat {
                 timeouts(text),
                 gate,
                 offsets(text, "marks", topics),
+                offsets(text, "cut", topics),
                 Long.parseLong(words.get(3)),
                 Long.parseLong(words.get(4)));
+        // Release 0.2, which stores no timeouts either, keeps its cut in the marks.
+        boolean cutIsInMarks = change.timeouts() == null && change.step() == Step.OPENING && !change.calledOff();
+        return cutIsInMarks ? change.cutAt(change.checkedTo()) : change;
     }
 
     private static @Nullable Timeouts timeouts(PlanText text) {

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.ringroad.managed.plan.ExamplePlans;
 import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.OpenChange;
@@ -67,13 +68,35 @@ class PlanFormatTest {
     }
 
     @Test
+    void theCutHasALineOfItsOwnAndIsReadFromTheMarksOfReleaseTwo() {
+        TopicPlan plan = ExamplePlans.parse(
+                STORED.replace("announced 7 0", "opening 7 5").replace("1:22", "1:22 2:3"));
+        assertThat(plan.change().cut())
+                .isEqualTo(Map.of(new PartitionId("orders", 0), 11L, new PartitionId("orders", 1), 22L));
+        assertThat(PlanFormat.write(plan, "L").bytes())
+                .asString(UTF_8)
+                .contains("\nmarks orders 0:11 1:22 2:3\ncut orders 0:11 1:22\n");
+        assertThat(ExamplePlans.parse(STORED).change().cut()).isEmpty();
+    }
+
+    @Test
     void aBalanceNamesItsGiversAndReceivers() {
         Mapping plain = new Mapping(Rule.RING, 4);
         KeyMovement movement = KeyMovement.between(
                 new Mapping(Rule.RING, 4, 4, List.of(new Mapping.Detour(1, 5, 9, 2))),
                 new Mapping(Rule.RING, 4, 4, List.of(new Mapping.Detour(0, 0, 0, 3), new Mapping.Detour(1, 5, 6, 2))));
         OpenChange change = new OpenChange(
-                "c", "d", Step.SHUTTING, movement, Set.of(), null, Gate.unshut(Gate.Kind.VISIBLE), Map.of(), 0, 0);
+                "c",
+                "d",
+                Step.SHUTTING,
+                movement,
+                Set.of(),
+                null,
+                Gate.unshut(Gate.Kind.VISIBLE),
+                Map.of(),
+                Map.of(),
+                0,
+                0);
         PlanText text = PlanFormat.write(
                 new TopicPlan(
                         new TreeMap<>(Map.of("t", new TopicPlan.Member(1, "id"))),
