@@ -148,13 +148,10 @@ public final class ManagedProducer {
                 .map(topic -> {
                     Map<PartitionId, Long> since = PartitionId.range(List.of(topic), 0, mapping.active).stream()
                             .collect(toMap(part -> part, part -> 123_456_789L));
-                    TopicPlan plan = new TopicPlan(
+                    TopicPlan plan = TopicPlan.first(
                             new TreeMap<>(Map.of(topic, new TopicPlan.Member(7, "mYl2bHhNS2q0y1S7rOQnXw"))),
                             mapping,
-                            since,
-                            null,
-                            List.of(),
-                            0);
+                            since);
                     return new ProducerRecord<>(
                             name,
                             topic.getBytes(UTF_8),

@@ -233,7 +233,7 @@ public final class Adoption {
                             topic.id().toString()));
         });
         managed.log.create();
-        if (!managed.log.write(new TopicPlan(members, mapping, since, null, List.of(), 0))) {
+        if (!managed.log.write(TopicPlan.first(members, mapping, since))) {
             throw new Failure("Another command wrote a plan for " + String.join(", ", topics.keySet())
                     + " first; see 'ringroad topics status'");
         }

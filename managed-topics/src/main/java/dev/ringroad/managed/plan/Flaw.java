@@ -1,11 +1,14 @@
 package dev.ringroad.managed.plan;
 
+import java.util.stream.Stream;
+
 /**
  * A reason why a change did not keep its promises, or was called off.
  *
+ * @param code the name of its {@link Kind}, or a name that only a newer release knows
  * @param subject the group or the partition that it concerns, or ""
  */
-public record Flaw(Kind kind, String subject) {
+public record Flaw(String code, String subject) {
     /** What happened. Plans store these names. */
     public enum Kind {
         PASSED_GATE(
@@ -31,7 +34,8 @@ public record Flaw(Kind kind, String subject) {
                         + " Give kafka-go WatchPartitionChanges: true, Sarama a short Metadata.RefreshFrequency, and Java a short metadata.max.age.ms;"
                         + " or restart its members, since the partitions exist now. Then run this command again"),
         TOPIC_DELETED("Topic %s was deleted during the change"),
-        CANCELLED("It was called off by hand%s");
+        CANCELLED("It was called off by hand%s"),
+        UNKNOWN("A newer release found a flaw%s");
 
         private final String sentence;
 
@@ -41,11 +45,18 @@ public record Flaw(Kind kind, String subject) {
     }
 
     public static Flaw of(Kind kind, Object subject) {
-        return new Flaw(kind, subject.toString());
+        return new Flaw(kind.name(), subject.toString());
+    }
+
+    public Kind kind() {
+        return Stream.of(Kind.values())
+                .filter(kind -> kind.name().equals(code))
+                .findFirst()
+                .orElse(Kind.UNKNOWN);
     }
 
     @Override
     public String toString() {
-        return kind.sentence.formatted(subject);
+        return kind().sentence.formatted(subject);
     }
 }

@@ -1,5 +1,6 @@
 package dev.ringroad.managed.plan;
 
+import java.util.List;
 import java.util.Locale;
 
 /** How far an open change has come. {@link Transition} says which may follow which. */
@@ -7,7 +8,20 @@ public enum Step {
     SHUTTING,
     ANNOUNCED,
     SWITCHED,
-    OPENING;
+    OPENING,
+    /** A step of a newer release. No transition leads to it or from it. */
+    UNKNOWN;
+
+    /** The steps of this release, in their order. */
+    public static final List<Step> KNOWN = List.of(SHUTTING, ANNOUNCED, SWITCHED, OPENING);
+
+    /** Returns the step that has a code, as plans and JSON spell it. */
+    public static Step of(String code) {
+        return KNOWN.stream()
+                .filter(step -> step.toString().equals(code))
+                .findFirst()
+                .orElse(UNKNOWN);
+    }
 
     @Override
     public String toString() {

@@ -24,6 +24,7 @@ public record TopicPlan(
         Map<PartitionId, Long> since,
         @Nullable OpenChange change,
         List<Flaw> flaws,
+        UnknownParts unknown,
         long timestamp) {
     /**
      * One of the topics.
@@ -38,6 +39,11 @@ public record TopicPlan(
         }
     }
 
+    /** Returns a plan that has had no change. */
+    public static TopicPlan first(SortedMap<String, Member> members, Mapping mapping, Map<PartitionId, Long> since) {
+        return new TopicPlan(members, mapping, since, null, List.of(), UnknownParts.NONE, 0);
+    }
+
     /** Returns the members, but for those that are known to be deleted. */
     public Set<String> topics() {
         SortedMap<String, Member> existing = new TreeMap<>(members);
@@ -50,7 +56,7 @@ public record TopicPlan(
         SortedMap<String, Member> marked = new TreeMap<>(members);
         marked.replaceAll((topic, member) -> new Member(member.revision(), member.id(), topics.contains(topic)));
         OpenChange rest = change == null ? null : change.with(change.gate().without(topics));
-        return new TopicPlan(marked, mapping, since, rest, flaws, timestamp);
+        return new TopicPlan(marked, mapping, since, rest, flaws, unknown, timestamp);
     }
 
     /** Returns the next revision, with the change as given. Writing it succeeds only while this one is in force. */
@@ -68,7 +74,13 @@ public record TopicPlan(
         }
         boolean switched = updated.step().compareTo(Step.SWITCHED) >= 0 && !updated.calledOff();
         return new TopicPlan(
-                nextRevisions(), switched ? updated.to() : updated.from(), since, updated, List.copyOf(all), 0);
+                nextRevisions(),
+                switched ? updated.to() : updated.from(),
+                since,
+                updated,
+                List.copyOf(all),
+                unknown,
+                0);
     }
 
     /** Returns the revision that ends the open change. One that was called off leaves nothing behind. */
@@ -76,7 +88,7 @@ public record TopicPlan(
         Transition.require(step(), null);
         Map<PartitionId, Long> from = new HashMap<>(since);
         from.putAll(ended.calledOff() ? Map.of() : ended.checkedTo());
-        return new TopicPlan(nextRevisions(), mapping, from, null, ended.calledOff() ? List.of() : flaws, 0);
+        return new TopicPlan(nextRevisions(), mapping, from, null, ended.calledOff() ? List.of() : flaws, unknown, 0);
     }
 
     public boolean has(Flaw.Kind kind) {
@@ -88,6 +100,9 @@ public record TopicPlan(
     }
 
     private SortedMap<String, Member> nextRevisions() {
+        if (unknown.forbidWriting()) {
+            throw new IllegalStateException("Only a newer release may write to this plan");
+        }
         SortedMap<String, Member> next = new TreeMap<>(members);
         next.replaceAll((topic, member) -> new Member(member.revision() + 1, member.id(), member.deleted()));
         return next;

@@ -89,6 +89,7 @@ public final class Driver {
             TopicPlan plan = world.read();
             OpenChange change = plan.change();
             if (change == null
+                    || plan.unknown().forbidWriting()
                     || !change.id().equals(changeId)
                     || (drove && !change.driver().equals(me))) {
                 return judged ? new Progress.Finished() : ousted(change);

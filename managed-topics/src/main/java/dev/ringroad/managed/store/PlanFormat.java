@@ -1,78 +1,108 @@
 package dev.ringroad.managed.store;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.stream.Collectors.toCollection;
 
 import dev.ringroad.managed.plan.Flaw;
 import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.OpenChange;
-import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.managed.plan.Timeouts;
 import dev.ringroad.managed.plan.TopicPlan;
+import dev.ringroad.managed.plan.UnknownParts;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.plan.PlanRecord;
 import dev.ringroad.plan.PlanText;
-import java.net.URLDecoder;
-import java.net.URLEncoder;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.SortedSet;
-import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A {@link TopicPlan} as a record of the plan topic. docs/formats.md describes the lines. */
 public final class PlanFormat {
+    /** What a command must be able to do in order to drive a change of today: write its history record. */
+    private static final String HISTORY_FEATURE = "history";
+
+    /**
+     * The command of release 0.2 knows no line {@code needs}, but refuses to read a plan with a flaw that it does not know,
+     * and prints that flaw's name. Its producers read neither line.
+     */
+    private static final String STOPS_RELEASE_TWO = "UPGRADE_RINGROAD_TO_READ_THIS_PLAN";
+
+    private static final Set<String> KNOWN_LINES = Set.of(
+            "ringroad",
+            "log",
+            "topic",
+            "now",
+            "switch",
+            "next",
+            "since",
+            "flaw",
+            "needs",
+            "previous",
+            "givers",
+            "receivers",
+            "change",
+            "start",
+            "groups",
+            "timing",
+            "gates",
+            "gate",
+            "marks",
+            "cut");
+
     private PlanFormat() {}
 
     public static PlanText write(TopicPlan plan, String log) {
         PlanText text = PlanText.of(log);
-        plan.members().forEach((topic, member) -> text.add("topic", topic, member.revision(), member.id()));
+        Words.addMembers(text, plan.members());
         text.add("now", plan.mapping());
-        offsets(text, "since", plan.since());
-        plan.flaws().forEach(flaw -> text.add("flaw", flaw.kind(), escape(flaw.subject())));
+        Words.addOffsets(text, "since", plan.since());
+        Words.addFlaws(text, plan.flaws());
         OpenChange change = plan.change();
         if (change != null) {
-            if (change.step() == Step.ANNOUNCED) {
-                text.add("switch", OpenChange.LEAD_MS);
-            }
-            text.add("next", change.to()).add("previous", change.from());
-            if (change.movement().isBalance()) {
-                text.add("givers", change.movement().givers().toArray());
-                text.add("receivers", change.movement().receivers().toArray());
-            }
-            text.add(
-                    "change",
-                    change.id(),
-                    change.driver(),
-                    change.step(),
-                    change.giverEpochs(),
-                    change.switchAt(),
-                    change.gate().epochs(),
-                    isHiddenToReleaseTwo(change));
-            if (change.gate().kind() == Gate.Kind.SKIPPED) {
-                text.add("start", "past");
-            }
-            text.add(
-                    "groups",
-                    change.groups().stream().sorted().map(PlanFormat::escape).toArray());
-            Timeouts timeouts = change.timeouts();
-            if (timeouts != null) {
-                text.add("timing", timeouts.quiet(), timeouts.delivery(), timeouts.gate(), timeouts.assignment());
-            }
-            text.add("gates", change.gate().ids().toArray());
-            offsets(text, "gate", change.gate().offsets());
-            offsets(text, "marks", change.checkedTo());
-            offsets(text, "cut", change.cut());
+            write(change, text);
         }
+        plan.unknown().lines().forEach(text::add);
         return text;
+    }
+
+    private static void write(OpenChange change, PlanText text) {
+        if (change.step() == Step.ANNOUNCED) {
+            text.add("switch", OpenChange.LEAD_MS);
+        }
+        text.add("next", change.to()).add("previous", change.from());
+        if (change.movement().isBalance()) {
+            text.add("givers", change.movement().givers().toArray());
+            text.add("receivers", change.movement().receivers().toArray());
+        }
+        Gate gate = change.gate();
+        text.add(
+                "change",
+                change.id(),
+                change.driver(),
+                change.step(),
+                change.giverEpochs(),
+                change.switchAt(),
+                gate.epochs(),
+                gate.kind() == Gate.Kind.DELETED);
+        if (gate.kind() == Gate.Kind.SKIPPED) {
+            text.add("start", "past");
+        }
+        text.add("groups", change.groups().stream().sorted().map(Words::escape).toArray());
+        Timeouts timeouts = change.timeouts();
+        if (timeouts != null) {
+            text.add("timing", timeouts.quiet(), timeouts.delivery(), timeouts.gate(), timeouts.assignment());
+        }
+        text.add("gates", gate.ids().toArray());
+        Words.addOffsets(text, "gate", gate.offsets());
+        Words.addOffsets(text, "marks", change.checkedTo());
+        Words.addOffsets(text, "cut", change.cut());
+        text.add("needs", HISTORY_FEATURE).add("flaw", STOPS_RELEASE_TWO, "-");
     }
 
     /** Reads the plan of those of a record's topics for which it is in force, or throws an {@link IllegalArgumentException}. */
@@ -80,28 +110,35 @@ public final class PlanFormat {
         Mapping mapping = plan.now();
         PlanText text = plan.text;
         try {
-            SortedMap<String, TopicPlan.Member> members = new TreeMap<>();
-            text.all("topic")
-                    .forEach(words -> members.put(
-                            words.get(0), new TopicPlan.Member(Integer.parseInt(words.get(1)), words.get(2))));
+            SortedMap<String, TopicPlan.Member> members = Words.members(text);
             members.keySet().retainAll(topics);
-            List<Flaw> flaws = text.all("flaw").stream()
-                    .map(words -> new Flaw(Flaw.Kind.valueOf(words.get(0)), unescape(words.get(1))))
+            List<Flaw> flaws = Words.flaws(text).stream()
+                    .filter(flaw -> !flaw.code().equals(STOPS_RELEASE_TWO))
                     .toList();
             return new TopicPlan(
-                    members, mapping, offsets(text, "since", topics), change(text, topics), flaws, plan.timestamp);
+                    members,
+                    mapping,
+                    Words.offsets(text, "since", topics),
+                    change(text, topics),
+                    flaws,
+                    unknownParts(text),
+                    plan.timestamp);
         } catch (IndexOutOfBoundsException e) {
             throw new IllegalArgumentException("one of its lines is cut short", e);
         }
     }
 
-    /**
-     * To the command of 0.2, a hidden gate is one whose record it deletes while it shuts it, and one that groups may stand
-     * past afterwards. It must never do the first, and must know the second.
-     */
-    private static boolean isHiddenToReleaseTwo(OpenChange change) {
-        Gate.Kind kind = change.gate().kind();
-        return kind == Gate.Kind.DELETED || (kind == Gate.Kind.SKIPPED && change.step() != Step.SHUTTING);
+    private static UnknownParts unknownParts(PlanText text) {
+        List<String> change = text.words("change");
+        return new UnknownParts(
+                text.all("needs").stream()
+                        .flatMap(List::stream)
+                        .filter(feature -> !feature.equals(HISTORY_FEATURE))
+                        .toList(),
+                !change.isEmpty() && Step.of(change.get(2)) == Step.UNKNOWN ? change.get(2) : null,
+                Stream.of(new String(text.bytes(), ISO_8859_1).split("\n"))
+                        .filter(line -> !line.isEmpty() && !KNOWN_LINES.contains(line.split(" ", -1)[0]))
+                        .toList());
     }
 
     private static @Nullable OpenChange change(PlanText text, Set<String> topics) {
@@ -109,22 +146,22 @@ public final class PlanFormat {
         if (words.isEmpty()) {
             return null;
         }
-        Gate.Kind asOfReleaseTwo = Boolean.parseBoolean(words.get(6)) ? Gate.Kind.DELETED : Gate.Kind.VISIBLE;
+        Gate.Kind otherwise = Boolean.parseBoolean(words.get(6)) ? Gate.Kind.DELETED : Gate.Kind.VISIBLE;
         Gate gate = new Gate(
                 text.words("gates"),
-                offsets(text, "gate", topics),
-                text.word("start").equals("past") ? Gate.Kind.SKIPPED : asOfReleaseTwo,
+                Words.offsets(text, "gate", topics),
+                text.word("start").equals("past") ? Gate.Kind.SKIPPED : otherwise,
                 Long.parseLong(words.get(5)));
         OpenChange change = new OpenChange(
                 words.get(0),
                 words.get(1),
-                Step.valueOf(words.get(2).toUpperCase(Locale.ROOT)),
+                Step.of(words.get(2)),
                 movement(text),
-                text.words("groups").stream().map(PlanFormat::unescape).collect(toCollection(TreeSet::new)),
+                text.words("groups").stream().map(Words::unescape).collect(toCollection(TreeSet::new)),
                 timeouts(text),
                 gate,
-                offsets(text, "marks", topics),
-                offsets(text, "cut", topics),
+                Words.offsets(text, "marks", topics),
+                Words.offsets(text, "cut", topics),
                 Long.parseLong(words.get(3)),
                 Long.parseLong(words.get(4)));
         // Release 0.2, which stores no timeouts either, keeps its cut in the marks.
@@ -148,34 +185,5 @@ public final class PlanFormat {
 
     private static SortedSet<Integer> numbers(List<String> words) {
         return words.stream().map(Integer::valueOf).collect(toCollection(TreeSet::new));
-    }
-
-    private static void offsets(PlanText text, String name, Map<PartitionId, Long> offsets) {
-        Map<String, List<String>> lines = new TreeMap<>();
-        new TreeMap<>(offsets)
-                .forEach((partition, offset) -> lines.computeIfAbsent(
-                                partition.topic(), topic -> new ArrayList<>(List.of(topic)))
-                        .add(partition.index() + ":" + offset));
-        lines.values().forEach(words -> text.add(name, words.toArray()));
-    }
-
-    private static Map<PartitionId, Long> offsets(PlanText text, String name, Set<String> topics) {
-        Map<PartitionId, Long> offsets = new HashMap<>();
-        for (List<String> words : text.all(name)) {
-            for (String word : topics.contains(words.get(0)) ? words.subList(1, words.size()) : List.<String>of()) {
-                String[] pair = word.split(":", -1);
-                offsets.put(new PartitionId(words.get(0), Integer.parseInt(pair[0])), Long.parseLong(pair[1]));
-            }
-        }
-        return offsets;
-    }
-
-    /** A group's name may hold any character. */
-    private static String escape(String name) {
-        return URLEncoder.encode(name, UTF_8);
-    }
-
-    private static String unescape(String word) {
-        return URLDecoder.decode(word, UTF_8);
     }
 }

@@ -128,13 +128,10 @@ class KafkaWorldIT {
     }
 
     private TopicPlan plan(int revision, int partitions) {
-        return new TopicPlan(
+        return TopicPlan.first(
                 new TreeMap<>(Map.of(topic, new TopicPlan.Member(revision, "id"))),
                 new Mapping(Rule.RING, partitions),
-                Map.of(),
-                null,
-                List.of(),
-                0);
+                Map.of());
     }
 
     private Map<PartitionId, Long> committed(String group) {

@@ -13,7 +13,7 @@ import org.junit.jupiter.api.Test;
 
 class TransitionTest {
     private static final List<Step> STATES =
-            Stream.concat(Stream.of((Step) null), Stream.of(Step.values())).toList();
+            Stream.concat(Stream.of((Step) null), Step.KNOWN.stream()).toList();
 
     @Test
     void theDiagramInTheDocsShowsExactlyWhatAPlanAllows() throws IOException {

@@ -70,7 +70,7 @@ final class SimCluster {
         grow(count);
         TreeMap<String, TopicPlan.Member> members = new TreeMap<>();
         TOPICS.forEach(topic -> members.put(topic, new TopicPlan.Member(1, "id")));
-        write(new TopicPlan(members, mapping, Map.of(), null, List.of(), 0));
+        write(TopicPlan.first(members, mapping, Map.of()));
     }
 
     /** Each key belongs to one of the topics. */

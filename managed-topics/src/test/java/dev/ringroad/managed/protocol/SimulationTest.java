@@ -41,7 +41,7 @@ class SimulationTest {
             crashedIn.addAll(history.crashedIn);
             ousted += history.ousted;
         }
-        assertThat(crashedIn).containsExactly(Step.values());
+        assertThat(crashedIn).containsExactlyElementsOf(Step.KNOWN);
         assertThat(ousted).isGreaterThan(100);
         assertThat(ranOut).isLessThan(30);
     }

@@ -2,9 +2,11 @@ package dev.ringroad.managed.store;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ringroad.managed.plan.ExamplePlans;
+import dev.ringroad.managed.plan.Flaw;
 import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.OpenChange;
@@ -12,6 +14,7 @@ import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.managed.plan.Timeouts;
 import dev.ringroad.managed.plan.TopicPlan;
+import dev.ringroad.managed.plan.UnknownParts;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
 import dev.ringroad.plan.PlanRecord;
@@ -23,6 +26,7 @@ import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class PlanFormatTest {
     private static final String STORED = """
@@ -44,6 +48,12 @@ class PlanFormatTest {
             marks orders 0:11 1:22
             """;
 
+    /** What today's command adds to every open change. */
+    private static final String ADDED = """
+            needs history
+            flaw UPGRADE_RINGROAD_TO_READ_THIS_PLAN -
+            """;
+
     @Test
     void versionOneIsReadAndWrittenAlike() {
         TopicPlan plan = PlanFormat.read(
@@ -51,20 +61,20 @@ class PlanFormatTest {
         assertThat(plan.change().groups()).containsExactly("a b\nnow", "größe");
         assertThat(plan.change().gate().limit(new PartitionId("orders", 2))).isEqualTo(2);
         assertThat(plan.change().gate().kind()).isEqualTo(Gate.Kind.DELETED);
-        assertThat(PlanFormat.write(plan, "L").bytes()).asString(UTF_8).isEqualTo(STORED);
+        assertThat(PlanFormat.write(plan, "L").bytes()).asString(UTF_8).isEqualTo(STORED + ADDED);
     }
 
     @ParameterizedTest
-    @CsvSource({"shutting, false", "announced, true"})
-    void releaseTwoNeverDeletesAGateThatGroupsStartPastNorBlamesThemForIt(String step, boolean hidden) {
-        String stored = STORED.replace("announced 7 0 9 true\n", step + " 7 0 0 " + hidden + "\nstart past\n")
+    @ValueSource(strings = {"shutting", "announced"})
+    void aGateThatGroupsStartPastIsNeverTakenForADeletedOne(String step) {
+        String stored = STORED.replace("announced 7 0 9 true\n", step + " 7 0 0 false\nstart past\n")
                 .replace("switch 3000\n", step.equals("announced") ? "switch 3000\n" : "")
                 .replace("gates ", "timing 1 2 3 4\ngates ");
         TopicPlan plan = PlanFormat.read(
                 new PlanRecord(PlanText.parse(stored.getBytes(UTF_8)), 42), Set.of("orders", "payments"));
         assertThat(plan.change().gate().kind()).isEqualTo(Gate.Kind.SKIPPED);
         assertThat(plan.change().timeouts()).isEqualTo(new Timeouts(1, 2, 3, 4));
-        assertThat(PlanFormat.write(plan, "L").bytes()).asString(UTF_8).isEqualTo(stored);
+        assertThat(PlanFormat.write(plan, "L").bytes()).asString(UTF_8).isEqualTo(stored + ADDED);
     }
 
     @Test
@@ -77,6 +87,40 @@ class PlanFormatTest {
                 .asString(UTF_8)
                 .contains("\nmarks orders 0:11 1:22 2:3\ncut orders 0:11 1:22\n");
         assertThat(ExamplePlans.parse(STORED).change().cut()).isEmpty();
+    }
+
+    @Test
+    void linesAndFlawsOfANewerReleaseOutliveEveryRevision() {
+        String newer = "colour \u00e4  blue\ncolour green\n";
+        TopicPlan plan = ExamplePlans.parse(
+                ExamplePlans.at(Step.SWITCHED).replace("0 0 0", "0 5 0") + newer + "flaw SILENT_PRODUCER p%201\n");
+        assertThat(plan.unknown().forbidWriting()).isFalse();
+        assertThat(plan.flaws()).containsExactly(new Flaw("SILENT_PRODUCER", "p 1"));
+        assertThat(plan.flaws().get(0).kind()).isEqualTo(Flaw.Kind.UNKNOWN);
+
+        TopicPlan opening = ExamplePlans.parse(text(plan.next(plan.change().endedEarly(), List.of())));
+        assertThat(text(opening.finished(opening.change())))
+                .endsWith(newer)
+                .contains("\nflaw SILENT_PRODUCER p+1\n")
+                .doesNotContain("needs", "UPGRADE");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"copying, ''", "switched, needs history roll-call"})
+    void aStepOrAFeatureOfANewerReleaseIsReadAndForbidsWriting(String step, String line) {
+        TopicPlan plan = ExamplePlans.parse(ExamplePlans.at(step) + line);
+        assertThat(plan.change().gate().id()).isEqualTo("g");
+        assertThat(plan.unknown())
+                .isEqualTo(
+                        line.isEmpty()
+                                ? new UnknownParts(List.of(), step, List.of())
+                                : new UnknownParts(List.of("roll-call"), null, List.of()));
+        assertThatIllegalStateException()
+                .isThrownBy(() -> plan.next(plan.change().endedEarly(), List.of()));
+    }
+
+    private static String text(TopicPlan plan) {
+        return new String(PlanFormat.write(plan, "L").bytes(), UTF_8);
     }
 
     @Test
@@ -104,6 +148,7 @@ class PlanFormatTest {
                         Map.of(),
                         change,
                         List.of(),
+                        UnknownParts.NONE,
                         0),
                 "L");
         assertThat(text.bytes()).asString(UTF_8).contains("\ngivers 0 2\nreceivers 1 3\n");

@@ -95,14 +95,14 @@ class ResizeFaultsIT {
             int partitions = Pipeline.INPUT_PARTITIONS;
             int resizes = 0;
             for (;
-                    resizes < (RouterProcesses.LONG ? 20 : 4) || (resizes < 28 && kills.size() < Step.values().length);
+                    resizes < (RouterProcesses.LONG ? 20 : 4) || (resizes < 28 && kills.size() < Step.KNOWN.size());
                     resizes++) {
                 int from = partitions;
                 partitions += CHANGES.get(resizes % CHANGES.size());
                 boolean defaultGate = resizes % CHANGES.size() < 2;
                 // It reads nothing of the new partitions before it rebalances, so it has committed nothing there.
                 latest.stall(partition -> defaultGate && partition >= from);
-                resize(topicFixture, partitions, defaultGate, Step.values()[(resizes + resizes / 4) % 4], resizes);
+                resize(topicFixture, partitions, defaultGate, Step.KNOWN.get((resizes + resizes / 4) % 4), resizes);
                 latest.close();
                 latest.stall(partition -> false);
                 latest.join(Duration.ZERO);
@@ -119,7 +119,7 @@ class ResizeFaultsIT {
                     + " brokers killed: "
                     + Figures.count(routerFixture.checker.sent(), "record") + " for each of " + verdicts);
             assertThat(verdicts.values()).containsOnly(DeliveryChecker.Verdict.CLEAN);
-            assertThat(kills.keySet()).containsExactly(Step.values());
+            assertThat(kills.keySet()).containsExactlyElementsOf(Step.KNOWN);
             assertThat(topicFixture.status().get("misplaced").asInt()).isZero();
         }
     }
@@ -210,7 +210,7 @@ class ResizeFaultsIT {
                 ? random.nextInt(3)
                 : -1;
         if (victim >= 0) {
-            topicFixture.awaitStep(first, Step.values()[random.nextInt(Math.min(killIn.ordinal() + 1, 3))]);
+            topicFixture.awaitStep(first, Step.KNOWN.get(random.nextInt(Math.min(killIn.ordinal() + 1, 3))));
             KafkaProcess broker = ((ThreeBrokers) kafka.broker()).broker(victim);
             broker.kill();
             broker.start();
