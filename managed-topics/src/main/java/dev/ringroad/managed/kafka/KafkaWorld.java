@@ -4,6 +4,7 @@ import dev.ringroad.cluster.Backlog;
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Replicas;
 import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.HistoryRecord;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.plan.TopicPlan;
@@ -76,6 +77,11 @@ public final class KafkaWorld implements World, AutoCloseable {
     @Override
     public boolean write(TopicPlan next) {
         return call(() -> log.write(next));
+    }
+
+    @Override
+    public void append(HistoryRecord record) {
+        run(() -> log.append(record));
     }
 
     @Override

@@ -7,7 +7,9 @@ import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.RangeReader;
 import dev.ringroad.cluster.Replication;
 import dev.ringroad.cluster.Topic;
+import dev.ringroad.managed.plan.HistoryRecord;
 import dev.ringroad.managed.plan.TopicPlan;
+import dev.ringroad.managed.store.HistoryFormat;
 import dev.ringroad.managed.store.PlanFormat;
 import dev.ringroad.plan.PlanRecord;
 import dev.ringroad.plan.PlanText;
@@ -161,6 +163,12 @@ public final class PlanLog implements AutoCloseable {
                     new org.apache.kafka.common.errors.TimeoutException());
         }
         return next.members().keySet().stream().allMatch(member -> key.equals(inForce.get(member)));
+    }
+
+    public void append(HistoryRecord record) {
+        append(
+                HistoryFormat.KEY_PREFIX + UUID.randomUUID(),
+                HistoryFormat.write(record).bytes());
     }
 
     /** Lets compaction delete the plans that have long been out of force. What fails here is left for the next time. */

@@ -3,6 +3,7 @@ package dev.ringroad.managed.plan;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 
 /** A partition of a topic. */
@@ -19,6 +20,12 @@ public record PartitionId(String topic, int index) implements Comparable<Partiti
         return topics.stream()
                 .flatMap(topic -> indexes.stream().map(index -> new PartitionId(topic, index)))
                 .toList();
+    }
+
+    /** Returns whether any partition that is in both has a lower offset in the first. */
+    public static boolean anyBelow(Map<PartitionId, Long> offsets, Map<PartitionId, Long> limits) {
+        return limits.entrySet().stream()
+                .anyMatch(limit -> offsets.getOrDefault(limit.getKey(), Long.MAX_VALUE) < limit.getValue());
     }
 
     @Override

@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param members by name
  * @param since the offsets from which records must lie as the mapping says
+ * @param historyFrom the offsets from which every change has a history record. Empty if that holds from the start.
  * @param flaws what the open change has met so far, or else what the last one met
  * @param timestamp when the broker appended it
  */
@@ -22,6 +23,7 @@ public record TopicPlan(
         SortedMap<String, Member> members,
         Mapping mapping,
         Map<PartitionId, Long> since,
+        Map<PartitionId, Long> historyFrom,
         @Nullable OpenChange change,
         List<Flaw> flaws,
         UnknownParts unknown,
@@ -41,7 +43,7 @@ public record TopicPlan(
 
     /** Returns a plan that has had no change. */
     public static TopicPlan first(SortedMap<String, Member> members, Mapping mapping, Map<PartitionId, Long> since) {
-        return new TopicPlan(members, mapping, since, null, List.of(), UnknownParts.NONE, 0);
+        return new TopicPlan(members, mapping, since, Map.of(), null, List.of(), UnknownParts.NONE, 0);
     }
 
     /** Returns the members, but for those that are known to be deleted. */
@@ -56,7 +58,7 @@ public record TopicPlan(
         SortedMap<String, Member> marked = new TreeMap<>(members);
         marked.replaceAll((topic, member) -> new Member(member.revision(), member.id(), topics.contains(topic)));
         OpenChange rest = change == null ? null : change.with(change.gate().without(topics));
-        return new TopicPlan(marked, mapping, since, rest, flaws, unknown, timestamp);
+        return new TopicPlan(marked, mapping, since, historyFrom, rest, flaws, unknown, timestamp);
     }
 
     /** Returns the next revision, with the change as given. Writing it succeeds only while this one is in force. */
@@ -77,6 +79,7 @@ public record TopicPlan(
                 nextRevisions(),
                 switched ? updated.to() : updated.from(),
                 since,
+                historyFrom,
                 updated,
                 List.copyOf(all),
                 unknown,
@@ -88,7 +91,8 @@ public record TopicPlan(
         Transition.require(step(), null);
         Map<PartitionId, Long> from = new HashMap<>(since);
         from.putAll(ended.calledOff() ? Map.of() : ended.checkedTo());
-        return new TopicPlan(nextRevisions(), mapping, from, null, ended.calledOff() ? List.of() : flaws, unknown, 0);
+        return new TopicPlan(
+                nextRevisions(), mapping, from, historyFrom, null, ended.calledOff() ? List.of() : flaws, unknown, 0);
     }
 
     public boolean has(Flaw.Kind kind) {

@@ -2,6 +2,7 @@ package dev.ringroad.managed.protocol;
 
 import dev.ringroad.managed.plan.Flaw;
 import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.HistoryRecord;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.OpenChange;
 import dev.ringroad.managed.plan.PartitionId;
@@ -158,11 +159,7 @@ public final class Driver {
 
     private Progress open(TopicPlan plan, OpenChange change) {
         if (judged) {
-            // A flawed change may have no true cut, so what came before now is not held against the next.
-            boolean hasCut = plan.flaws().isEmpty() || change.calledOff();
-            List<PartitionId> partitions =
-                    PartitionId.range(plan.topics(), 0, change.movement().width());
-            world.write(plan.finished(hasCut ? change : change.cutAt(world.ends(partitions, false))));
+            close(plan, change);
             return Progress.Going.on("Opening the gate");
         }
         change.gate().ids().forEach(world::open);
@@ -178,6 +175,19 @@ public final class Driver {
         }
         judged = true;
         return new Progress.Verdict(change.calledOff(), plan.flaws());
+    }
+
+    /** The history record comes first, since nobody could write it once the change is closed. */
+    private void close(TopicPlan plan, OpenChange change) {
+        // A flawed change may have no true cut, so all that came before now counts as from before it.
+        boolean hasCut = plan.flaws().isEmpty() || change.calledOff();
+        List<PartitionId> partitions =
+                PartitionId.range(plan.topics(), 0, change.movement().width());
+        OpenChange ended = hasCut ? change : change.cutAt(world.ends(partitions, false));
+        if (!ended.calledOff() && !plan.topics().isEmpty()) {
+            world.append(HistoryRecord.of(plan, ended));
+        }
+        world.write(plan.finished(ended));
     }
 
     /** A gate that this command shut after it was ousted is known to nobody who would open it. */

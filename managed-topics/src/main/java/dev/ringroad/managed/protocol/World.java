@@ -1,6 +1,7 @@
 package dev.ringroad.managed.protocol;
 
 import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.HistoryRecord;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.plan.TopicPlan;
@@ -91,6 +92,9 @@ public interface World {
 
     /** Appends a revision, and returns whether it came into force. */
     boolean write(TopicPlan next);
+
+    /** Appends a history record to the plan topic. */
+    void append(HistoryRecord record);
 
     /**
      * Adds partitions to each topic that has fewer, and begins a transaction that outlives this command.

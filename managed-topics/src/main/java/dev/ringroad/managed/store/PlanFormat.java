@@ -2,11 +2,13 @@ package dev.ringroad.managed.store;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.stream.Collectors.toCollection;
+import static java.util.stream.Collectors.toSet;
 
 import dev.ringroad.managed.plan.Flaw;
 import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.OpenChange;
+import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.managed.plan.Timeouts;
 import dev.ringroad.managed.plan.TopicPlan;
@@ -15,6 +17,7 @@ import dev.ringroad.mapping.Mapping;
 import dev.ringroad.plan.PlanRecord;
 import dev.ringroad.plan.PlanText;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.SortedSet;
@@ -41,6 +44,7 @@ public final class PlanFormat {
             "switch",
             "next",
             "since",
+            "history",
             "flaw",
             "needs",
             "previous",
@@ -67,6 +71,11 @@ public final class PlanFormat {
         if (change != null) {
             write(change, text);
         }
+        Words.addOffsets(text, "history", plan.historyFrom());
+        plan.members().keySet().stream()
+                .filter(topic -> plan.historyFrom().keySet().stream()
+                        .noneMatch(partition -> partition.topic().equals(topic)))
+                .forEach(topic -> text.add("history", topic));
         plan.unknown().lines().forEach(text::add);
         return text;
     }
@@ -119,6 +128,7 @@ public final class PlanFormat {
                     members,
                     mapping,
                     Words.offsets(text, "since", topics),
+                    historyFrom(text, members),
                     change(text, topics),
                     flaws,
                     unknownParts(text),
@@ -126,6 +136,20 @@ public final class PlanFormat {
         } catch (IndexOutOfBoundsException e) {
             throw new IllegalArgumentException("one of its lines is cut short", e);
         }
+    }
+
+    /** Release 0.2 drops the lines {@code history}. So where they lack, any earlier revision may have been its change. */
+    private static Map<PartitionId, Long> historyFrom(PlanText text, Map<String, TopicPlan.Member> members) {
+        if (!text.all("history").isEmpty()) {
+            return Words.offsets(text, "history", members.keySet());
+        }
+        return Words.offsets(
+                text,
+                "since",
+                members.entrySet().stream()
+                        .filter(member -> member.getValue().revision() > 1)
+                        .map(Map.Entry::getKey)
+                        .collect(toSet()));
     }
 
     private static UnknownParts unknownParts(PlanText text) {

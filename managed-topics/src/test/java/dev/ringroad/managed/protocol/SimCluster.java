@@ -2,6 +2,7 @@ package dev.ringroad.managed.protocol;
 
 import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.plan.TopicPlan;
+import dev.ringroad.managed.store.HistoryRecords;
 import dev.ringroad.managed.store.PlanFormat;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.plan.Plans;
@@ -49,6 +50,7 @@ final class SimCluster {
 
     final Set<String> deleted = new HashSet<>();
     final List<Stored> planLog = new ArrayList<>();
+    final HistoryRecords history = new HistoryRecords();
     final Map<String, Txn> gates = new HashMap<>();
     final Set<String> fenced = new HashSet<>();
 
@@ -59,6 +61,7 @@ final class SimCluster {
     private final Plans plans = new Plans();
     private TopicPlan plan;
     long now = 1_000_000;
+    int historyWrites;
     long epochs;
     long downUntil;
     long retriesUntil;

@@ -4,11 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.toMap;
 
 import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.HistoryRecord;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.OpenChange;
 import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.managed.plan.TopicPlan;
+import dev.ringroad.managed.store.HistoryFormat;
+import dev.ringroad.plan.PlanText;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -44,6 +47,13 @@ final class SimWorld implements World {
     @Override
     public boolean write(TopicPlan next) {
         return call(() -> cluster.write(next));
+    }
+
+    @Override
+    public void append(HistoryRecord record) {
+        run(() -> cluster.history.accept(
+                "key-" + cluster.historyWrites++,
+                PlanText.parse(HistoryFormat.write(record).bytes())));
     }
 
     @Override

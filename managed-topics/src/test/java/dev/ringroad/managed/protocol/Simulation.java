@@ -9,8 +9,10 @@ import dev.ringroad.balance.Load;
 import dev.ringroad.balance.PartitionSpread;
 import dev.ringroad.managed.plan.Flaw;
 import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.HistoryRecord;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.OpenChange;
+import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.managed.plan.Timeouts;
 import dev.ringroad.managed.plan.TopicPlan;
@@ -20,6 +22,7 @@ import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.testkit.DeliveryChecker;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
@@ -153,6 +156,42 @@ final class Simulation {
         Map<String, DeliveryChecker.Verdict> verdicts = new TreeMap<>();
         groups.forEach((name, group) -> verdicts.put(name, group.checker.verdict()));
         return verdicts;
+    }
+
+    /**
+     * Reads the topics from their start, the last partitions first, and each as far as the history records allow.
+     * Returns how many records come after a later one of their key.
+     */
+    long misreadFromTheStart(boolean byHistory) {
+        String topic = SimCluster.TOPICS.get(1);
+        List<HistoryRecord> history = byHistory ? cluster.history.of(topic, "id") : List.of();
+        Map<PartitionId, Long> positions = new TreeMap<>(Comparator.reverseOrder());
+        cluster.partitions.keySet().stream()
+                .filter(partition -> !cluster.deleted.contains(partition.topic()))
+                .forEach(partition -> positions.put(partition, 0L));
+        Map<String, Integer> last = new HashMap<>();
+        long misread = 0;
+        for (int done = 0; done <= history.size(); done++) {
+            assertThat(done == 0
+                            || !PartitionId.anyBelow(
+                                    positions, history.get(done - 1).cut()))
+                    .as("the cut can be reached")
+                    .isTrue();
+            List<HistoryRecord> ahead = history.subList(done, history.size());
+            for (PartitionId partition : positions.keySet()) {
+                List<SimCluster.Entry> log = cluster.partitions.get(partition);
+                long limit = ahead.stream()
+                        .mapToLong(change -> change.starts().getOrDefault(partition, Long.MAX_VALUE))
+                        .reduce(log.size(), Math::min);
+                for (SimCluster.Entry entry :
+                        log.subList(positions.put(partition, limit).intValue(), (int) limit)) {
+                    if (entry.key() != null && !entry.txn().aborted) {
+                        misread += last.merge(entry.key(), entry.number(), Math::max) > entry.number() ? 1 : 0;
+                    }
+                }
+            }
+        }
+        return misread;
     }
 
     boolean hasLostATopic() {

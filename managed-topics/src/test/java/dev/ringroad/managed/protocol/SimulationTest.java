@@ -38,6 +38,10 @@ class SimulationTest {
             assertThat(waitedFor(verdicts)).as("history %d", seed).containsOnly(DeliveryChecker.Verdict.CLEAN);
             assertThat(history.gates).containsExactly(Gate.Kind.VISIBLE, Gate.Kind.SKIPPED);
             assertThat(history.reported).as("history %d", seed).isEmpty();
+            assertThat(history.misreadFromTheStart(true)).as("history %d", seed).isZero();
+            assertThat(history.misreadFromTheStart(false))
+                    .as("history %d", seed)
+                    .isPositive();
             crashedIn.addAll(history.crashedIn);
             ousted += history.ousted;
         }
@@ -57,6 +61,9 @@ class SimulationTest {
             if (!history.reported.contains(Flaw.Kind.GATE_RAN_OUT)) {
                 assertThat(waitedFor(verdicts)).as("history %d", seed).containsOnly(DeliveryChecker.Verdict.CLEAN);
                 assertThat(history.reported).as("history %d", seed).isEmpty();
+                assertThat(history.misreadFromTheStart(true))
+                        .as("history %d", seed)
+                        .isZero();
                 clean += history.hasLostATopic() ? 1 : 0;
             }
         }

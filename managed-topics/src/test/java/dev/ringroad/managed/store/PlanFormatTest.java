@@ -48,10 +48,12 @@ class PlanFormatTest {
             marks orders 0:11 1:22
             """;
 
-    /** What today's command adds to every open change. */
+    /** What today's command adds to an open change of release 0.2, which may have made earlier ones. */
     private static final String ADDED = """
             needs history
             flaw UPGRADE_RINGROAD_TO_READ_THIS_PLAN -
+            history orders 0:10 1:20
+            history payments
             """;
 
     @Test
@@ -119,6 +121,16 @@ class PlanFormatTest {
                 .isThrownBy(() -> plan.next(plan.change().endedEarly(), List.of()));
     }
 
+    @ParameterizedTest
+    @CsvSource({"1, '', 0", "2, '', 1", "2, history orders, 0", "2, history orders 0:7, 1"})
+    void historyIsCompleteUnlessReleaseTwoMayHaveMadeAChange(int revision, String line, int partitionsWithAGap) {
+        TopicPlan plan = ExamplePlans.parse(
+                ExamplePlans.settled().replace("orders 1", "orders " + revision) + "since orders 0:7\n" + line);
+        assertThat(plan.historyFrom())
+                .hasSize(partitionsWithAGap)
+                .isEqualTo(ExamplePlans.parse(text(plan)).historyFrom());
+    }
+
     private static String text(TopicPlan plan) {
         return new String(PlanFormat.write(plan, "L").bytes(), UTF_8);
     }
@@ -145,6 +157,7 @@ class PlanFormatTest {
                 new TopicPlan(
                         new TreeMap<>(Map.of("t", new TopicPlan.Member(1, "id"))),
                         movement.from(),
+                        Map.of(),
                         Map.of(),
                         change,
                         List.of(),
