@@ -2,6 +2,7 @@ package dev.ringroad.router.config;
 
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Replication;
+import dev.ringroad.cluster.RouterTopics;
 import dev.ringroad.registry.RegistrySettings;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.text.Failure;
@@ -73,7 +74,7 @@ public final class KafkaSettings {
                 faults.add(name + " is not set; Kafka Streams needs it");
             }
         }
-        if (!WorkerList.isTopicName(applicationId() + "-ring")) {
+        if (!WorkerList.isTopicName(RouterTopics.ring(applicationId()))) {
             faults.add("application.id is part of topic names, so it takes only letters, digits, '.', '_' and '-'");
         }
         given.forEach((name, value) -> check(name, value).ifPresent(faults::add));

@@ -1,5 +1,6 @@
 package dev.ringroad.router.config;
 
+import dev.ringroad.cluster.RouterTopics;
 import dev.ringroad.ring.Member;
 import dev.ringroad.settings.Problems;
 import java.util.HashMap;
@@ -16,15 +17,12 @@ import java.util.stream.Stream;
  */
 public record Names(
         String applicationId, List<String> inputs, String deadLetterTopic, String workerGroup, String settingsFile) {
-    /** The name of the state store, which is part of its changelog topic's name. */
-    public static final String STORE = "held";
-
     public String ringTopic() {
-        return applicationId + "-ring";
+        return RouterTopics.ring(applicationId);
     }
 
     public String changelogTopic() {
-        return applicationId + "-" + STORE + "-changelog";
+        return RouterTopics.heldChangelog(applicationId);
     }
 
     public String bookmarkTopic() {

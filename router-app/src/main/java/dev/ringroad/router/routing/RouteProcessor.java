@@ -1,8 +1,8 @@
 package dev.ringroad.router.routing;
 
+import dev.ringroad.cluster.RouterTopics;
 import dev.ringroad.key.BadRecord;
 import dev.ringroad.registry.Registry;
-import dev.ringroad.router.config.Names;
 import dev.ringroad.router.handoff.Budget;
 import dev.ringroad.router.handoff.Event;
 import dev.ringroad.router.handoff.RingState;
@@ -64,7 +64,7 @@ final class RouteProcessor implements Processor<byte[], byte[], byte[], Outgoing
     @Override
     public void init(ProcessorContext<byte[], Outgoing> given) {
         context = given;
-        store = new HeldStore(context.getStateStore(Names.STORE));
+        store = new HeldStore(context.getStateStore(RouterTopics.HELD_STORE));
         // The task may come from an instance that had read further than this one.
         state = log.sync();
         Version seen = store.acknowledged().orElse(state.version());

@@ -1,5 +1,6 @@
 package dev.ringroad.router.routing;
 
+import dev.ringroad.cluster.RouterTopics;
 import dev.ringroad.router.config.KafkaSettings;
 import dev.ringroad.router.config.Names;
 import dev.ringroad.router.ringlog.RingLog;
@@ -109,7 +110,9 @@ public final class RouteTopology {
                 .addProcessor(PROCESSOR, processor, SOURCE)
                 .addStateStore(
                         Stores.keyValueStoreBuilder(
-                                        Stores.persistentKeyValueStore(Names.STORE), Serdes.Bytes(), Serdes.ByteArray())
+                                        Stores.persistentKeyValueStore(RouterTopics.HELD_STORE),
+                                        Serdes.Bytes(),
+                                        Serdes.ByteArray())
                                 .withLoggingEnabled(changelog),
                         PROCESSOR)
                 .addSink(OUTPUT_SINK, topic, new ByteArraySerializer(), value, PROCESSOR)
