@@ -1,74 +1,118 @@
 package dev.ringroad.cluster;
 
+import static java.util.Objects.requireNonNull;
+
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.Collection;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiPredicate;
+import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.ByteBufferDeserializer;
+import org.apache.kafka.common.utils.Utils;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the committed records between two offsets of a partition. Not thread-safe. */
+/**
+ * Reads the records between two offsets, of one partition or of many at once. Not thread-safe.
+ *
+ * <p>A range is done when the consumer's position reaches its end, not when a record does: the last offsets may be
+ * transaction markers, aborted records or gaps that compaction left.
+ */
 public final class RangeReader implements AutoCloseable {
-    private final KafkaConsumer<byte[], byte[]> consumer;
-    private final Duration callTimeout;
+    private final KafkaConsumer<byte[], ByteBuffer> consumer;
+    private final Duration positionTimeout;
 
-    /** What was fetched and not yet taken. A read that goes on from the last needs no fetch again, which a quota would count. */
-    private final Deque<ConsumerRecord<byte[], byte[]>> fetched = new ArrayDeque<>();
+    /** The records of the last poll that were not taken yet. */
+    private final Map<TopicPartition, Deque<ConsumerRecord<byte[], ByteBuffer>>> fetched = new HashMap<>();
 
-    private @Nullable Place place;
+    private @Nullable Place stoppedAt;
 
     private record Place(Topic topic, int partition, long offset) {}
 
+    /** Makes a reader of committed records. */
     public RangeReader(Cluster cluster) {
-        callTimeout = cluster.callTimeout();
+        this(cluster, Map.of(), cluster.callTimeout());
+    }
+
+    private RangeReader(Cluster cluster, Map<String, ?> tuning, Duration positionTimeout) {
+        Map<String, Object> settings = new HashMap<>(tuning);
         // A fetch at the end of one partition delays the next one from that broker for as long as it waits.
-        consumer = cluster.reader(
-                Map.of(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, 5, ConsumerConfig.FETCH_MIN_BYTES_CONFIG, 1));
+        settings.put(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, 5);
+        this.consumer = cluster.reader(new ByteArrayDeserializer(), new ByteBufferDeserializer(), settings);
+        this.positionTimeout = positionTimeout;
+    }
+
+    /** Makes a reader that is tuned for throughput. */
+    public static RangeReader bulk(Cluster cluster, IsolationLevel isolation) {
+        Map<String, ?> tuning = Map.of(
+                ConsumerConfig.ISOLATION_LEVEL_CONFIG,
+                isolation.toString(),
+                ConsumerConfig.MAX_POLL_RECORDS_CONFIG,
+                2_000,
+                ConsumerConfig.FETCH_MAX_BYTES_CONFIG,
+                16 << 20,
+                ConsumerConfig.RECEIVE_BUFFER_CONFIG,
+                2 << 20);
+        return new RangeReader(cluster, tuning, cluster.readerPatience());
     }
 
     /**
-     * Offers records until the range or the time is used up, or one is declined.
+     * Offers one partition's records until the range or the time is used up, or one is declined. A read that goes on
+     * from the last one fetches nothing again, which a quota would count.
      *
-     * @return the offset before which every record was taken: {@code to} if all were. Markers and aborted records
-     *     take offsets, so that can be so though no record was there.
+     * @return the offset before which every record was taken: {@code to} if all were
      */
     public long read(
             Topic topic, int index, long from, long to, Duration time, Predicate<ConsumerRecord<byte[], byte[]>> take) {
-        if (from >= to) {
-            return to;
+        if (from >= to || time.isNegative() || time.isZero()) {
+            return Math.min(from, to);
         }
-        if (time.isNegative() || time.isZero()) {
-            return from;
+        OffsetRange range = new OffsetRange(new TopicPartition(topic.name(), index), from, to);
+        if (!new Place(topic, index, from).equals(stoppedAt)) {
+            seek(List.of(range));
         }
-        TopicPartition partition = new TopicPartition(topic.name(), index);
-        if (!new Place(topic, index, from).equals(place)) {
-            fetched.clear();
-            consumer.assign(List.of(partition));
-            consumer.seek(partition, from);
+        long start = System.nanoTime();
+        poll(
+                List.of(range),
+                (unused, record) -> take.test(withCopiedValue(record)),
+                () -> System.nanoTime() - start < time.toNanos());
+        stoppedAt = new Place(topic, index, range.position);
+        return range.position;
+    }
+
+    /**
+     * Offers the records of many partitions, each until its range is used up or one of its records is declined.
+     * Values are not copied: they are views of the fetch, so keeping one keeps all of that in memory.
+     *
+     * @param keepPolling is asked before each poll, and ends the read by returning false
+     */
+    public <R extends OffsetRange> void read(
+            Collection<R> ranges,
+            BiPredicate<R, ConsumerRecord<byte[], ByteBuffer>> take,
+            BooleanSupplier keepPolling) {
+        List<R> unread = ranges.stream().filter(range -> range.left() > 0).toList();
+        if (!unread.isEmpty()) {
+            seek(unread);
+            poll(unread, take, keepPolling);
         }
-        // If this read fails, the next starts afresh.
-        place = null;
-        long deadline = System.nanoTime() + time.toNanos();
-        long next = next(partition);
-        while (next < to) {
-            ConsumerRecord<byte[], byte[]> record = fetched.peek();
-            if (record != null && take.test(record)) {
-                fetched.remove();
-            } else if (record == null && System.nanoTime() - deadline < 0) {
-                consumer.poll(Duration.ofMillis(20)).forEach(fetched::add);
-            } else {
-                break;
-            }
-            next = next(partition);
-        }
-        place = new Place(topic, index, Math.min(to, next));
-        return place.offset();
+    }
+
+    /** Returns the longest that a quota has lately made this reader wait. */
+    public Duration longestQuotaWait() {
+        return Quota.longestWait(consumer.metrics());
     }
 
     @Override
@@ -76,8 +120,63 @@ public final class RangeReader implements AutoCloseable {
         consumer.close(CloseOptions.timeout(Duration.ZERO));
     }
 
-    private long next(TopicPartition partition) {
-        ConsumerRecord<byte[], byte[]> record = fetched.peek();
-        return record != null ? record.offset() : consumer.position(partition, callTimeout);
+    private void seek(List<? extends OffsetRange> ranges) {
+        fetched.clear();
+        consumer.assign(ranges.stream().map(range -> range.partition).toList());
+        ranges.forEach(range -> consumer.seek(range.partition, range.position));
+    }
+
+    private <R extends OffsetRange> void poll(
+            List<R> ranges, BiPredicate<R, ConsumerRecord<byte[], ByteBuffer>> take, BooleanSupplier keepPolling) {
+        // If this read fails, the next one starts afresh.
+        stoppedAt = null;
+        consumer.resume(consumer.paused());
+        Map<TopicPartition, R> open = new HashMap<>();
+        ranges.forEach(range -> open.put(range.partition, range));
+        while (true) {
+            // A poll with no records may still have moved positions, past markers or empty batches.
+            for (TopicPartition partition : List.copyOf(fetched.isEmpty() ? open.keySet() : fetched.keySet())) {
+                if (!offerFetched(requireNonNull(open.get(partition)), take)) {
+                    consumer.pause(List.of(partition));
+                    open.remove(partition);
+                }
+            }
+            if (open.isEmpty() || !keepPolling.getAsBoolean()) {
+                return;
+            }
+            ConsumerRecords<byte[], ByteBuffer> records = consumer.poll(Duration.ofMillis(20));
+            fetched.clear();
+            records.partitions().forEach(each -> fetched.put(each, new ArrayDeque<>(records.records(each))));
+        }
+    }
+
+    /** Offers what was fetched of a range, and returns whether more of it is wanted. */
+    private <R extends OffsetRange> boolean offerFetched(
+            R range, BiPredicate<R, ConsumerRecord<byte[], ByteBuffer>> take) {
+        Deque<ConsumerRecord<byte[], ByteBuffer>> records = fetched.getOrDefault(range.partition, new ArrayDeque<>());
+        while (!records.isEmpty()) {
+            range.position = Math.min(range.end, records.element().offset());
+            if (range.left() == 0 || !take.test(range, records.element())) {
+                return false;
+            }
+            records.remove();
+        }
+        range.position = Math.min(range.end, consumer.position(range.partition, positionTimeout));
+        return range.left() > 0;
+    }
+
+    private static ConsumerRecord<byte[], byte[]> withCopiedValue(ConsumerRecord<byte[], ByteBuffer> record) {
+        return new ConsumerRecord<>(
+                record.topic(),
+                record.partition(),
+                record.offset(),
+                record.timestamp(),
+                record.timestampType(),
+                record.serializedKeySize(),
+                record.serializedValueSize(),
+                record.key(),
+                Utils.toNullableArray(record.value()),
+                record.headers(),
+                record.leaderEpoch());
     }
 }

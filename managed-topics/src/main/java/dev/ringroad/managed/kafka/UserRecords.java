@@ -1,29 +1,28 @@
 package dev.ringroad.managed.kafka;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
 
 import dev.ringroad.cluster.Cluster;
+import dev.ringroad.cluster.OffsetRange;
+import dev.ringroad.cluster.RangeReader;
 import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.text.Failure;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;
 import org.apache.kafka.clients.admin.OffsetSpec;
-import org.apache.kafka.clients.consumer.CloseOptions;
-import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
-import org.apache.kafka.clients.consumer.ConsumerRecords;
-import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
-import org.apache.kafka.common.serialization.ByteArrayDeserializer;
-import org.apache.kafka.common.serialization.ByteBufferDeserializer;
 
 /** Reads users' records, committed or not, from many partitions at once. It leaves out gates' records. Not thread-safe. */
 public final class UserRecords implements AutoCloseable {
@@ -33,24 +32,11 @@ public final class UserRecords implements AutoCloseable {
     private static final int MOST_GATE_OFFSETS = 200;
 
     private final Cluster cluster;
-    private final KafkaConsumer<byte[], ByteBuffer> consumer;
+    private final RangeReader reader;
 
     public UserRecords(Cluster cluster) {
         this.cluster = cluster;
-        this.consumer = cluster.reader(
-                new ByteArrayDeserializer(),
-                new ByteBufferDeserializer(),
-                Map.of(
-                        ConsumerConfig.ISOLATION_LEVEL_CONFIG,
-                        "read_uncommitted",
-                        ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG,
-                        5,
-                        ConsumerConfig.FETCH_MIN_BYTES_CONFIG,
-                        1,
-                        ConsumerConfig.FETCH_MAX_BYTES_CONFIG,
-                        16 << 20,
-                        ConsumerConfig.MAX_POLL_RECORDS_CONFIG,
-                        2_000));
+        this.reader = RangeReader.bulk(cluster, IsolationLevel.READ_UNCOMMITTED);
     }
 
     public static TopicPartition kafkas(PartitionId part) {
@@ -78,41 +64,20 @@ public final class UserRecords implements AutoCloseable {
             Map<PartitionId, Long> to,
             Duration time,
             Predicate<ConsumerRecord<byte[], ByteBuffer>> take) {
-        Map<PartitionId, Long> reached = new HashMap<>();
-        Map<TopicPartition, Long> open = new HashMap<>();
-        to.forEach((part, end) -> {
-            reached.put(part, from.getOrDefault(part, 0L));
-            if (from.getOrDefault(part, 0L) < end) {
-                open.put(kafkas(part), end);
-            }
-        });
-        if (open.isEmpty()) {
-            return reached;
-        }
-        consumer.assign(Set.copyOf(open.keySet()));
-        consumer.resume(consumer.paused());
-        open.keySet().forEach(partition -> consumer.seek(partition, from.getOrDefault(ours(partition), 0L)));
+        List<OffsetRange> ranges = new ArrayList<>();
+        to.forEach((part, end) -> ranges.add(new OffsetRange(kafkas(part), from.getOrDefault(part, 0L), end)));
+        AtomicBoolean declined = new AtomicBoolean();
         long start = System.nanoTime();
-        while (!open.isEmpty() && System.nanoTime() - start < time.toNanos()) {
-            ConsumerRecords<byte[], ByteBuffer> records = consumer.poll(Duration.ofMillis(20));
-            for (TopicPartition partition : List.copyOf(records.isEmpty() ? open.keySet() : records.partitions())) {
-                long end = requireNonNull(open.get(partition));
-                for (ConsumerRecord<byte[], ByteBuffer> record : records.records(partition)) {
-                    if (record.offset() < end
-                            && record.headers().lastHeader(GATE_HEADER) == null
-                            && !take.test(record)) {
-                        return reached;
+        reader.read(
+                ranges,
+                (range, record) -> {
+                    if (!declined.get() && record.headers().lastHeader(GATE_HEADER) == null && !take.test(record)) {
+                        declined.set(true);
                     }
-                }
-                long position = consumer.position(partition, cluster.readerPatience());
-                reached.put(ours(partition), Math.min(position, end));
-                if (position >= end) {
-                    consumer.pause(List.of(partition));
-                    open.remove(partition);
-                }
-            }
-        }
-        return reached;
+                    return !declined.get();
+                },
+                () -> !declined.get() && System.nanoTime() - start < time.toNanos());
+        return ranges.stream().collect(toMap(range -> ours(range.partition), OffsetRange::position));
     }
 
     /** Returns the first offset of each partition that may have a user's record before the given offset. */
@@ -145,7 +110,7 @@ public final class UserRecords implements AutoCloseable {
 
     @Override
     public void close() {
-        consumer.close(CloseOptions.timeout(Duration.ZERO));
+        reader.close();
     }
 
     private Map<PartitionId, Long> offsets(Collection<PartitionId> parts, OffsetSpec which, IsolationLevel isolation) {

@@ -1,13 +1,11 @@
 package dev.ringroad.replay.source;
 
+import dev.ringroad.cluster.OffsetRange;
 import org.apache.kafka.common.TopicPartition;
 
 /** The part of one partition that is to be read, and what its timestamps have shown so far. */
-final class Stretch {
-    final TopicPartition partition;
+final class Stretch extends OffsetRange {
     final long start;
-    final long end;
-    long position;
 
     /** How many more records it may give before the others get their turn. */
     long quota;
@@ -23,14 +21,7 @@ final class Stretch {
     boolean startsAtMarker;
 
     Stretch(TopicPartition partition, long start, long end) {
-        this.partition = partition;
+        super(partition, start, end);
         this.start = start;
-        this.position = start;
-        this.end = end;
-    }
-
-    /** Returns how many offsets are left. Markers, aborted records and compaction make the records fewer. */
-    long left() {
-        return Math.max(0, end - position);
     }
 }

@@ -2,10 +2,9 @@ package dev.ringroad.replay.source;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
-import static java.util.stream.Collectors.toMap;
 
 import dev.ringroad.cluster.Cluster;
-import dev.ringroad.cluster.Quota;
+import dev.ringroad.cluster.RangeReader;
 import dev.ringroad.cluster.Topic;
 import dev.ringroad.text.Failure;
 import dev.ringroad.text.Figures;
@@ -13,34 +12,20 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleConsumer;
 import org.apache.kafka.clients.admin.OffsetSpec;
-import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
-import org.apache.kafka.clients.consumer.ConsumerRecords;
-import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.config.TopicConfig;
-import org.apache.kafka.common.serialization.ByteArrayDeserializer;
-import org.apache.kafka.common.serialization.ByteBufferDeserializer;
-import org.jspecify.annotations.Nullable;
+import org.apache.kafka.common.utils.Utils;
 
-/**
- * The committed records that topics held when the reading began. It joins no group and commits nothing.
- *
- * <p>A partition is done when the consumer's position reaches the end, not when a record does: the last offsets may be
- * markers, aborted records or gaps.
- */
+/** The committed records that topics held when the reading began. It joins no group and commits nothing. */
 public final class TopicSource implements Source {
-
-    private static final Map<String, Object> BULK = Map.of(
-            ConsumerConfig.MAX_POLL_RECORDS_CONFIG, 2_000,
-            ConsumerConfig.FETCH_MAX_BYTES_CONFIG, 16 << 20,
-            ConsumerConfig.RECEIVE_BUFFER_CONFIG, 2 << 20);
 
     private final Cluster cluster;
     private final List<Topic> topics;
@@ -48,6 +33,9 @@ public final class TopicSource implements Source {
     private final Rekeying rekeying;
     private final Duration patience;
     private final Arrivals arrivals;
+    private long recordsTaken;
+    private long offsetsLeft;
+    private long lastAdvanceNanos;
 
     public TopicSource(Cluster cluster, List<String> topics, Window window, Rekeying rekeying) {
         this(cluster, topics, window, rekeying, false);
@@ -73,21 +61,20 @@ public final class TopicSource implements Source {
         List<String> notes = new ArrayList<>();
         List<Stretch> stretches = plan(notes);
         String names = topics.stream().map(Topic::name).collect(joining(", "));
-        try (KafkaConsumer<byte[], ByteBuffer> consumer =
-                cluster.reader(new ByteArrayDeserializer(), new ByteBufferDeserializer(), BULK)) {
+        try (RangeReader reader = RangeReader.bulk(cluster, IsolationLevel.READ_COMMITTED)) {
             long offsets = left(stretches);
-            long wanted = window.maxRecords();
             // Each partition gives its share of a limited count, so that the load is not that of whichever came first.
-            while (wanted > 0 && left(stretches) > 0) {
-                List<Stretch> turn = share(stretches, wanted);
-                wanted -= readTurn(
-                        consumer,
-                        turn,
-                        sink,
-                        () -> progress.accept(
-                                (double) (offsets - left(stretches)) / Math.min(offsets, window.maxRecords())));
+            while (recordsTaken < window.maxRecords() && left(stretches) > 0) {
+                List<Stretch> turn = share(stretches, window.maxRecords() - recordsTaken);
+                lastAdvanceNanos = System.nanoTime();
+                reader.read(turn, (stretch, record) -> take(stretch, record, sink), () -> {
+                    long left = left(stretches);
+                    failIfStalled(reader, turn, left);
+                    progress.accept((double) (offsets - left) / Math.min(offsets, window.maxRecords()));
+                    return true;
+                });
             }
-            if (!Quota.longestWait(consumer.metrics()).isZero()) {
+            if (!reader.longestQuotaWait().isZero()) {
                 notes.add("A quota on the brokers slowed the reading. --since or --max-records reads less.");
             }
         } catch (KafkaException e) {
@@ -160,83 +147,46 @@ public final class TopicSource implements Source {
         return stretches.stream().filter(stretch -> stretch.quota > 0).toList();
     }
 
-    /** Reads until each stretch is at its end or its quota, and returns the number of records. */
-    private long readTurn(
-            KafkaConsumer<byte[], ByteBuffer> consumer, List<Stretch> turn, Sink sink, Runnable progress) {
-        consumer.assign(turn.stream().map(stretch -> stretch.partition).toList());
-        turn.forEach(stretch -> consumer.seek(stretch.partition, stretch.position));
-        consumer.resume(consumer.paused());
-        Map<TopicPartition, Stretch> open =
-                turn.stream().collect(toMap(stretch -> stretch.partition, stretch -> stretch));
-        long count = 0;
-        long lastAdvance = System.nanoTime();
-        while (!open.isEmpty()) {
-            ConsumerRecords<byte[], ByteBuffer> records = consumer.poll(Duration.ofMillis(100));
-            for (TopicPartition partition : List.copyOf(records.isEmpty() ? open.keySet() : records.partitions())) {
-                Stretch stretch = requireNonNull(open.get(partition));
-                long before = stretch.position;
-                count += take(records.records(partition), stretch, sink);
-                if (stretch.quota > 0) {
-                    stretch.position = consumer.position(partition, patience);
-                }
-                if (stretch.position != before) {
-                    lastAdvance = System.nanoTime();
-                }
-                if (stretch.quota == 0 || stretch.left() == 0) {
-                    consumer.pause(List.of(partition));
-                    open.remove(partition);
-                }
-            }
-            Duration silence = Duration.ofNanos(System.nanoTime() - lastAdvance);
-            if (silence.compareTo(patience) > 0
-                    && silence.compareTo(patience.plus(Quota.longestWait(consumer.metrics()))) > 0) {
-                throw new Failure("No records from " + open.keySet().iterator().next() + " for " + silence.toSeconds()
-                        + " s; check that its broker is up and the topic still exists");
-            }
-            progress.run();
+    private void failIfStalled(RangeReader reader, List<Stretch> turn, long left) {
+        if (left != offsetsLeft) {
+            offsetsLeft = left;
+            lastAdvanceNanos = System.nanoTime();
         }
-        return count;
+        Duration silence = Duration.ofNanos(System.nanoTime() - lastAdvanceNanos);
+        if (silence.compareTo(patience) > 0 && silence.compareTo(patience.plus(reader.longestQuotaWait())) > 0) {
+            Stretch stalled = turn.stream()
+                    .filter(stretch -> stretch.left() > 0)
+                    .max(Comparator.comparingLong(stretch -> stretch.quota))
+                    .orElseThrow();
+            throw new Failure("No records from " + stalled.partition + " for " + silence.toSeconds()
+                    + " s; check that its broker is up and the topic still exists");
+        }
     }
 
-    private int take(List<ConsumerRecord<byte[], ByteBuffer>> records, Stretch stretch, Sink sink) {
-        boolean rekeyed = rekeying.changesKeys();
-        int count = 0;
-        for (ConsumerRecord<byte[], ByteBuffer> record : records) {
-            if (stretch.quota == 0 || record.offset() >= stretch.end) {
-                break;
-            }
-            stretch.position = record.offset() + 1;
-            if (arrivals.admits(stretch, record.offset(), record.timestamp())) {
-                long bytes = (long) Math.max(0, record.serializedKeySize()) + Math.max(0, record.serializedValueSize());
-                byte[] key = rekeyed
-                        ? rekeying.key(record.topic(), record.key(), copy(record.value()), record.headers())
-                        : record.key();
-                sink.accept(
-                        key,
-                        rekeyed ? NO_PARTITION : record.partition(),
-                        bytes,
-                        arrivals.timeOf(stretch, record.timestamp()));
-                stretch.quota--;
-                count++;
-            }
+    /** Passes a record on if it counts, or declines it if its partition has given its share. */
+    private boolean take(Stretch stretch, ConsumerRecord<byte[], ByteBuffer> record, Sink sink) {
+        if (stretch.quota == 0) {
+            return false;
         }
-        return count;
-    }
-
-    private static byte @Nullable [] copy(@Nullable ByteBuffer buffer) {
-        if (buffer == null) {
-            return null;
+        if (arrivals.admits(stretch, record.offset(), record.timestamp())) {
+            boolean rekeyed = rekeying.changesKeys();
+            long bytes = (long) Math.max(0, record.serializedKeySize()) + Math.max(0, record.serializedValueSize());
+            byte[] key = rekeyed
+                    ? rekeying.key(
+                            record.topic(), record.key(), Utils.toNullableArray(record.value()), record.headers())
+                    : record.key();
+            sink.accept(
+                    key,
+                    rekeyed ? NO_PARTITION : record.partition(),
+                    bytes,
+                    arrivals.timeOf(stretch, record.timestamp()));
+            stretch.quota--;
+            recordsTaken++;
         }
-        byte[] bytes = new byte[buffer.remaining()];
-        buffer.get(bytes);
-        return bytes;
+        return true;
     }
 
     private static long left(List<Stretch> stretches) {
-        long left = 0;
-        for (Stretch stretch : stretches) {
-            left += stretch.left();
-        }
-        return left;
+        return stretches.stream().mapToLong(Stretch::left).sum();
     }
 }
