@@ -10,6 +10,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsOptions;
 import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsResult;
@@ -57,47 +59,23 @@ public final class Offsets {
 
     /** Returns a group's last committed offsets, whether or not newer ones are pending in a transaction. */
     public Map<TopicPartition, OffsetAndMetadata> committed(String group) {
-        return committed(group, cluster.admin().listConsumerGroupOffsets(group));
-    }
-
-    /** As {@link #committed} for many groups, leaving out those that cannot be read. It fails only if none can. */
-    public Map<String, Map<TopicPartition, OffsetAndMetadata>> committedBy(Set<String> groups) {
-        ListConsumerGroupOffsetsResult answer = askForOffsets(groups);
-        Map<String, Map<TopicPartition, OffsetAndMetadata>> offsets = new HashMap<>();
-        Failure failure = null;
-        for (String group : groups) {
-            try {
-                offsets.put(group, committed(group, answer));
-            } catch (Failure e) {
-                failure = e;
-            }
-        }
-        if (offsets.isEmpty() && failure != null) {
-            throw failure;
-        }
-        return offsets;
+        return requireNonNull(committedByAll(Set.of(group)).get(group));
     }
 
     /** As {@link #committed} for many groups. It fails if any cannot be read. */
     public Map<String, Map<TopicPartition, OffsetAndMetadata>> committedByAll(Set<String> groups) {
-        ListConsumerGroupOffsetsResult answer = askForOffsets(groups);
-        return groups.stream().collect(toMap(group -> group, group -> committed(group, answer)));
+        return committed(groups, failure -> false);
     }
 
     /** As {@link #committedByAll}, leaving out the groups that this client may not describe. */
     public Map<String, Map<TopicPartition, OffsetAndMetadata>> committedByAllowed(Set<String> groups) {
-        ListConsumerGroupOffsetsResult answer = askForOffsets(groups);
-        Map<String, Map<TopicPartition, OffsetAndMetadata>> offsets = new HashMap<>();
-        for (String group : groups) {
-            try {
-                offsets.put(group, committed(group, answer));
-            } catch (Failure e) {
-                if (!Failure.causedBy(e, AuthorizationException.class)) {
-                    throw e;
-                }
-            }
-        }
-        return offsets;
+        return committed(groups, failure -> Failure.causedBy(failure, AuthorizationException.class));
+    }
+
+    /** As {@link #committedByAll}, leaving out the groups that cannot be read. It fails only if none can. */
+    public Map<String, Map<TopicPartition, OffsetAndMetadata>> committedByReadable(Set<String> groups) {
+        AtomicInteger failures = new AtomicInteger();
+        return committed(groups, failure -> failures.incrementAndGet() < groups.size());
     }
 
     /** Returns groups' offsets in some partitions: -1 where there is none, and nothing where a transaction has one pending. */
@@ -155,21 +133,30 @@ public final class Offsets {
                 .sum();
     }
 
-    private ListConsumerGroupOffsetsResult askForOffsets(Set<String> groups) {
-        return cluster.admin()
+    /** Asks for all groups' offsets in one call, and leaves out each group whose failure is tolerated. */
+    private Map<String, Map<TopicPartition, OffsetAndMetadata>> committed(
+            Set<String> groups, Predicate<Failure> tolerated) {
+        ListConsumerGroupOffsetsResult answer = cluster.admin()
                 .listConsumerGroupOffsets(
                         groups.stream().collect(toMap(group -> group, group -> new ListConsumerGroupOffsetsSpec())));
-    }
-
-    private Map<TopicPartition, OffsetAndMetadata> committed(String group, ListConsumerGroupOffsetsResult answer) {
-        Map<TopicPartition, OffsetAndMetadata> offsets = new HashMap<>();
-        cluster.awaitUnless(
-                        GroupIdNotFoundException.class,
-                        answer.partitionsToOffsetAndMetadata(group),
-                        "read the offsets of group " + group)
-                .ifPresent(offsets::putAll);
-        offsets.values().removeIf(Objects::isNull);
-        return offsets;
+        Map<String, Map<TopicPartition, OffsetAndMetadata>> byGroup = new HashMap<>();
+        for (String group : groups) {
+            try {
+                Map<TopicPartition, OffsetAndMetadata> offsets = new HashMap<>();
+                cluster.awaitUnless(
+                                GroupIdNotFoundException.class,
+                                answer.partitionsToOffsetAndMetadata(group),
+                                "read the offsets of group " + group)
+                        .ifPresent(offsets::putAll);
+                offsets.values().removeIf(Objects::isNull);
+                byGroup.put(group, offsets);
+            } catch (Failure e) {
+                if (!tolerated.test(e)) {
+                    throw e;
+                }
+            }
+        }
+        return byGroup;
     }
 
     private List<Long> of(Topic topic, OffsetSpec which, IsolationLevel isolation) {

@@ -87,8 +87,8 @@ public final class Gauges implements Runnable {
 
     /** Returns the lag of each topic whose group can be read. */
     private Map<String, Long> lags(Collection<String> topics, UnaryOperator<String> groupOf) {
-        Map<String, Map<TopicPartition, OffsetAndMetadata>> committed =
-                cluster.offsets().committedBy(topics.stream().map(groupOf).collect(toSet()));
+        Map<String, Map<TopicPartition, OffsetAndMetadata>> committed = cluster.offsets()
+                .committedByReadable(topics.stream().map(groupOf).collect(toSet()));
         Map<String, Bookmark> bookmarks = progress.bookmarks();
         Map<String, Long> lags = new HashMap<>();
         for (Topic topic : cluster.topics().existing(topics).values()) {

@@ -107,7 +107,7 @@ public final class BookmarkKeeper implements AutoCloseable {
         names.inputs().forEach(input -> groups.put(input, names.applicationId()));
         Map<String, Bookmark> before = stored.read();
         Map<String, Map<TopicPartition, OffsetAndMetadata>> committed =
-                cluster.offsets().committedBy(Set.copyOf(groups.values()));
+                cluster.offsets().committedByReadable(Set.copyOf(groups.values()));
 
         // Those of former workers stay, in case they return. So do those of groups that cannot be read just now.
         Map<String, Bookmark> after = new HashMap<>(before);
