@@ -9,6 +9,7 @@ import org.apache.kafka.common.errors.InvalidProducerEpochException;
 import org.apache.kafka.common.errors.InvalidTxnStateException;
 import org.apache.kafka.common.errors.TimeoutException;
 import org.apache.kafka.common.errors.TransactionAbortableException;
+import org.apache.kafka.common.protocol.Errors;
 import org.apache.kafka.streams.errors.MissingSourceTopicException;
 import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler;
 import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse;
@@ -28,7 +29,7 @@ public final class Recovery implements StreamsUncaughtExceptionHandler {
             MissingSourceTopicException.class);
 
     /** A transaction's request that gets UNKNOWN_SERVER_ERROR ends its producer, which passes on only these words. */
-    private static final String UNKNOWN_SERVER_ERROR = "The server experienced an unexpected error";
+    private static final String UNKNOWN_SERVER_ERROR = Errors.UNKNOWN_SERVER_ERROR.message();
 
     private final TaskCount taskCount;
     private final TopicLimits limits;
