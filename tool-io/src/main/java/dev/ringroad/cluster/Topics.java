@@ -38,7 +38,7 @@ public final class Topics {
     }
 
     public static boolean isLegalName(String name) {
-        return name.matches("[a-zA-Z0-9._-]{1,249}");
+        return name.matches("[a-zA-Z0-9._-]{1,249}") && !name.equals(".") && !name.equals("..");
     }
 
     /** Returns those of the named topics that exist. */

@@ -14,8 +14,8 @@ public final class TopicNames {
         Set<String> names = new TreeSet<>();
         for (String topic : topics) {
             if (!Topics.isLegalName(topic.strip())) {
-                throw new ConfigException(
-                        option + " has '" + topic + "', but a topic name has only letters, digits, '.', '_' and '-'");
+                throw new ConfigException(option + " has '" + topic
+                        + "', but a topic name has only letters, digits, '.', '_' and '-', and is not '.' or '..'");
             }
             names.add(topic.strip());
         }

@@ -3,6 +3,7 @@ package dev.ringroad.router.config;
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Replication;
 import dev.ringroad.cluster.RouterTopics;
+import dev.ringroad.cluster.Topics;
 import dev.ringroad.registry.RegistrySettings;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.text.Failure;
@@ -74,7 +75,7 @@ public final class KafkaSettings {
                 faults.add(name + " is not set; Kafka Streams needs it");
             }
         }
-        if (!WorkerList.isTopicName(RouterTopics.ring(applicationId()))) {
+        if (!Topics.isLegalName(RouterTopics.ring(applicationId()))) {
             faults.add("application.id is part of topic names, so it takes only letters, digits, '.', '_' and '-'");
         }
         given.forEach((name, value) -> check(name, value).ifPresent(faults::add));

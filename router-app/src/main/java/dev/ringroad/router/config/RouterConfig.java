@@ -1,5 +1,6 @@
 package dev.ringroad.router.config;
 
+import dev.ringroad.cluster.Topics;
 import dev.ringroad.key.KeyReader;
 import dev.ringroad.key.KeySpec;
 import dev.ringroad.registry.Registry;
@@ -92,14 +93,14 @@ public final class RouterConfig {
             problems.setting(RouterSetting.INPUT_TOPICS + " lists no topics; name at least one");
         }
         topics.stream()
-                .filter(topic -> !WorkerList.isTopicName(topic))
+                .filter(topic -> !Topics.isLegalName(topic))
                 .forEach(topic -> problems.setting(RouterSetting.INPUT_TOPICS + " lists '" + topic
                         + "'; a topic name has only letters, digits, '.', '_' and '-'"));
-        return topics.stream().filter(WorkerList::isTopicName).distinct().toList();
+        return topics.stream().filter(Topics::isLegalName).distinct().toList();
     }
 
     private static String topicName(String text) {
-        if (!WorkerList.isTopicName(text.replace(APPLICATION_ID, "id"))) {
+        if (!Topics.isLegalName(text.replace(APPLICATION_ID, "id"))) {
             throw new IllegalArgumentException("a topic name has only letters, digits, '.', '_' and '-'");
         }
         return text;

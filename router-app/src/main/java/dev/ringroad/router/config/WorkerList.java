@@ -2,6 +2,7 @@ package dev.ringroad.router.config;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.ringroad.cluster.Topics;
 import dev.ringroad.ring.Member;
 import dev.ringroad.ring.Ring;
 import dev.ringroad.settings.Problems;
@@ -79,15 +80,11 @@ public final class WorkerList {
 
     private static Optional<Member> worker(String entry) {
         Matcher matcher = WORKER.matcher(entry);
-        if (entry.length() > 300 || !matcher.matches() || !isTopicName(matcher.group("topic"))) {
+        if (entry.length() > 300 || !matcher.matches() || !Topics.isLegalName(matcher.group("topic"))) {
             return Optional.empty();
         }
         int weight = matcher.group("weight") == null ? 1 : Integer.parseInt(matcher.group("weight"));
         return weight < 1 ? Optional.empty() : Optional.of(Member.of(matcher.group("topic"), weight));
-    }
-
-    static boolean isTopicName(String name) {
-        return name.matches("(?!\\.\\.?$)[a-zA-Z0-9._-]{1,249}");
     }
 
     /** Returns a list in the form that {@link #parse(String, String)} takes. */
