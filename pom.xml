@@ -24,6 +24,7 @@
     <module>key-reader</module>
     <module>balance</module>
     <module>router-app</module>
+    <module>traffic</module>
     <module>replay</module>
     <module>managed-topics</module>
     <module>cli</module>
@@ -96,6 +97,11 @@
       <dependency>
         <groupId>dev.ringroad</groupId>
         <artifactId>ringroad-router-app</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.ringroad</groupId>
+        <artifactId>ringroad-traffic</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -26,7 +26,7 @@
     </dependency>
     <dependency>
       <groupId>dev.ringroad</groupId>
-      <artifactId>ringroad-replay</artifactId>
+      <artifactId>ringroad-traffic</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.ringroad</groupId>

@@ -29,6 +29,10 @@
       <artifactId>ringroad-key-reader</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.ringroad</groupId>
+      <artifactId>ringroad-traffic</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.apache.commons</groupId>
       <artifactId>commons-csv</artifactId>
     </dependency>

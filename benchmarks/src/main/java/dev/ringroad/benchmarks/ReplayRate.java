@@ -6,14 +6,14 @@ import dev.ringroad.balance.Measure;
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.replay.Replay;
 import dev.ringroad.replay.analysis.Findings;
-import dev.ringroad.replay.count.KeyTable;
-import dev.ringroad.replay.source.Rekeying;
-import dev.ringroad.replay.source.Source;
-import dev.ringroad.replay.source.TopicSource;
-import dev.ringroad.replay.source.Window;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.text.Figures;
+import dev.ringroad.traffic.KeyExtractor;
+import dev.ringroad.traffic.Source;
+import dev.ringroad.traffic.TopicSource;
+import dev.ringroad.traffic.Window;
+import dev.ringroad.traffic.count.KeyTable;
 import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
 import java.util.ArrayList;
@@ -93,7 +93,7 @@ final class ReplayRate {
     private static double replay(Kafka kafka, String topic, int records) {
         long[] lastRecord = new long[1];
         try (Cluster cluster = new Cluster(kafka.settings(Map.of()))) {
-            Source source = new TopicSource(cluster, List.of(topic), Window.ALL, Rekeying.none());
+            Source source = new TopicSource(cluster, List.of(topic), Window.ALL, KeyExtractor.RECORD_KEY);
             long start = System.nanoTime();
             Findings findings = new Replay(
                             source,

@@ -11,13 +11,12 @@ import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
-import dev.ringroad.replay.Replay;
-import dev.ringroad.replay.analysis.Diagnosis;
-import dev.ringroad.replay.analysis.Scheme;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.ring.Ring;
 import dev.ringroad.text.Failure;
 import dev.ringroad.text.Figures;
+import dev.ringroad.traffic.diagnosis.Diagnosis;
+import dev.ringroad.traffic.diagnosis.Scheme;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -186,9 +185,7 @@ public final class Adoption {
                     new Mapping(Rule.adopted(ModuloHash.MURMUR2, partitions), partitions),
                     "no keys show a writer, so as Kafka's Java client does");
         }
-        Diagnosis diagnosis = new Replay(recent.source(partitions))
-                .resize(List.of(partitions), null)
-                .diagnosis();
+        Diagnosis diagnosis = Diagnosis.of(recent.source(partitions));
         if (!diagnosis.named()) {
             throw new Failure("The writer of the last "
                     + Figures.count(recent.records().size(), "record") + " is " + diagnosis.writtenBy()

@@ -17,11 +17,10 @@ import dev.ringroad.managed.protocol.Progress;
 import dev.ringroad.managed.protocol.World;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
-import dev.ringroad.replay.source.RecentTraffic;
-import dev.ringroad.replay.source.Rekeying;
-import dev.ringroad.replay.source.Source;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.text.Failure;
+import dev.ringroad.traffic.RecentTraffic;
+import dev.ringroad.traffic.Source;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -134,7 +133,7 @@ public final class TopicChange implements AutoCloseable {
     /** Returns the records that show the load: those from a time on, or with null the last hour of them. */
     public Source records(@Nullable Instant since) {
         refuseOutdated();
-        return new RecentTraffic(managed.cluster, List.copyOf(plan.topics()), since, Rekeying.none());
+        return new RecentTraffic(managed.cluster, List.copyOf(plan.topics()), since);
     }
 
     public Preview preview(Mapping to) {

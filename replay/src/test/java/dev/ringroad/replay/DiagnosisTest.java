@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import dev.ringroad.replay.analysis.Diagnosis;
 import dev.ringroad.replay.analysis.Findings;
 import dev.ringroad.replay.report.JsonReport;
 import dev.ringroad.testkit.Seeds;
+import dev.ringroad.traffic.diagnosis.Diagnosis;
 import java.util.List;
 import java.util.Random;
 import java.util.UUID;

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.balance.Measure;
 import dev.ringroad.replay.analysis.Findings;
-import dev.ringroad.replay.count.KeySpool;
 import dev.ringroad.replay.report.HtmlReport;
 import dev.ringroad.replay.report.JsonReport;
+import dev.ringroad.replay.report.KeySpool;
 import dev.ringroad.replay.report.MovedKeys;
 import dev.ringroad.replay.report.TextReport;
 import java.io.IOException;

@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.toMap;
 
 import dev.ringroad.Placement;
 import dev.ringroad.replay.analysis.Findings;
-import dev.ringroad.replay.source.Source;
+import dev.ringroad.traffic.Source;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.DoubleConsumer;

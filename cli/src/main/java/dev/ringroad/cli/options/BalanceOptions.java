@@ -7,7 +7,7 @@ import dev.ringroad.balance.Sample;
 import dev.ringroad.balance.Spread;
 import dev.ringroad.cli.output.Messages;
 import dev.ringroad.cli.output.ProgressBar;
-import dev.ringroad.replay.source.Source;
+import dev.ringroad.traffic.Source;
 import java.io.PrintWriter;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;

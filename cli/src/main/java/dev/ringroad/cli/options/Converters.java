@@ -1,7 +1,7 @@
 package dev.ringroad.cli.options;
 
 import dev.ringroad.key.KeySpec;
-import dev.ringroad.replay.analysis.Scheme;
+import dev.ringroad.traffic.diagnosis.Scheme;
 import java.math.BigDecimal;
 import java.time.DateTimeException;
 import java.time.Duration;

@@ -8,10 +8,10 @@ import dev.ringroad.RingPartitioner;
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.replay.Replay;
 import dev.ringroad.replay.analysis.Findings;
-import dev.ringroad.replay.source.Rekeying;
-import dev.ringroad.replay.source.TopicSource;
-import dev.ringroad.replay.source.Window;
 import dev.ringroad.testkit.Kafka;
+import dev.ringroad.traffic.KeyExtractor;
+import dev.ringroad.traffic.TopicSource;
+import dev.ringroad.traffic.Window;
 import java.io.PrintWriter;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
@@ -47,7 +47,7 @@ final class ResizeStory {
 
         Findings findings;
         try (Cluster cluster = new Cluster(kafka.settings(Map.of()))) {
-            findings = new Replay(new TopicSource(cluster, List.of(topic), Window.ALL, Rekeying.none()))
+            findings = new Replay(new TopicSource(cluster, List.of(topic), Window.ALL, KeyExtractor.RECORD_KEY))
                     .resize(List.of(TO), null);
         }
         out.printf(

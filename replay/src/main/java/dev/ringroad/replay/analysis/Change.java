@@ -1,9 +1,11 @@
 package dev.ringroad.replay.analysis;
 
 import dev.ringroad.mapping.Mapping;
-import dev.ringroad.replay.count.Key;
 import dev.ringroad.ring.Member;
 import dev.ringroad.ring.Ring;
+import dev.ringroad.traffic.count.Key;
+import dev.ringroad.traffic.diagnosis.Diagnosis;
+import dev.ringroad.traffic.diagnosis.Scheme;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

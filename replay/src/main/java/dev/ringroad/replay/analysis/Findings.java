@@ -1,8 +1,9 @@
 package dev.ringroad.replay.analysis;
 
 import dev.ringroad.mapping.Mapping;
-import dev.ringroad.replay.count.Tally;
-import dev.ringroad.replay.source.Source;
+import dev.ringroad.traffic.Source;
+import dev.ringroad.traffic.count.Tally;
+import dev.ringroad.traffic.diagnosis.Diagnosis;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -1,7 +1,7 @@
 package dev.ringroad.replay.analysis;
 
-import dev.ringroad.replay.count.Key;
-import dev.ringroad.replay.count.KeyTable;
+import dev.ringroad.traffic.count.Key;
+import dev.ringroad.traffic.count.KeyTable;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;

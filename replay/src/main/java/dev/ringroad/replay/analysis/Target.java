@@ -3,6 +3,7 @@ package dev.ringroad.replay.analysis;
 import static java.util.Objects.requireNonNull;
 
 import dev.ringroad.ring.Ring;
+import dev.ringroad.traffic.diagnosis.Scheme;
 import java.util.Map;
 import java.util.Optional;
 

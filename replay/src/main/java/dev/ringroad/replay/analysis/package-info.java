@@ -1,4 +1,4 @@
-/** Works out from the counts who wrote a topic, and what each strategy would move. Not public API. */
+/** Works out from the counts what each strategy would move. Not public API. */
 @NullMarked
 package dev.ringroad.replay.analysis;
 

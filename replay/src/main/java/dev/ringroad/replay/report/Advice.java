@@ -1,11 +1,11 @@
 package dev.ringroad.replay.report;
 
-import dev.ringroad.replay.analysis.Diagnosis;
 import dev.ringroad.replay.analysis.Findings;
-import dev.ringroad.replay.analysis.Scheme;
 import dev.ringroad.replay.analysis.Target;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.text.Figures;
+import dev.ringroad.traffic.diagnosis.Diagnosis;
+import dev.ringroad.traffic.diagnosis.Scheme;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

@@ -6,8 +6,8 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.ringroad.replay.analysis.Findings;
 import dev.ringroad.replay.analysis.Target;
-import dev.ringroad.replay.count.Tally;
 import dev.ringroad.text.Printable;
+import dev.ringroad.traffic.count.Tally;
 import java.util.List;
 
 /** The report as one JSON object. The first target's fields stand at the top level, and all targets under "targets". */

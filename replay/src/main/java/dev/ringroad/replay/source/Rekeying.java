@@ -6,12 +6,13 @@ import dev.ringroad.key.KeySpec;
 import dev.ringroad.registry.Registry;
 import dev.ringroad.text.Failure;
 import dev.ringroad.text.Figures;
+import dev.ringroad.traffic.KeyExtractor;
 import java.util.List;
 import org.apache.kafka.common.header.Headers;
 import org.jspecify.annotations.Nullable;
 
 /** Reads keys as the router would, and counts the records that it would send to the dead-letter topic. */
-public final class Rekeying {
+public final class Rekeying implements KeyExtractor {
     private final KeyReader reader;
     private final boolean fallBackToRecordKey;
     private long unreadable;
@@ -35,10 +36,12 @@ public final class Rekeying {
         return fallBackToRecordKey || reader.spec().needsRecordKey();
     }
 
+    @Override
     public boolean changesKeys() {
         return !reader.spec().isRecordKey();
     }
 
+    @Override
     public byte @Nullable [] key(String topic, byte @Nullable [] key, byte @Nullable [] value, Headers headers) {
         try {
             byte[] found = reader.read(topic, key, value, headers);
@@ -53,11 +56,12 @@ public final class Rekeying {
         }
     }
 
-    /** Returns a source's name, with the key that it was read by. */
+    @Override
     public String describe(String name) {
         return changesKeys() ? name + ", keyed by " + reader.spec() : name;
     }
 
+    @Override
     public List<String> notes() {
         return unreadable == 0
                 ? List.of()

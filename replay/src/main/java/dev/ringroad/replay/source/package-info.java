@@ -1,4 +1,4 @@
-/** Where replay reads records from: a topic or a file. Not public API. */
+/** What replay reads besides topics as they are: files, and keys in payloads. Not public API. */
 @NullMarked
 package dev.ringroad.replay.source;
 

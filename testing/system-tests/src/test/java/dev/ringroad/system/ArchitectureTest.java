@@ -35,16 +35,17 @@ class ArchitectureTest {
             Map.entry("tool-io", ""),
             Map.entry("balance", "partitioner tool-io"),
             Map.entry("key-reader", "partitioner tool-io"),
-            Map.entry("replay", "balance partitioner tool-io key-reader"),
-            Map.entry("managed-topics", "balance partitioner tool-io key-reader replay"),
+            Map.entry("traffic", "partitioner tool-io"),
+            Map.entry("replay", "balance partitioner tool-io key-reader traffic"),
+            Map.entry("managed-topics", "balance partitioner tool-io traffic"),
             Map.entry("router-app", "partitioner tool-io key-reader streams"),
-            Map.entry("cli", "balance partitioner tool-io key-reader replay managed-topics router-app streams"),
+            Map.entry("cli", "balance partitioner tool-io key-reader traffic replay managed-topics router-app streams"),
             Map.entry(
                     "examples",
-                    "balance partitioner tool-io key-reader replay managed-topics router-app streams cli testkit"),
+                    "balance partitioner tool-io key-reader traffic replay managed-topics router-app streams cli testkit"),
             Map.entry(
                     "benchmarks",
-                    "balance partitioner tool-io key-reader replay managed-topics router-app streams cli testkit"),
+                    "balance partitioner tool-io key-reader traffic replay managed-topics router-app streams cli testkit"),
             Map.entry("testing/system-tests", ""));
 
     private static final Path ROOT = Path.of("../..");
@@ -140,6 +141,7 @@ class ArchitectureTest {
                 "dev.ringroad.config",
                 "dev.ringroad.balance",
                 "dev.ringroad.replay..",
+                "dev.ringroad.traffic..",
                 "dev.ringroad.key",
                 "dev.ringroad.registry",
                 "dev.ringroad.cluster",

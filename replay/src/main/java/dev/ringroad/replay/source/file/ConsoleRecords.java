@@ -1,12 +1,12 @@
 package dev.ringroad.replay.source.file;
 
-import dev.ringroad.replay.source.Source;
 import dev.ringroad.replay.source.file.FileSource.Printed;
 import dev.ringroad.text.Failure;
 import dev.ringroad.text.Figures;
 import dev.ringroad.text.Lines;
 import dev.ringroad.text.Printable;
 import dev.ringroad.text.Text;
+import dev.ringroad.traffic.Source;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.EnumMap;

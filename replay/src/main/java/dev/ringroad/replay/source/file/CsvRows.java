@@ -2,11 +2,11 @@ package dev.ringroad.replay.source.file;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.ringroad.replay.source.Source;
 import dev.ringroad.text.Failure;
 import dev.ringroad.text.Figures;
 import dev.ringroad.text.Lines;
 import dev.ringroad.text.Text;
+import dev.ringroad.traffic.Source;
 import java.io.IOException;
 import java.io.Reader;
 import java.io.UncheckedIOException;

@@ -1,9 +1,9 @@
 package dev.ringroad.replay.source.file;
 
 import dev.ringroad.replay.source.Rekeying;
-import dev.ringroad.replay.source.Source;
 import dev.ringroad.text.Failure;
 import dev.ringroad.text.Printable;
+import dev.ringroad.traffic.Source;
 import java.util.function.Function;
 import org.apache.kafka.common.header.Headers;
 import org.jspecify.annotations.Nullable;

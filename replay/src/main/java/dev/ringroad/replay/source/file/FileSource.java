@@ -1,11 +1,11 @@
 package dev.ringroad.replay.source.file;
 
 import dev.ringroad.replay.source.Rekeying;
-import dev.ringroad.replay.source.Source;
 import dev.ringroad.text.Failure;
 import dev.ringroad.text.Figures;
 import dev.ringroad.text.Lines;
 import dev.ringroad.text.Text;
+import dev.ringroad.traffic.Source;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.Charset;

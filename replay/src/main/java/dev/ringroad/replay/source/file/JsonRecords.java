@@ -1,8 +1,8 @@
 package dev.ringroad.replay.source.file;
 
-import dev.ringroad.replay.source.Source;
 import dev.ringroad.text.Printable;
 import dev.ringroad.text.Text;
+import dev.ringroad.traffic.Source;
 import java.io.IOException;
 import java.util.List;
 import java.util.Objects;

@@ -2,9 +2,9 @@ package dev.ringroad.replay.source.file;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.ringroad.replay.source.Source;
 import dev.ringroad.text.Figures;
 import dev.ringroad.text.Printable;
+import dev.ringroad.traffic.Source;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;

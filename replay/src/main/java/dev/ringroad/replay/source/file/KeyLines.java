@@ -1,9 +1,9 @@
 package dev.ringroad.replay.source.file;
 
-import dev.ringroad.replay.source.Source;
 import dev.ringroad.text.Lines;
 import dev.ringroad.text.Printable;
 import dev.ringroad.text.Text;
+import dev.ringroad.traffic.Source;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -2,8 +2,8 @@ package dev.ringroad.replay.source.file;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.ringroad.replay.source.Source;
 import dev.ringroad.text.Lines;
+import dev.ringroad.traffic.Source;
 import java.io.IOException;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,6 @@
 package dev.ringroad.replay.source.file;
 
-import dev.ringroad.replay.source.Source;
+import dev.ringroad.traffic.Source;
 import java.io.IOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

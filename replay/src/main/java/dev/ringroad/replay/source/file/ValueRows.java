@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.ringroad.key.BadRecord;
 import dev.ringroad.key.KeyReader;
-import dev.ringroad.replay.source.Source;
 import dev.ringroad.text.Failure;
 import dev.ringroad.text.Lines;
 import dev.ringroad.text.Text;
+import dev.ringroad.traffic.Source;
 import java.io.IOException;
 import java.util.function.Function;
 import org.apache.kafka.common.config.ConfigException;

@@ -1,8 +1,8 @@
-package dev.ringroad.replay.analysis;
+package dev.ringroad.traffic.diagnosis;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.ringroad.replay.count.Key;
+import dev.ringroad.traffic.count.Key;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Comparator;

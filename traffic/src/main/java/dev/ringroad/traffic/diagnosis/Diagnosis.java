@@ -1,8 +1,11 @@
-package dev.ringroad.replay.analysis;
+package dev.ringroad.traffic.diagnosis;
 
-import dev.ringroad.replay.count.Key;
-import dev.ringroad.replay.count.KeyTable;
 import dev.ringroad.ring.ModuloHash;
+import dev.ringroad.traffic.Source;
+import dev.ringroad.traffic.count.Hashing;
+import dev.ringroad.traffic.count.Key;
+import dev.ringroad.traffic.count.KeyTable;
+import dev.ringroad.traffic.count.Tally;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -40,6 +43,21 @@ public record Diagnosis(
     /** Returns the diagnosis of records that do not say where they lie. */
     public static Diagnosis assumed(Scheme scheme, int partitions) {
         return new Diagnosis(scheme.writer(), scheme, List.of(partitions), Map.of(), false);
+    }
+
+    /** Reads a source, and diagnoses its records. It may have no more partitions than a ring takes. */
+    public static Diagnosis of(Source source) {
+        int partitions = source.partitions();
+        Tally tally = new Tally(new KeyTable(
+                Hashing.PARTITIONS,
+                KeyTable.defaultBudget(),
+                keys -> of(keys, partitions).likeliest().hash()));
+        try {
+            source.read(tally, done -> {});
+        } finally {
+            tally.finish();
+        }
+        return of(tally.keys(), partitions);
     }
 
     /** Diagnoses a topic from up to 20,000 of its keys. */

@@ -1,4 +1,4 @@
-package dev.ringroad.replay.count;
+package dev.ringroad.traffic.count;
 
 import java.util.function.Consumer;
 import java.util.function.ObjIntConsumer;

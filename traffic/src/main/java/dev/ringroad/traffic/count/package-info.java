@@ -1,5 +1,5 @@
 /** Counts records by key, in bounded memory. Not public API. */
 @NullMarked
-package dev.ringroad.replay.count;
+package dev.ringroad.traffic.count;
 
 import org.jspecify.annotations.NullMarked;

@@ -1,4 +1,4 @@
-package dev.ringroad.replay.source;
+package dev.ringroad.traffic;
 
 import dev.ringroad.cluster.OffsetRange;
 import org.apache.kafka.common.TopicPartition;

@@ -1,4 +1,4 @@
-package dev.ringroad.replay.source;
+package dev.ringroad.traffic;
 
 import java.util.List;
 import java.util.function.DoubleConsumer;

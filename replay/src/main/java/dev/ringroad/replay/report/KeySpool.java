@@ -1,8 +1,8 @@
-package dev.ringroad.replay.count;
+package dev.ringroad.replay.report;
 
-import dev.ringroad.replay.source.Source;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.text.Failure;
+import dev.ringroad.traffic.Source;
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
 import java.io.Closeable;

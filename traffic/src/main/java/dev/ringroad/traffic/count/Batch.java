@@ -1,4 +1,4 @@
-package dev.ringroad.replay.count;
+package dev.ringroad.traffic.count;
 
 /** Records on their way from the thread that reads to the thread that counts. */
 final class Batch {

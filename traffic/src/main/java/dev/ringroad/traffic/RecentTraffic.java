@@ -1,4 +1,4 @@
-package dev.ringroad.replay.source;
+package dev.ringroad.traffic;
 
 import dev.ringroad.cluster.Cluster;
 import java.time.Duration;
@@ -25,13 +25,17 @@ public final class RecentTraffic implements Source {
     private final TopicSource records;
 
     /**
-     * Finds where to start.
+     * Finds where to start. Records keep their own keys.
      *
      * @param since the time that the user gave, or null for the last hour of traffic
      */
-    public RecentTraffic(Cluster cluster, List<String> topics, @Nullable Instant since, Rekeying rekeying) {
+    public RecentTraffic(Cluster cluster, List<String> topics, @Nullable Instant since) {
+        this(cluster, topics, since, KeyExtractor.RECORD_KEY);
+    }
+
+    public RecentTraffic(Cluster cluster, List<String> topics, @Nullable Instant since, KeyExtractor keys) {
         Instant start = since != null ? since : endOfTraffic(cluster, topics).minus(USUAL_SPAN);
-        records = new TopicSource(cluster, topics, new Window(start, null, Long.MAX_VALUE), rekeying, true);
+        records = new TopicSource(cluster, topics, new Window(start, null, Long.MAX_VALUE), keys, true);
     }
 
     @Override

@@ -1,13 +1,13 @@
-package dev.ringroad.replay.analysis;
+package dev.ringroad.traffic.diagnosis;
 
 import dev.ringroad.RingPartitioner;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.mapping.Rule;
-import dev.ringroad.replay.count.Key;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.ring.Ring;
+import dev.ringroad.traffic.count.Key;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -105,7 +105,7 @@ public record Scheme(Kind kind, ModuloHash hash, int adoptedAt) {
     }
 
     /** As {@link #cells}, for the partition. */
-    static ToIntFunction<Key> partitions(Mapping mapping) {
+    public static ToIntFunction<Key> partitions(Mapping mapping) {
         Placer placer = Placer.of(mapping);
         ToIntFunction<Key> cells = cells(mapping);
         return key -> placer.partitionOf(cells.applyAsInt(key));

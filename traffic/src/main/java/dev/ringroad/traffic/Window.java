@@ -1,4 +1,4 @@
-package dev.ringroad.replay.source;
+package dev.ringroad.traffic;
 
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;

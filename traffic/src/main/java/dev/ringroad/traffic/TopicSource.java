@@ -1,4 +1,4 @@
-package dev.ringroad.replay.source;
+package dev.ringroad.traffic;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
@@ -30,24 +30,24 @@ public final class TopicSource implements Source {
     private final Cluster cluster;
     private final List<Topic> topics;
     private final Window window;
-    private final Rekeying rekeying;
+    private final KeyExtractor keys;
     private final Duration patience;
     private final Arrivals arrivals;
     private long recordsTaken;
     private long offsetsLeft;
     private long lastAdvanceNanos;
 
-    public TopicSource(Cluster cluster, List<String> topics, Window window, Rekeying rekeying) {
-        this(cluster, topics, window, rekeying, false);
+    public TopicSource(Cluster cluster, List<String> topics, Window window, KeyExtractor keys) {
+        this(cluster, topics, window, keys, false);
     }
 
     /** As the other, but it can also count records that are dated before the window and evidently arrived within it. */
-    TopicSource(Cluster cluster, List<String> topics, Window window, Rekeying rekeying, boolean countsBackdated) {
+    TopicSource(Cluster cluster, List<String> topics, Window window, KeyExtractor keys, boolean countsBackdated) {
         this.arrivals = new Arrivals(window, countsBackdated);
         this.cluster = cluster;
         this.topics = topics.stream().map(cluster.topics()::get).toList();
         this.window = window;
-        this.rekeying = rekeying;
+        this.keys = keys;
         this.patience = cluster.readerPatience();
     }
 
@@ -85,8 +85,8 @@ public final class TopicSource implements Source {
                     + ", the oldest of each partition in proportion to its size.");
         }
         notes.addAll(arrivals.review(cluster, stretches));
-        notes.addAll(rekeying.notes());
-        return new Summary(rekeying.describe("topic " + names), topics.size() == 1 ? names : null, notes);
+        notes.addAll(keys.notes());
+        return new Summary(keys.describe("topic " + names), topics.size() == 1 ? names : null, notes);
     }
 
     private List<Stretch> plan(List<String> notes) {
@@ -169,11 +169,10 @@ public final class TopicSource implements Source {
             return false;
         }
         if (arrivals.admits(stretch, record.offset(), record.timestamp())) {
-            boolean rekeyed = rekeying.changesKeys();
+            boolean rekeyed = keys.changesKeys();
             long bytes = (long) Math.max(0, record.serializedKeySize()) + Math.max(0, record.serializedValueSize());
             byte[] key = rekeyed
-                    ? rekeying.key(
-                            record.topic(), record.key(), Utils.toNullableArray(record.value()), record.headers())
+                    ? keys.key(record.topic(), record.key(), Utils.toNullableArray(record.value()), record.headers())
                     : record.key();
             sink.accept(
                     key,

@@ -1,7 +1,7 @@
-package dev.ringroad.replay.count;
+package dev.ringroad.traffic.count;
 
-import dev.ringroad.replay.source.Source;
 import dev.ringroad.text.Failure;
+import dev.ringroad.traffic.Source;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;

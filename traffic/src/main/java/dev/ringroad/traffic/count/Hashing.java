@@ -1,4 +1,4 @@
-package dev.ringroad.replay.count;
+package dev.ringroad.traffic.count;
 
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.ModuloHash;

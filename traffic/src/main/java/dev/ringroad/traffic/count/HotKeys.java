@@ -1,4 +1,4 @@
-package dev.ringroad.replay.count;
+package dev.ringroad.traffic.count;
 
 import java.util.Arrays;
 import java.util.Comparator;

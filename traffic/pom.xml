@@ -1,0 +1,29 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>dev.ringroad</groupId>
+    <artifactId>ringroad</artifactId>
+    <version>0.2.0</version>
+  </parent>
+
+  <artifactId>ringroad-traffic</artifactId>
+  <description>Reads a topic's traffic, counts it by key, and tells which partitioner wrote it.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.ringroad</groupId>
+      <artifactId>ringroad-tool-io</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.ringroad</groupId>
+      <artifactId>ringroad-partitioner</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.ringroad</groupId>
+      <artifactId>ringroad-testkit</artifactId>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+</project>
