@@ -6,7 +6,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.ringroad.router.config.RouterConfig;
 import dev.ringroad.router.config.WorkerList;
-import dev.ringroad.router.operator.Workers;
+import dev.ringroad.router.operator.WorkersAdmin;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
@@ -30,7 +30,7 @@ final class Handoffs {
 
     private final Pipeline pipeline;
     private final Map<String, Worker> workers;
-    private final Workers operator;
+    private final WorkersAdmin operator;
     private final String http = "127.0.0.1:" + Scratch.freePort();
 
     private Handoffs(Pipeline pipeline) {
@@ -38,7 +38,7 @@ final class Handoffs {
         this.workers = pipeline.workers("a,b,c,d");
         Path settings = pipeline.settingsFile(Map.of("router.http.listen", http));
         pipeline.routerProcess(settings).awaitOutput("Routing");
-        this.operator = pipeline.own(new Workers(RouterConfig.load(settings, Map.of(), new Problems())));
+        this.operator = pipeline.own(new WorkersAdmin(RouterConfig.load(settings, Map.of(), new Problems())));
     }
 
     static void run() throws IOException {
@@ -132,7 +132,7 @@ final class Handoffs {
     }
 
     private void apply(String list) {
-        operator.execute(operator.plan(WorkerList.parse("list", pipeline.list(list)), false));
+        operator.execute(operator.preview(WorkerList.parse("list", pipeline.list(list)), false));
     }
 
     private void settle() {

@@ -6,7 +6,7 @@ import static org.awaitility.Awaitility.await;
 import dev.ringroad.cluster.Topic;
 import dev.ringroad.router.config.RouterConfig;
 import dev.ringroad.router.config.WorkerList;
-import dev.ringroad.router.operator.Workers;
+import dev.ringroad.router.operator.WorkersAdmin;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.text.Figures;
@@ -35,7 +35,7 @@ final class Holding {
 
     private final Race race;
     private final Race.Runner router;
-    private final Workers operator;
+    private final WorkersAdmin operator;
     private final byte[] value = new byte[1_000];
     private String owners = "w";
 
@@ -43,7 +43,7 @@ final class Holding {
         this.race = race;
         this.router = race.router();
         this.operator =
-                router.pipeline().own(new Workers(RouterConfig.load(router.settings(), Map.of(), new Problems())));
+                router.pipeline().own(new WorkersAdmin(RouterConfig.load(router.settings(), Map.of(), new Problems())));
         race.createWorkers(router.pipeline(), "x");
         new Random(1).nextBytes(value);
     }
@@ -169,7 +169,7 @@ final class Holding {
     private void swap() {
         owners = other();
         operator.execute(
-                operator.plan(WorkerList.parse("list", router.pipeline().list(race.workers(owners))), false));
+                operator.preview(WorkerList.parse("list", router.pipeline().list(race.workers(owners))), false));
     }
 
     private String other() {

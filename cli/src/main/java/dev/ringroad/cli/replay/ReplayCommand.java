@@ -26,7 +26,7 @@ import dev.ringroad.ring.Member;
 import dev.ringroad.ring.Ring;
 import dev.ringroad.router.config.RouterConfig;
 import dev.ringroad.router.config.WorkerList;
-import dev.ringroad.router.handoff.Roster;
+import dev.ringroad.router.handoff.WorkerAssignment;
 import dev.ringroad.router.ringlog.RingTopic;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.settings.SettingsFile;
@@ -196,10 +196,10 @@ public final class ReplayCommand extends Subcommand {
         List<Member> wanted = workers == null ? config.workers() : WorkerList.parse("--workers", workers);
         Rekeying rekeying = RouterOptions.rekeying(config);
         try (Cluster cluster = config.kafka().connect()) {
-            Roster before = new RingTopic(config.names(), config.kafka(), cluster)
-                    .roster()
-                    .orElseGet(() -> Roster.of(Ring.ofWorkers(config.layout(), config.workers())));
-            Roster after = before.withWorkers(config.layout(), wanted);
+            WorkerAssignment before = new RingTopic(config.names(), config.kafka(), cluster)
+                    .assignment()
+                    .orElseGet(() -> WorkerAssignment.of(Ring.ofWorkers(config.layout(), config.workers())));
+            WorkerAssignment after = before.withWorkers(config.layout(), wanted);
             return run(
                     input.topics(cluster, config.names().inputs(), rekeying),
                     replay -> replay.changeWorkers(before.ring(), after.ring(), config.tags()));

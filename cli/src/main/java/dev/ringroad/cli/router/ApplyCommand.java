@@ -6,8 +6,8 @@ import dev.ringroad.cli.output.Columns;
 import dev.ringroad.ring.Member;
 import dev.ringroad.router.config.RouterConfig;
 import dev.ringroad.router.config.WorkerList;
-import dev.ringroad.router.operator.Plan;
-import dev.ringroad.router.operator.Workers;
+import dev.ringroad.router.operator.WorkerChange;
+import dev.ringroad.router.operator.WorkersAdmin;
 import dev.ringroad.router.ringlog.RingFormat;
 import java.nio.file.Path;
 import java.util.List;
@@ -32,8 +32,8 @@ final class ApplyCommand extends HandoffCommand {
             long epoch,
             String ringId,
             double movedShare,
-            List<Plan.Share> workers,
-            List<Plan.Flow> moves,
+            List<WorkerChange.Share> workers,
+            List<WorkerChange.MovedShare> moves,
             List<String> evacuate,
             List<String> warnings) {}
 
@@ -59,14 +59,14 @@ final class ApplyCommand extends HandoffCommand {
         }
 
         List<Member> wanted = wanted(config);
-        try (Workers workers = new Workers(config)) {
-            Plan plan = workers.plan(wanted, evacuate);
+        try (WorkersAdmin workers = new WorkersAdmin(config)) {
+            WorkerChange preview = workers.preview(wanted, evacuate);
             if (execute) {
-                workers.execute(plan);
+                workers.execute(preview);
             }
-            sayObstacles(plan);
-            print(report(plan), ending(plan));
-            if (execute || plan.change() == null) {
+            sayObstacles(preview);
+            print(report(preview), ending(preview));
+            if (execute || preview.change() == null) {
                 followIfAsked(workers, config);
             }
         }
@@ -79,19 +79,19 @@ final class ApplyCommand extends HandoffCommand {
         return file != null ? WorkerList.read(file) : config.workers();
     }
 
-    private Report report(Plan plan) {
-        boolean changed = plan.change() != null;
-        List<Plan.Flow> flows = plan.flows();
+    private Report report(WorkerChange preview) {
+        boolean changed = preview.change() != null;
+        List<WorkerChange.MovedShare> flows = preview.flows();
         return new Report(
                 changed,
                 changed && execute,
-                plan.state().epoch() + (changed ? 1 : 0),
-                RingFormat.id(plan.after()),
-                flows.stream().mapToDouble(Plan.Flow::share).sum(),
-                plan.shares(),
+                preview.state().epoch() + (changed ? 1 : 0),
+                RingFormat.id(preview.after()),
+                flows.stream().mapToDouble(WorkerChange.MovedShare::share).sum(),
+                preview.shares(),
                 flows,
-                plan.evacuate(),
-                plan.obstacles());
+                preview.evacuate(),
+                preview.obstacles());
     }
 
     private void print(Report report, String ending) {

@@ -5,8 +5,8 @@ import dev.ringroad.cli.options.RouterOptions;
 import dev.ringroad.cli.options.Subcommand;
 import dev.ringroad.cli.output.Messages;
 import dev.ringroad.router.config.RouterConfig;
-import dev.ringroad.router.operator.Plan;
-import dev.ringroad.router.operator.Workers;
+import dev.ringroad.router.operator.WorkerChange;
+import dev.ringroad.router.operator.WorkersAdmin;
 import dev.ringroad.text.Failure;
 import java.time.Duration;
 import picocli.CommandLine.Mixin;
@@ -44,17 +44,17 @@ abstract class HandoffCommand extends Subcommand {
         return 0;
     }
 
-    final void sayObstacles(Plan plan) {
-        plan.obstacles().forEach(obstacle -> Messages.say(err(), "--execute would refuse this. " + obstacle));
+    final void sayObstacles(WorkerChange preview) {
+        preview.obstacles().forEach(obstacle -> Messages.say(err(), "--execute would refuse this. " + obstacle));
     }
 
-    final String ending(Plan plan) {
+    final String ending(WorkerChange preview) {
         return execute
-                ? "Epoch " + (plan.state().epoch() + 1) + " has begun."
+                ? "Epoch " + (preview.state().epoch() + 1) + " has begun."
                 : "This is a preview. Add --execute to make the change.";
     }
 
-    final void followIfAsked(Workers workers, RouterConfig config) {
+    final void followIfAsked(WorkersAdmin workers, RouterConfig config) {
         if (!wait) {
             return;
         }

@@ -3,7 +3,7 @@ package dev.ringroad.cli.router;
 import dev.ringroad.cli.options.RouterOptions;
 import dev.ringroad.cli.options.Subcommand;
 import dev.ringroad.router.handoff.RingState;
-import dev.ringroad.router.operator.Workers;
+import dev.ringroad.router.operator.WorkersAdmin;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
@@ -28,9 +28,9 @@ final class ReleaseCommand extends Subcommand {
 
     @Override
     public Integer call() {
-        try (Workers workers = new Workers(options.load())) {
+        try (WorkersAdmin workers = new WorkersAdmin(options.load())) {
             RingState state = workers.state();
-            Set<String> awaited = state.drain().holders().workers();
+            Set<String> awaited = state.drain().oldOwners().workers();
             if (!awaited.containsAll(chosen)) {
                 throw usage("No handoff waits for all of " + chosen + "; it waits for " + awaited);
             }

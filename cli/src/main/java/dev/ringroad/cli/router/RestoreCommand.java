@@ -53,7 +53,7 @@ final class RestoreCommand extends Subcommand {
                 backup.restore(restore);
             }
         }
-        Ring ring = restore.state().roster().ring();
+        Ring ring = restore.state().assignment().ring();
         out().println("Epoch " + restore.state().epoch() + ", ring " + RingFormat.id(ring) + ": "
                 + Printable.escape(WorkerList.format(ring.members())));
         out().println(

@@ -5,8 +5,8 @@ import static dev.ringroad.text.Figures.count;
 import dev.ringroad.cli.options.RouterOptions;
 import dev.ringroad.cli.options.Subcommand;
 import dev.ringroad.cli.output.Columns;
-import dev.ringroad.router.operator.Status;
-import dev.ringroad.router.operator.Workers;
+import dev.ringroad.router.operator.RouterStatus;
+import dev.ringroad.router.operator.WorkersAdmin;
 import dev.ringroad.text.Figures;
 import dev.ringroad.text.Printable;
 import java.util.StringJoiner;
@@ -27,8 +27,8 @@ final class StatusCommand extends Subcommand {
 
     @Override
     public Integer call() {
-        try (Workers workers = new Workers(options.load())) {
-            Status status = workers.status();
+        try (WorkersAdmin workers = new WorkersAdmin(options.load())) {
+            RouterStatus status = workers.status();
             if (json) {
                 printJson(status);
             } else {
@@ -38,7 +38,7 @@ final class StatusCommand extends Subcommand {
         return 0;
     }
 
-    private void print(Status status) {
+    private void print(RouterStatus status) {
         out().println("Epoch " + status.epoch() + ", " + status.layout() + " ring " + status.ringId() + "\n");
         Columns table = new Columns("worker", "weight", "share", "lag", "health");
         status.workers()
@@ -49,12 +49,12 @@ final class StatusCommand extends Subcommand {
                         (worker.exact() ? "" : "~") + count(worker.lag()),
                         worker.health() + (worker.failedOver() ? ", failed over" : "")));
         table.print(out());
-        Status.Handoff handoff = status.handoff();
+        RouterStatus.Handoff handoff = status.handoff();
         out().println("\n" + (handoff == null ? "No handoff is open." : describe(handoff)));
         status.warnings().forEach(warning -> out().println("\n" + Printable.escape(warning)));
     }
 
-    static String describe(Status.Handoff handoff) {
+    static String describe(RouterStatus.Handoff handoff) {
         StringJoiner text = new StringJoiner("\n  ")
                 .add("A handoff has been open for " + handoff.ageMs() / 1000 + " s, and is " + handoff.phase()
                         + ". It waits for:");
@@ -62,7 +62,7 @@ final class StatusCommand extends Subcommand {
             text.add("the router tasks of input partitions "
                     + Printable.shorten(handoff.waitingForTasks().toString(), 200) + ", so a router must be running");
         }
-        for (Status.Wait wait : handoff.waitingForWorkers()) {
+        for (RouterStatus.Wait wait : handoff.waitingForWorkers()) {
             text.add(
                     wait.worker() + " (group " + Printable.escape(wait.group()) + "): " + (wait.exact() ? "" : "about ")
                             + count(wait.records(), "record") + (wait.evacuating() ? " to evacuate" : " to process"));

@@ -11,8 +11,8 @@ import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.Ring;
 import dev.ringroad.router.config.RouterConfig;
 import dev.ringroad.router.handoff.RingState;
-import dev.ringroad.router.operator.Plan;
-import dev.ringroad.router.operator.Workers;
+import dev.ringroad.router.operator.WorkerChange;
+import dev.ringroad.router.operator.WorkersAdmin;
 import dev.ringroad.router.ringlog.RingFormat;
 import dev.ringroad.text.Failure;
 import dev.ringroad.traffic.RecentTraffic;
@@ -40,9 +40,9 @@ final class WorkersBalanceCommand extends HandoffCommand {
 
     @Override
     void run(RouterConfig config) {
-        try (Workers workers = new Workers(config)) {
+        try (WorkersAdmin workers = new WorkersAdmin(config)) {
             RingState state = workers.state();
-            if (state.roster().ring().layout() != Layout.SLOTS) {
+            if (state.assignment().ring().layout() != Layout.SLOTS) {
                 throw new Failure("A vnodes ring has no slots to move. Set router.layout=slots and run "
                         + config.names().command("apply") + " first, which moves most keys once");
             }
@@ -52,7 +52,7 @@ final class WorkersBalanceCommand extends HandoffCommand {
                 doNothing(state, unsettled.get());
                 return;
             }
-            Proposal<Ring> proposal = propose(config, state.roster().ring());
+            Proposal<Ring> proposal = propose(config, state.assignment().ring());
             Forecast forecast = proposal.forecast();
             report.putAll(ForecastReport.fields(forecast));
             if (!json) {
@@ -60,7 +60,7 @@ final class WorkersBalanceCommand extends HandoffCommand {
             }
             proposal.placement()
                     .ifPresentOrElse(
-                            table -> change(workers, workers.plan(state, table), config),
+                            table -> change(workers, workers.preview(state, table), config),
                             () -> doNothing(state, ForecastReport.why(forecast)));
         }
     }
@@ -74,28 +74,28 @@ final class WorkersBalanceCommand extends HandoffCommand {
         }
     }
 
-    private void change(Workers workers, Plan plan, RouterConfig config) {
+    private void change(WorkersAdmin workers, WorkerChange preview, RouterConfig config) {
         if (execute) {
-            workers.execute(plan);
+            workers.execute(preview);
         }
-        sayObstacles(plan);
-        finish(plan, ending(plan));
+        sayObstacles(preview);
+        finish(preview, ending(preview));
         if (execute) {
             followIfAsked(workers, config);
         }
     }
 
     private void doNothing(RingState state, String why) {
-        finish(new Plan(state, null, List.of()), "No change: " + why + ".");
+        finish(new WorkerChange(state, null, List.of()), "No change: " + why + ".");
     }
 
-    private void finish(Plan plan, String line) {
-        boolean changed = plan.change() != null;
+    private void finish(WorkerChange preview, String line) {
+        boolean changed = preview.change() != null;
         report.put("changed", changed);
         report.put("executed", changed && execute);
-        report.put("epoch", plan.state().epoch() + (changed ? 1 : 0));
-        report.put("ringId", RingFormat.id(plan.after()));
-        report.put("warnings", plan.obstacles());
+        report.put("epoch", preview.state().epoch() + (changed ? 1 : 0));
+        report.put("ringId", RingFormat.id(preview.after()));
+        report.put("warnings", preview.obstacles());
         if (json) {
             printJson(report);
         } else {

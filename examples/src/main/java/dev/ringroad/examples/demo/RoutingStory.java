@@ -7,8 +7,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.ringroad.ring.Member;
 import dev.ringroad.router.Router;
 import dev.ringroad.router.config.RouterConfig;
-import dev.ringroad.router.operator.Plan;
-import dev.ringroad.router.operator.Workers;
+import dev.ringroad.router.operator.WorkerChange;
+import dev.ringroad.router.operator.WorkersAdmin;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.settings.SettingsFile;
 import dev.ringroad.testkit.DeliveryChecker;
@@ -112,9 +112,9 @@ final class RoutingStory {
     }
 
     void tellHandoff(List<String> four) {
-        try (Workers workers = new Workers(config())) {
-            Plan plan = workers.plan(four.stream().map(Member::of).toList(), false);
-            workers.execute(plan);
+        try (WorkersAdmin workers = new WorkersAdmin(config())) {
+            WorkerChange preview = workers.preview(four.stream().map(Member::of).toList(), false);
+            workers.execute(preview);
             long behind = checker.verdict().lost();
             send();
             DeliveryChecker.Verdict verdict = checker.awaitVerdict();

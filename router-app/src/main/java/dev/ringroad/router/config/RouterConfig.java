@@ -8,7 +8,7 @@ import dev.ringroad.registry.RegistrySettings;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.Member;
 import dev.ringroad.ring.Ring;
-import dev.ringroad.router.handoff.Roster;
+import dev.ringroad.router.handoff.WorkerAssignment;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.settings.SettingsFile;
 import java.net.InetSocketAddress;
@@ -25,7 +25,7 @@ public final class RouterConfig {
 
     private static final String APPLICATION_ID = "<application.id>";
 
-    private final Names names;
+    private final RouterNames names;
     private final KafkaSettings kafka;
     private final RegistrySettings registry;
 
@@ -49,7 +49,7 @@ public final class RouterConfig {
      */
     public RouterConfig(String source, Map<String, String> given, Problems problems) {
         Map<String, String> settings = SettingsFile.resolve(given, problems);
-        Values values = new Values(settings, problems);
+        SettingValues values = new SettingValues(settings, problems);
 
         kafka = new KafkaSettings(settings, problems);
         registry = new RegistrySettings(settings, problems::setting);
@@ -68,15 +68,15 @@ public final class RouterConfig {
         missingKey = values.oneOf(RouterSetting.MISSING_KEY, List.of(MissingKey.values()));
         String deadLetterTopic = values.get(RouterSetting.DEAD_LETTER_TOPIC, RouterConfig::topicName)
                 .replace(APPLICATION_ID, kafka.applicationId());
-        deadSchemas = values.unlessOff(RouterSetting.DEAD_LETTER_SCHEMAS, Values::schemaIds)
+        deadSchemas = values.unlessOff(RouterSetting.DEAD_LETTER_SCHEMAS, SettingValues::schemaIds)
                 .orElse(Set.of());
         String workerGroup = values.get(RouterSetting.WORKER_GROUP, text -> text);
-        healthUrl = values.unlessOff(RouterSetting.WORKER_HEALTH_URL, Values::urlTemplate);
-        failoverAfter =
-                values.unlessOff(RouterSetting.FAILOVER_AFTER_MS, text -> Duration.ofMillis(Values.positive(text)));
-        heldMaxBytes = values.get(RouterSetting.HELD_MAX_BYTES, Values::positive);
-        httpListen = values.unlessOff(RouterSetting.HTTP_LISTEN, Values::address);
-        names = new Names(kafka.applicationId(), inputs, deadLetterTopic, workerGroup, source);
+        healthUrl = values.unlessOff(RouterSetting.WORKER_HEALTH_URL, SettingValues::urlTemplate);
+        failoverAfter = values.unlessOff(
+                RouterSetting.FAILOVER_AFTER_MS, text -> Duration.ofMillis(SettingValues.positive(text)));
+        heldMaxBytes = values.get(RouterSetting.HELD_MAX_BYTES, SettingValues::positive);
+        httpListen = values.unlessOff(RouterSetting.HTTP_LISTEN, SettingValues::address);
+        names = new RouterNames(kafka.applicationId(), inputs, deadLetterTopic, workerGroup, source);
         names.checkRoles(workers, problems);
     }
 
@@ -107,7 +107,7 @@ public final class RouterConfig {
     }
 
     /** Says how the listed workers differ from the stored ones, if they do. */
-    public Optional<String> differenceFrom(Roster stored) {
+    public Optional<String> differenceFrom(WorkerAssignment stored) {
         if (stored.lists(layout, workers)) {
             return Optional.empty();
         }
@@ -117,7 +117,7 @@ public final class RouterConfig {
                 + ring.layout() + "). To make it match, run: " + names.command("apply") + " --execute");
     }
 
-    public Names names() {
+    public RouterNames names() {
         return names;
     }
 

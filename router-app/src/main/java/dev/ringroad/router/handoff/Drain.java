@@ -18,16 +18,16 @@ import java.util.stream.Stream;
  * @param evacuated for each evacuation that has begun, the offsets that it has reached
  */
 public record Drain(
-        Holders holders,
+        OldOwners oldOwners,
         Map<String, List<Long>> cut,
         Map<String, String> topicIds,
         Set<String> evacuate,
         Map<String, List<Long>> evacuated) {
-    static final Drain NONE = new Drain(Holders.NONE, Map.of(), Map.of(), Set.of(), Map.of());
+    static final Drain NONE = new Drain(OldOwners.NONE, Map.of(), Map.of(), Set.of(), Map.of());
 
     /** Returns whether an old owner is still waited for, and has a cut to reach. */
     public boolean awaits(String worker) {
-        return holders.workers().contains(worker) && cut.containsKey(worker);
+        return oldOwners.workers().contains(worker) && cut.containsKey(worker);
     }
 
     public List<Long> cutOf(String worker) {
@@ -41,18 +41,18 @@ public record Drain(
     }
 
     /** Returns what would be waited for after a change from the given ring. */
-    public Drain afterChange(Ring before, Event.Change change) {
-        Ring after = change.roster().ring();
-        Holders next = holders.afterChange(before, after);
-        Set<String> routed = Roster.names(after);
+    public Drain afterChange(Ring before, RingEvent.NewEpoch change) {
+        Ring after = change.assignment().ring();
+        OldOwners next = oldOwners.afterChange(before, after);
+        Set<String> routed = WorkerAssignment.names(after);
         Set<String> leavers = Stream.concat(evacuate.stream(), change.evacuate().stream())
                 .filter(worker -> next.workers().contains(worker) && !routed.contains(worker))
                 .collect(toUnmodifiableSet());
         return new Drain(next, Map.of(), Map.of(), leavers, Map.of());
     }
 
-    Drain withCut(Event.Cut taken) {
-        return new Drain(holders, taken.ends(), taken.topicIds(), evacuate, evacuated);
+    Drain withCut(RingEvent.Cut taken) {
+        return new Drain(oldOwners, taken.ends(), taken.topicIds(), evacuate, evacuated);
     }
 
     Drain withEvacuated(String worker, List<Long> next) {
@@ -61,14 +61,14 @@ public record Drain(
         }
         Map<String, List<Long>> progress = new HashMap<>(evacuated);
         progress.put(worker, next);
-        return new Drain(holders, cut, topicIds, evacuate, Map.copyOf(progress));
+        return new Drain(oldOwners, cut, topicIds, evacuate, Map.copyOf(progress));
     }
 
     Drain without(Set<String> done) {
         Map<String, List<Long>> progress = new HashMap<>(evacuated);
         progress.keySet().removeAll(done);
         return new Drain(
-                holders.without(done),
+                oldOwners.without(done),
                 cut,
                 topicIds,
                 evacuate.stream().filter(worker -> !done.contains(worker)).collect(toUnmodifiableSet()),

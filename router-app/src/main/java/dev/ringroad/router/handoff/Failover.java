@@ -28,7 +28,7 @@ public final class Failover {
      *
      * @param refusal why workers that are due stay in the ring, if any do
      */
-    public record Decision(Optional<Event.Change> change, Optional<String> refusal) {}
+    public record Decision(Optional<RingEvent.NewEpoch> change, Optional<String> refusal) {}
 
     private static final class History {
         boolean up;
@@ -76,17 +76,17 @@ public final class Failover {
      * @param now a monotonic time in milliseconds
      * @param wallClock the time to put in a change
      */
-    public Decision look(RingState state, Map<String, Health> seen, long now, long wallClock) {
+    public Decision look(RingState state, Map<String, WorkerHealth> seen, long now, long wallClock) {
         note(state, seen, now);
-        Set<String> listed = Roster.names(state.roster().intended());
-        Set<String> failed = state.roster().failed();
+        Set<String> listed = WorkerAssignment.names(state.assignment().intended());
+        Set<String> failed = state.assignment().failed();
         SortedSet<String> dead = new TreeSet<>();
         SortedSet<String> down = new TreeSet<>();
         workers.forEach((worker, history) -> {
-            Health health = seen.get(worker);
-            if (health == Health.UP && history.lasted(now, delayMs * history.penalty)) {
+            WorkerHealth health = seen.get(worker);
+            if (health == WorkerHealth.UP && history.lasted(now, delayMs * history.penalty)) {
                 failed.remove(worker);
-            } else if (health == Health.DOWN && history.lasted(now, delayMs)) {
+            } else if (health == WorkerHealth.DOWN && history.lasted(now, delayMs)) {
                 dead.add(worker);
             }
             if (listed.contains(worker) && (failed.contains(worker) || (!history.up && history.since != null))) {
@@ -104,32 +104,33 @@ public final class Failover {
         Set<String> evacuate = dead.stream()
                 .filter(worker -> due.contains(worker)
                         ? refusal.isEmpty()
-                        : state.drain().holders().workers().contains(worker)
+                        : state.drain().oldOwners().workers().contains(worker)
                                 && !state.drain().evacuate().contains(worker))
                 .collect(toUnmodifiableSet());
         boolean act = state.drain().evacuated().isEmpty()
-                && !(evacuate.isEmpty() && failed.equals(state.roster().failed()));
+                && !(evacuate.isEmpty() && failed.equals(state.assignment().failed()));
         return new Decision(
                 act
-                        ? Optional.of(new Event.Change(
-                                state.epoch(), wallClock, state.roster().withFailed(failed), evacuate))
+                        ? Optional.of(new RingEvent.NewEpoch(
+                                state.epoch(), wallClock, state.assignment().withFailed(failed), evacuate))
                         : Optional.empty(),
                 refusal);
     }
 
-    private void note(RingState state, Map<String, Health> seen, long now) {
+    private void note(RingState state, Map<String, WorkerHealth> seen, long now) {
         if (now - lastLook > MAX_GAP_MS) {
             blind();
         }
         lastLook = now;
         workers.keySet().retainAll(seen.keySet());
-        Set<String> failed = state.roster().failed();
+        Set<String> failed = state.assignment().failed();
         seen.forEach((worker, health) -> {
             History history = workers.computeIfAbsent(worker, unused -> new History());
-            if (health == Health.NO_GROUP || health == Health.UNKNOWN) {
+            if (health == WorkerHealth.NO_GROUP || health == WorkerHealth.UNKNOWN) {
                 history.since = null;
-            } else if (health != Health.REBALANCING && (history.since == null || history.up != (health == Health.UP))) {
-                history.up = health == Health.UP;
+            } else if (health != WorkerHealth.REBALANCING
+                    && (history.since == null || history.up != (health == WorkerHealth.UP))) {
+                history.up = health == WorkerHealth.UP;
                 history.since = now;
             }
             if (failed.contains(worker) && !history.failedOver) {

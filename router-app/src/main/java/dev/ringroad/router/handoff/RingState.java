@@ -8,7 +8,8 @@ import java.util.SortedSet;
  *
  * @param changedAt when the handoff began, or the first of several that are stacked
  */
-public record RingState(Version version, Roster roster, long changedAt, Roll roll, Drain drain) {
+public record RingState(
+        RingVersion version, WorkerAssignment assignment, long changedAt, TaskAcks taskAcks, Drain drain) {
     /** How far the latest change has come. */
     public enum Phase {
         /** Waiting for tasks to acknowledge. */
@@ -21,8 +22,8 @@ public record RingState(Version version, Roster roster, long changedAt, Roll rol
     }
 
     /** Returns the state after the log's first record. */
-    public static RingState first(Event.Change seed) {
-        return new RingState(new Version(0, 1), seed.roster(), seed.at(), Roll.EMPTY, Drain.NONE);
+    public static RingState first(RingEvent.NewEpoch seed) {
+        return new RingState(new RingVersion(0, 1), seed.assignment(), seed.at(), TaskAcks.EMPTY, Drain.NONE);
     }
 
     public long epoch() {
@@ -30,8 +31,8 @@ public record RingState(Version version, Roster roster, long changedAt, Roll rol
     }
 
     /** Returns the positions whose records tasks must hold. */
-    public Positions moving() {
-        return drain.holders().moving();
+    public PositionSet moving() {
+        return drain.oldOwners().moving();
     }
 
     /** Returns the phase, given the input's partition count. */
@@ -39,74 +40,74 @@ public record RingState(Version version, Roster roster, long changedAt, Roll rol
         if (!moving().isEmpty()) {
             return drain.cut().isEmpty() ? Phase.HOLDING : Phase.DRAINING;
         }
-        return epoch() == 1 || roll.missingReleases(partitions).isEmpty() ? Phase.SETTLED : Phase.RELEASING;
+        return epoch() == 1 || taskAcks.missingReleases(partitions).isEmpty() ? Phase.SETTLED : Phase.RELEASING;
     }
 
     /** Returns every worker that is listed or still waited for. */
     public SortedSet<String> workers() {
-        SortedSet<String> workers = Roster.names(roster.intended());
-        workers.addAll(drain.holders().workers());
+        SortedSet<String> workers = WorkerAssignment.names(assignment.intended());
+        workers.addAll(drain.oldOwners().workers());
         return workers;
     }
 
     /** Returns whether an event counts. One that lost a race, or was written on an old view, does not. */
-    public boolean accepts(Event event) {
+    public boolean accepts(RingEvent event) {
         // Half-way through an evacuation a key's records are with two workers, so only an operator's force may move
         // them.
         Set<String> evacuating = drain.evacuated().keySet();
-        if (event instanceof Event.Change change) {
+        if (event instanceof RingEvent.NewEpoch change) {
             return change.follows() == epoch() && evacuating.isEmpty();
-        } else if (event instanceof Event.Ack ack) {
+        } else if (event instanceof RingEvent.Ack ack) {
             return ack.epoch() == epoch();
-        } else if (event instanceof Event.Cut cut) {
+        } else if (event instanceof RingEvent.Cut cut) {
             return cut.epoch() == epoch()
                     && drain.cut().isEmpty()
-                    && roll.missingAcks(cut.tasks()).isEmpty();
-        } else if (event instanceof Event.Drained drained) {
+                    && taskAcks.missingAcks(cut.tasks()).isEmpty();
+        } else if (event instanceof RingEvent.Drained drained) {
             return drained.epoch() == epoch()
                     && drain.awaits(drained.worker())
                     && !evacuating.contains(drained.worker());
-        } else if (event instanceof Event.Evacuated evacuated) {
+        } else if (event instanceof RingEvent.Evacuated evacuated) {
             return evacuated.epoch() == epoch()
                     && drain.awaits(evacuated.worker())
                     && drain.evacuate().contains(evacuated.worker());
-        } else if (event instanceof Event.Forced forced) {
+        } else if (event instanceof RingEvent.Forced forced) {
             return forced.epoch() == epoch();
-        } else if (event instanceof Event.Released released) {
+        } else if (event instanceof RingEvent.Released released) {
             return released.epoch() == epoch();
         }
         return true;
     }
 
     /** Returns the state after an event, which is this one if the event does not count. */
-    public RingState apply(Event event) {
+    public RingState apply(RingEvent event) {
         if (!accepts(event)) {
             return this;
-        } else if (event instanceof Event.Change change) {
+        } else if (event instanceof RingEvent.NewEpoch change) {
             return new RingState(
-                    new Version(version.restoredAt(), epoch() + 1),
-                    change.roster(),
+                    new RingVersion(version.restoredAt(), epoch() + 1),
+                    change.assignment(),
                     moving().isEmpty() ? change.at() : changedAt,
-                    roll.next(),
-                    drain.afterChange(roster.ring(), change));
-        } else if (event instanceof Event.Ack ack) {
-            return with(roll.withAck(ack.task()), drain);
-        } else if (event instanceof Event.Cut cut) {
-            return with(roll, drain.withCut(cut));
-        } else if (event instanceof Event.Drained drained) {
-            return with(roll, drain.without(Set.of(drained.worker())));
-        } else if (event instanceof Event.Evacuated evacuated) {
-            return with(roll, drain.withEvacuated(evacuated.worker(), evacuated.next()));
-        } else if (event instanceof Event.Forced forced) {
-            return with(roll, drain.without(forced.workers()));
-        } else if (event instanceof Event.Released released) {
-            return with(roll.withRelease(released.task()), drain);
+                    taskAcks.next(),
+                    drain.afterChange(assignment.ring(), change));
+        } else if (event instanceof RingEvent.Ack ack) {
+            return with(taskAcks.withAck(ack.task()), drain);
+        } else if (event instanceof RingEvent.Cut cut) {
+            return with(taskAcks, drain.withCut(cut));
+        } else if (event instanceof RingEvent.Drained drained) {
+            return with(taskAcks, drain.without(Set.of(drained.worker())));
+        } else if (event instanceof RingEvent.Evacuated evacuated) {
+            return with(taskAcks, drain.withEvacuated(evacuated.worker(), evacuated.next()));
+        } else if (event instanceof RingEvent.Forced forced) {
+            return with(taskAcks, drain.without(forced.workers()));
+        } else if (event instanceof RingEvent.Released released) {
+            return with(taskAcks.withRelease(released.task()), drain);
         }
-        long at = Math.max(((Event.Restored) event).at(), version.restoredAt() + 1);
-        return new RingState(new Version(at, epoch()), roster, at, Roll.EMPTY, drain);
+        long at = Math.max(((RingEvent.Restored) event).at(), version.restoredAt() + 1);
+        return new RingState(new RingVersion(at, epoch()), assignment, at, TaskAcks.EMPTY, drain);
     }
 
-    private RingState with(Roll nextRoll, Drain nextDrain) {
-        return new RingState(version, roster, changedAt, nextRoll, nextDrain);
+    private RingState with(TaskAcks nextAcks, Drain nextDrain) {
+        return new RingState(version, assignment, changedAt, nextAcks, nextDrain);
     }
 }

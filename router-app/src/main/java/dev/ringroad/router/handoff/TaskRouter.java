@@ -5,7 +5,7 @@ import java.util.Set;
 /**
  * One task's part in the protocol: it sends each record to its owner or holds it, and answers each change.
  *
- * <p>All that it does to its shelf and outputs must commit together. After an abort, make a new one.
+ * <p>All that it does to its held records and outputs must commit together. After an abort, make a new one.
  *
  * @param <R> a record
  */
@@ -14,11 +14,11 @@ public final class TaskRouter<R> {
     public interface Outputs<R> {
         void send(String worker, R record);
 
-        void log(Event event);
+        void log(RingEvent event);
     }
 
     private final int task;
-    private final Shelf<R> shelf;
+    private final HeldRecords<R> held;
     private final Outputs<R> outputs;
     private RingState state;
     private boolean acked;
@@ -27,41 +27,46 @@ public final class TaskRouter<R> {
     private Set<String> absent;
 
     /** The positions of the absent workers. */
-    private Positions undeliverable;
+    private PositionSet undeliverable;
 
-    /** The positions that must wait, or may still have records on the shelf. A new record of one queues behind those. */
-    private Positions queued;
+    /** The positions that must wait, or may still have held records. A new record of one queues behind those. */
+    private PositionSet queued;
 
     /**
      * Starts a task.
      *
      * @param state no older than any that an earlier run of this task acted on
      * @param absent the workers that cannot be sent to, whose records are held too
-     * @param shelved a superset of the positions that have records on the shelf
+     * @param heldPositions a superset of the positions that have held records
      */
     public TaskRouter(
-            int task, RingState state, Set<String> absent, Shelf<R> shelf, Positions shelved, Outputs<R> outputs) {
+            int task,
+            RingState state,
+            Set<String> absent,
+            HeldRecords<R> held,
+            PositionSet heldPositions,
+            Outputs<R> outputs) {
         this.task = task;
-        this.shelf = shelf;
+        this.held = held;
         this.outputs = outputs;
         this.state = state;
         this.absent = absent;
-        this.undeliverable = state.roster().positionsOf(absent);
-        this.queued = shelved.union(waiting());
-        this.acked = state.roll().acked().contains(task);
-        this.released = state.roll().released().contains(task);
+        this.undeliverable = state.assignment().positionsOf(absent);
+        this.queued = heldPositions.union(waiting());
+        this.acked = state.taskAcks().acked().contains(task);
+        this.released = state.taskAcks().released().contains(task);
     }
 
-    /** Returns whether a record of this position would go on the shelf. */
+    /** Returns whether a record of this position would be held. */
     public boolean holds(long position) {
         return !queued.isEmpty() && queued.contains(position);
     }
 
     public void route(long position, R record) {
         if (holds(position)) {
-            shelf.add(position, record);
+            held.add(position, record);
         } else {
-            outputs.send(state.roster().ownerAt(position), record);
+            outputs.send(state.assignment().ownerAt(position), record);
         }
     }
 
@@ -70,12 +75,12 @@ public final class TaskRouter<R> {
      *
      * @return whether nothing more can be done until the state or the absent workers change
      */
-    public boolean advance(RingState latest, Set<String> absentNow, Budget budget) {
+    public boolean advance(RingState latest, Set<String> absentNow, BatchBudget budget) {
         boolean changed = !latest.version().equals(state.version());
         state = latest;
         if (changed || !absentNow.equals(absent)) {
             absent = absentNow;
-            undeliverable = state.roster().positionsOf(absent);
+            undeliverable = state.assignment().positionsOf(absent);
             queued = queued.union(waiting());
         }
         if (changed) {
@@ -83,32 +88,32 @@ public final class TaskRouter<R> {
             released = false;
         }
         if (!acked) {
-            outputs.log(new Event.Ack(state.epoch(), task));
+            outputs.log(new RingEvent.Ack(state.epoch(), task));
             acked = true;
         }
         boolean idle = release(budget);
         if (idle && state.moving().isEmpty() && !released) {
-            outputs.log(new Event.Released(state.epoch(), task));
+            outputs.log(new RingEvent.Released(state.epoch(), task));
             released = true;
         }
         return idle;
     }
 
-    private Positions waiting() {
+    private PositionSet waiting() {
         return state.moving().union(undeliverable);
     }
 
-    private boolean release(Budget budget) {
-        Positions waiting = waiting();
-        Positions free = queued.minus(waiting);
+    private boolean release(BatchBudget budget) {
+        PositionSet waiting = waiting();
+        PositionSet free = queued.minus(waiting);
         for (int range = 0; range < free.ranges(); range++) {
-            long reached = shelf.take(
+            long reached = held.take(
                     free.start(range),
                     free.end(range),
                     budget,
-                    (record, position) -> outputs.send(state.roster().ownerAt(position), record));
+                    (record, position) -> outputs.send(state.assignment().ownerAt(position), record));
             if (reached < free.end(range)) {
-                queued = waiting.union(free.minus(Positions.range(0, reached)));
+                queued = waiting.union(free.minus(PositionSet.range(0, reached)));
                 return false;
             }
         }

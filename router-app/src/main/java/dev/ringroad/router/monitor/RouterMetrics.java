@@ -1,7 +1,7 @@
 package dev.ringroad.router.monitor;
 
 import dev.ringroad.key.BadRecord;
-import dev.ringroad.router.routing.delivery.Outgoing;
+import dev.ringroad.router.routing.delivery.OutgoingRecord;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MultiGauge;
@@ -21,10 +21,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The router's metrics, which docs/router.md lists. Counters count sends, so an aborted transaction counts twice. */
 public final class RouterMetrics implements AutoCloseable {
-    private record Traffic(Counter records, Counter bytes) {}
+    private record RoutedCounters(Counter records, Counter bytes) {}
 
     private final PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
-    private final Map<String, Traffic> traffic = new ConcurrentHashMap<>();
+    private final Map<String, RoutedCounters> traffic = new ConcurrentHashMap<>();
     private final Map<String, MultiGauge> byWorker = new ConcurrentHashMap<>();
     private final String deadLetterTopic;
     private @Nullable KafkaStreamsMetrics streamsMetrics;
@@ -35,12 +35,12 @@ public final class RouterMetrics implements AutoCloseable {
         new JvmMemoryMetrics().bindTo(registry);
     }
 
-    public void count(Outgoing record) {
+    public void count(OutgoingRecord record) {
         BadRecord.Reason reason = record.reason();
         if (reason != null) {
             deadLetters(reason).increment();
         } else if (!record.topic().equals(deadLetterTopic)) {
-            Traffic sent = traffic(record.topic());
+            RoutedCounters sent = traffic(record.topic());
             sent.records().increment();
             sent.bytes().increment(record.payloadSize());
         }
@@ -81,13 +81,13 @@ public final class RouterMetrics implements AutoCloseable {
         }
     }
 
-    private Traffic traffic(String worker) {
-        Traffic known = traffic.get(worker);
+    private RoutedCounters traffic(String worker) {
+        RoutedCounters known = traffic.get(worker);
         return known != null
                 ? known
                 : traffic.computeIfAbsent(
                         worker,
-                        unused -> new Traffic(
+                        unused -> new RoutedCounters(
                                 Counter.builder("ringroad.routed.records")
                                         .description("Records sent to a worker")
                                         .tag("worker", worker)

@@ -20,7 +20,8 @@ public final class StreamsGauges implements Runnable {
         metrics.gauge(
                 "input.paused",
                 "1 while this instance reads no input",
-                () -> Gauges.flag(app.streams().filter(KafkaStreams::isPaused).isPresent()));
+                () -> RingGauges.flag(
+                        app.streams().filter(KafkaStreams::isPaused).isPresent()));
     }
 
     @Override

@@ -6,14 +6,14 @@ import dev.ringroad.cluster.Backlog;
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Topic;
 import dev.ringroad.ring.Member;
-import dev.ringroad.router.config.Names;
+import dev.ringroad.router.config.RouterNames;
 import dev.ringroad.router.handoff.Drain;
-import dev.ringroad.router.handoff.Health;
 import dev.ringroad.router.handoff.RingState;
-import dev.ringroad.router.handoff.Roster;
+import dev.ringroad.router.handoff.WorkerAssignment;
+import dev.ringroad.router.handoff.WorkerHealth;
 import dev.ringroad.router.ringlog.RingFormat;
-import dev.ringroad.router.workers.HealthCheck;
 import dev.ringroad.router.workers.WorkerGroups;
+import dev.ringroad.router.workers.WorkerProbe;
 import dev.ringroad.text.Failure;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -24,7 +24,7 @@ import java.util.Optional;
 import org.apache.kafka.common.IsolationLevel;
 import org.jspecify.annotations.Nullable;
 
-/** Puts a {@link Status} together from the ring topic and the workers' groups. */
+/** Puts a {@link RouterStatus} together from the ring topic and the workers' groups. */
 final class StatusReader {
     /** The most that one status spends on counting backlogs exactly. */
     private static final Duration COUNTING = Duration.ofSeconds(4);
@@ -34,71 +34,71 @@ final class StatusReader {
 
     private static final Backlog.Count UNCOUNTED = new Backlog.Count(0, false);
 
-    private final Names names;
+    private final RouterNames names;
     private final Cluster cluster;
     private final WorkerGroups groups;
-    private final HealthCheck check;
-    private final Warnings warnings;
+    private final WorkerProbe probe;
+    private final StatusWarnings warnings;
 
-    StatusReader(Names names, Cluster cluster, WorkerGroups groups, HealthCheck check, Warnings warnings) {
+    StatusReader(RouterNames names, Cluster cluster, WorkerGroups groups, WorkerProbe probe, StatusWarnings warnings) {
         this.names = names;
         this.cluster = cluster;
         this.groups = groups;
-        this.check = check;
+        this.probe = probe;
         this.warnings = warnings;
     }
 
-    Status status(RingState state) {
-        Map<String, Health> health = check.judge(state.workers());
+    RouterStatus status(RingState state) {
+        Map<String, WorkerHealth> health = probe.judge(state.workers());
         Map<String, Topic> topics = cluster.topics().existing(state.workers());
-        Roster roster = state.roster();
-        Map<String, Double> shares = roster.ring().shares();
+        WorkerAssignment assignment = state.assignment();
+        Map<String, Double> shares = assignment.ring().shares();
         Map<String, Integer> weights =
-                roster.intended().members().stream().collect(toMap(Member::name, Member::weight));
-        Optional<Status.Handoff> handoff = handoff(state);
-        List<Status.Worker> workers = new ArrayList<>();
+                assignment.intended().members().stream().collect(toMap(Member::name, Member::weight));
+        Optional<RouterStatus.Handoff> handoff = handoff(state);
+        List<RouterStatus.Worker> workers = new ArrayList<>();
         long deadline = System.nanoTime() + COUNTING.toNanos();
         try (Backlog backlog = new Backlog(cluster)) {
             health.forEach((name, found) -> {
                 Backlog.Count lag = count(backlog, topics.get(name), null, null, deadline);
-                workers.add(new Status.Worker(
+                workers.add(new RouterStatus.Worker(
                         name,
                         weights.getOrDefault(name, 0),
                         shares.getOrDefault(name, 0.0),
                         names.groupOf(name),
                         found.toString(),
-                        roster.failed().contains(name),
+                        assignment.failed().contains(name),
                         lag.records(),
                         lag.exact()));
             });
         }
-        return new Status(
+        return new RouterStatus(
                 state.epoch(),
-                RingFormat.id(roster.ring()),
-                roster.ring().layout().toString(),
+                RingFormat.id(assignment.ring()),
+                assignment.ring().layout().toString(),
                 workers,
                 handoff.orElse(null),
                 warnings.of(state, health, topics));
     }
 
-    Optional<Status.Handoff> handoff(RingState state) {
+    Optional<RouterStatus.Handoff> handoff(RingState state) {
         int partitions = cluster.topics().mostPartitions(names.taskTopics());
         RingState.Phase phase = state.phase(partitions);
         if (phase == RingState.Phase.SETTLED) {
             return Optional.empty();
         }
         List<Integer> tasks = switch (phase) {
-            case HOLDING -> state.roll().missingAcks(partitions);
-            case RELEASING -> state.roll().missingReleases(partitions);
+            case HOLDING -> state.taskAcks().missingAcks(partitions);
+            case RELEASING -> state.taskAcks().missingReleases(partitions);
             default -> List.of();
         };
         Drain drain = state.drain();
-        Map<String, Topic> topics = cluster.topics().existing(drain.holders().workers());
+        Map<String, Topic> topics = cluster.topics().existing(drain.oldOwners().workers());
         long ageMs = Math.max(0, System.currentTimeMillis() - state.changedAt());
-        List<Status.Wait> waits = new ArrayList<>();
+        List<RouterStatus.Wait> waits = new ArrayList<>();
         long deadline = System.nanoTime() + COUNTING.toNanos();
         try (Backlog backlog = new Backlog(cluster)) {
-            for (String name : drain.holders().workers()) {
+            for (String name : drain.oldOwners().workers()) {
                 Backlog.Count left = count(
                         backlog,
                         topics.get(name),
@@ -112,7 +112,7 @@ final class StatusReader {
                         && drain.awaits(name)
                         && !drain.evacuate().contains(name);
                 String hint = topic != null && lingers ? oneShort(backlog, topic, drain.cutOf(name)) : null;
-                waits.add(new Status.Wait(
+                waits.add(new RouterStatus.Wait(
                         name,
                         names.groupOf(name),
                         left.records(),
@@ -121,7 +121,7 @@ final class StatusReader {
                         hint));
             }
         }
-        return Optional.of(new Status.Handoff(phase.name().toLowerCase(Locale.ROOT), ageMs, tasks, waits));
+        return Optional.of(new RouterStatus.Handoff(phase.name().toLowerCase(Locale.ROOT), ageMs, tasks, waits));
     }
 
     /** Returns a hint if all that a worker has left is the very record at each of its offsets. */

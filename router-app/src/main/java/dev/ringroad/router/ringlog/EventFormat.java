@@ -9,8 +9,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.ringroad.ring.Ring;
-import dev.ringroad.router.handoff.Event;
-import dev.ringroad.router.handoff.Roster;
+import dev.ringroad.router.handoff.RingEvent;
+import dev.ringroad.router.handoff.WorkerAssignment;
 import dev.ringroad.text.Failure;
 import java.io.IOException;
 import java.util.List;
@@ -26,20 +26,20 @@ public final class EventFormat {
 
     private EventFormat() {}
 
-    public static byte[] write(Event event) {
+    public static byte[] write(RingEvent event) {
         ObjectNode json = JSON.createObjectNode().put("version", VERSION);
-        if (event instanceof Event.Change change) {
+        if (event instanceof RingEvent.NewEpoch change) {
             json.put("type", "change")
                     .put("follows", change.follows())
                     .put("at", change.at())
-                    .set("ring", RingFormat.write(change.roster().ring()));
-            if (!change.roster().failed().isEmpty()) {
-                json.set("intended", RingFormat.write(change.roster().intended()));
+                    .set("ring", RingFormat.write(change.assignment().ring()));
+            if (!change.assignment().failed().isEmpty()) {
+                json.set("intended", RingFormat.write(change.assignment().intended()));
             }
             json.putPOJO("evacuate", new TreeSet<>(change.evacuate()));
-        } else if (event instanceof Event.Ack ack) {
+        } else if (event instanceof RingEvent.Ack ack) {
             json.put("type", "ack").put("epoch", ack.epoch()).put("task", ack.task());
-        } else if (event instanceof Event.Cut cut) {
+        } else if (event instanceof RingEvent.Cut cut) {
             json.put("type", "cut")
                     .put("epoch", cut.epoch())
                     .put("tasks", cut.tasks())
@@ -47,19 +47,19 @@ public final class EventFormat {
             if (!cut.topicIds().isEmpty()) {
                 json.putPOJO("topicIds", new TreeMap<>(cut.topicIds()));
             }
-        } else if (event instanceof Event.Drained drained) {
+        } else if (event instanceof RingEvent.Drained drained) {
             json.put("type", "drained").put("epoch", drained.epoch()).put("worker", drained.worker());
-        } else if (event instanceof Event.Evacuated evacuated) {
+        } else if (event instanceof RingEvent.Evacuated evacuated) {
             json.put("type", "evacuated")
                     .put("epoch", evacuated.epoch())
                     .put("worker", evacuated.worker())
                     .putPOJO("next", evacuated.next());
-        } else if (event instanceof Event.Forced forced) {
+        } else if (event instanceof RingEvent.Forced forced) {
             json.put("type", "forced").put("epoch", forced.epoch()).putPOJO("workers", new TreeSet<>(forced.workers()));
-        } else if (event instanceof Event.Released released) {
+        } else if (event instanceof RingEvent.Released released) {
             json.put("type", "released").put("epoch", released.epoch()).put("task", released.task());
         } else {
-            json.put("type", "restored").put("at", ((Event.Restored) event).at());
+            json.put("type", "restored").put("at", ((RingEvent.Restored) event).at());
         }
         return json.toString().getBytes(UTF_8);
     }
@@ -70,7 +70,7 @@ public final class EventFormat {
      * @throws IllegalArgumentException if it is damaged
      * @throws Failure if a newer Ringroad wrote it
      */
-    static Event read(byte[] bytes) {
+    static RingEvent read(byte[] bytes) {
         JsonNode json;
         try {
             json = JSON.readTree(bytes);
@@ -85,14 +85,14 @@ public final class EventFormat {
         return switch (json.path("type").asText()) {
             case "change" -> {
                 Ring ring = RingFormat.read(json.required("ring"));
-                Roster roster =
-                        new Roster(json.has("intended") ? RingFormat.read(json.required("intended")) : ring, ring);
-                yield new Event.Change(
-                        number(json, "follows"), number(json, "at"), roster, names(json.required("evacuate")));
+                WorkerAssignment assignment = new WorkerAssignment(
+                        json.has("intended") ? RingFormat.read(json.required("intended")) : ring, ring);
+                yield new RingEvent.NewEpoch(
+                        number(json, "follows"), number(json, "at"), assignment, names(json.required("evacuate")));
             }
-            case "ack" -> new Event.Ack(number(json, "epoch"), task(json, "task"));
+            case "ack" -> new RingEvent.Ack(number(json, "epoch"), task(json, "task"));
             case "cut" ->
-                new Event.Cut(
+                new RingEvent.Cut(
                         number(json, "epoch"),
                         task(json, "tasks"),
                         json.required("ends")
@@ -103,13 +103,14 @@ public final class EventFormat {
                                 .collect(toMap(
                                         Map.Entry::getKey, id -> id.getValue().asText())));
             case "drained" ->
-                new Event.Drained(number(json, "epoch"), json.required("worker").asText());
+                new RingEvent.Drained(
+                        number(json, "epoch"), json.required("worker").asText());
             case "evacuated" ->
-                new Event.Evacuated(
+                new RingEvent.Evacuated(
                         number(json, "epoch"), json.required("worker").asText(), offsets(json.required("next")));
-            case "forced" -> new Event.Forced(number(json, "epoch"), names(json.required("workers")));
-            case "released" -> new Event.Released(number(json, "epoch"), task(json, "task"));
-            case "restored" -> new Event.Restored(number(json, "at"));
+            case "forced" -> new RingEvent.Forced(number(json, "epoch"), names(json.required("workers")));
+            case "released" -> new RingEvent.Released(number(json, "epoch"), task(json, "task"));
+            case "restored" -> new RingEvent.Restored(number(json, "at"));
             default -> throw new IllegalArgumentException("its type is unknown");
         };
     }

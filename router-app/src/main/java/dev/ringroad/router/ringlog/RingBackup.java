@@ -8,8 +8,8 @@ import dev.ringroad.cluster.Topic;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.Member;
 import dev.ringroad.router.config.KafkaSettings;
-import dev.ringroad.router.config.Names;
-import dev.ringroad.router.handoff.Event;
+import dev.ringroad.router.config.RouterNames;
+import dev.ringroad.router.handoff.RingEvent;
 import dev.ringroad.router.handoff.RingState;
 import dev.ringroad.text.Failure;
 import dev.ringroad.text.Lines;
@@ -30,11 +30,11 @@ import org.apache.kafka.common.KafkaException;
 public final class RingBackup {
     private static final long MAX_CHARACTERS = 100_000_000;
 
-    private final Names names;
+    private final RouterNames names;
     private final KafkaSettings kafka;
     private final Cluster cluster;
 
-    public RingBackup(Names names, KafkaSettings kafka, Cluster cluster) {
+    public RingBackup(RouterNames names, KafkaSettings kafka, Cluster cluster) {
         this.names = names;
         this.kafka = kafka;
         this.cluster = cluster;
@@ -49,11 +49,11 @@ public final class RingBackup {
         Topic topic = cluster.topics().get(names.ringTopic());
 
         long end = cluster.offsets().ends(topic, IsolationLevel.READ_COMMITTED).get(0);
-        Fold fold = new Fold();
+        RingStateBuilder stateBuilder = new RingStateBuilder();
         try (RangeReader reader = new RangeReader(cluster)) {
             long reached = reader.read(topic, 0, 0, end, Duration.ofMinutes(1), record -> {
                 try {
-                    fold.add(record.value());
+                    stateBuilder.add(record.value());
                 } catch (IllegalArgumentException e) {
                     throw new Failure(
                             "The export stops at offset " + record.offset() + ", which is damaged: "
@@ -63,7 +63,7 @@ public final class RingBackup {
                 lines.accept(new String(record.value(), UTF_8));
                 return true;
             });
-            if (reached < end || fold.state().isEmpty()) {
+            if (reached < end || stateBuilder.state().isEmpty()) {
                 throw new Failure("The export is not whole: "
                         + (reached < end ? "the broker stopped answering" : "topic " + topic.name() + " is empty"));
             }
@@ -76,12 +76,12 @@ public final class RingBackup {
     public static Restore read(Path export) {
         List<String> lines = Lines.readAll(export, MAX_CHARACTERS);
         List<byte[]> records = new ArrayList<>();
-        Fold fold = new Fold();
+        RingStateBuilder stateBuilder = new RingStateBuilder();
         for (int i = 0; i < lines.size(); i++) {
             try {
                 if (!lines.get(i).isBlank()) {
                     records.add(lines.get(i).strip().getBytes(UTF_8));
-                    fold.add(records.get(records.size() - 1));
+                    stateBuilder.add(records.get(records.size() - 1));
                 }
             } catch (IllegalArgumentException e) {
                 throw new Failure(
@@ -92,14 +92,15 @@ public final class RingBackup {
         }
         return new Restore(
                 records,
-                fold.state()
+                stateBuilder
+                        .state()
                         .orElseThrow(() ->
                                 new Failure(Lines.nameOf(export) + " is empty; give the output of workers export")));
     }
 
     /** Returns a ring with no history, for when there is no export. */
     public static Restore anew(Layout layout, List<Member> workers) {
-        Event.Change seed = RingTopic.first(layout, workers);
+        RingEvent.NewEpoch seed = RingTopic.first(layout, workers);
         return new Restore(List.of(EventFormat.write(seed)), RingState.first(seed));
     }
 
@@ -126,7 +127,7 @@ public final class RingBackup {
             producer.beginTransaction();
             Stream.concat(
                             restore.records().stream(),
-                            Stream.of(EventFormat.write(new Event.Restored(System.currentTimeMillis()))))
+                            Stream.of(EventFormat.write(new RingEvent.Restored(System.currentTimeMillis()))))
                     .forEach(record -> {
                         var unused = producer.send(new ProducerRecord<>(names.ringTopic(), 0, null, record));
                     });

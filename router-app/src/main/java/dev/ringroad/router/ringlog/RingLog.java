@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.router.config.KafkaSettings;
-import dev.ringroad.router.config.Names;
-import dev.ringroad.router.handoff.Event;
+import dev.ringroad.router.config.RouterNames;
+import dev.ringroad.router.handoff.RingEvent;
 import dev.ringroad.router.handoff.RingState;
 import dev.ringroad.text.Failure;
 import java.time.Duration;
@@ -40,7 +40,7 @@ public final class RingLog implements AutoCloseable {
 
     private static final int KEPT_REJECTIONS = 10_000;
 
-    private final Names names;
+    private final RouterNames names;
     private final KafkaSettings kafka;
     private final Cluster cluster;
     private final TopicPartition partition;
@@ -48,13 +48,13 @@ public final class RingLog implements AutoCloseable {
     private final Thread reader = new Thread(this::follow, "ringroad-ring");
     private final CompletableFuture<Failure> failure = new CompletableFuture<>();
     private final Object writing = new Object();
-    private final Fold fold = new Fold();
+    private final RingStateBuilder stateBuilder = new RingStateBuilder();
     private final NavigableSet<Long> rejected = new TreeSet<>();
     private volatile Optional<RingState> latest = Optional.empty();
     private long position;
     private @Nullable Producer<byte[], byte[]> producer;
 
-    RingLog(Names names, KafkaSettings kafka, Cluster cluster) {
+    RingLog(RouterNames names, KafkaSettings kafka, Cluster cluster) {
         this.names = names;
         this.kafka = kafka;
         this.cluster = cluster;
@@ -94,7 +94,7 @@ public final class RingLog implements AutoCloseable {
     }
 
     /** Appends an event, and returns whether it counted. */
-    public boolean append(Event event) {
+    public boolean append(RingEvent event) {
         long offset = cluster.await(producer().send(record(event)), "write to topic " + partition.topic())
                 .offset();
         readTo(offset + 1);
@@ -104,7 +104,7 @@ public final class RingLog implements AutoCloseable {
     }
 
     /** Returns the record that appends an event. */
-    public ProducerRecord<byte[], byte[]> record(Event event) {
+    public ProducerRecord<byte[], byte[]> record(RingEvent event) {
         return new ProducerRecord<>(partition.topic(), 0, null, EventFormat.write(event));
     }
 
@@ -115,7 +115,7 @@ public final class RingLog implements AutoCloseable {
 
     /** Returns when the first ring was made. */
     public synchronized long seededAt() {
-        return fold.seededAt();
+        return stateBuilder.seededAt();
     }
 
     public String topic() {
@@ -202,7 +202,7 @@ public final class RingLog implements AutoCloseable {
         synchronized (this) {
             for (ConsumerRecord<byte[], byte[]> record : records) {
                 try {
-                    if (!fold.add(record.value())) {
+                    if (!stateBuilder.add(record.value())) {
                         rejected.add(record.offset());
                     }
                 } catch (IllegalArgumentException e) {
@@ -212,7 +212,7 @@ public final class RingLog implements AutoCloseable {
             while (rejected.size() > KEPT_REJECTIONS) {
                 rejected.pollFirst();
             }
-            latest = fold.state();
+            latest = stateBuilder.state();
             position = next == null ? position : next.offset();
             notifyAll();
         }

@@ -5,9 +5,9 @@ import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.Member;
 import dev.ringroad.ring.Ring;
 import dev.ringroad.router.config.KafkaSettings;
-import dev.ringroad.router.config.Names;
-import dev.ringroad.router.handoff.Event;
-import dev.ringroad.router.handoff.Roster;
+import dev.ringroad.router.config.RouterNames;
+import dev.ringroad.router.handoff.RingEvent;
+import dev.ringroad.router.handoff.WorkerAssignment;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.text.Failure;
 import java.util.List;
@@ -25,11 +25,11 @@ public final class RingTopic {
             TopicConfig.RETENTION_MS_CONFIG, "-1",
             TopicConfig.RETENTION_BYTES_CONFIG, "-1");
 
-    private final Names names;
+    private final RouterNames names;
     private final KafkaSettings kafka;
     private final Cluster cluster;
 
-    public RingTopic(Names names, KafkaSettings kafka, Cluster cluster) {
+    public RingTopic(RouterNames names, KafkaSettings kafka, Cluster cluster) {
         this.names = names;
         this.kafka = kafka;
         this.cluster = cluster;
@@ -66,9 +66,9 @@ public final class RingTopic {
     }
 
     /** Returns the stored workers, or nothing if no router has run yet. */
-    public Optional<Roster> roster() {
+    public Optional<WorkerAssignment> assignment() {
         try (RingLog log = find().orElse(null)) {
-            return log == null ? Optional.empty() : Optional.of(log.state().roster());
+            return log == null ? Optional.empty() : Optional.of(log.state().assignment());
         }
     }
 
@@ -87,14 +87,15 @@ public final class RingTopic {
     }
 
     /** Returns the error for a ring topic that cannot be trusted. */
-    static Failure lost(Names names, String how) {
+    static Failure lost(RouterNames names, String how) {
         return new Failure("Ring topic " + names.ringTopic() + " " + how
                 + ". A new ring could put keys out of order, so restore the old one: " + names.command("restore")
                 + " --file EXPORT (see docs/handoff.md)");
     }
 
-    static Event.Change first(Layout layout, List<Member> workers) {
-        return new Event.Change(0, System.currentTimeMillis(), Roster.of(Ring.ofWorkers(layout, workers)), Set.of());
+    static RingEvent.NewEpoch first(Layout layout, List<Member> workers) {
+        return new RingEvent.NewEpoch(
+                0, System.currentTimeMillis(), WorkerAssignment.of(Ring.ofWorkers(layout, workers)), Set.of());
     }
 
     void create() {

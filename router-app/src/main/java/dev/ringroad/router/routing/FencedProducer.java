@@ -1,6 +1,6 @@
 package dev.ringroad.router.routing;
 
-import dev.ringroad.router.routing.delivery.Outgoing;
+import dev.ringroad.router.routing.delivery.OutgoingRecord;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,12 +31,12 @@ import org.jspecify.annotations.Nullable;
  * transaction is lost. Here a time-out ends the whole thread, and the router starts another.
  *
  * <p>Streams commits by the clock, and could buffer more in that time than a quota lets through in a whole transaction.
- * Here sending waits for the brokers at a {@link Pace}.
+ * Here sending waits for the brokers at a {@link FlushThreshold}.
  */
 final class FencedProducer extends KafkaProducer<byte[], byte[]> {
     private final String ringTopic;
     private final boolean transactional;
-    private final Pace pace;
+    private final FlushThreshold flushThreshold;
     private final AtomicLong unflushed = new AtomicLong();
     private volatile @Nullable Thread sender;
     private volatile @Nullable Exception refusal;
@@ -47,10 +47,10 @@ final class FencedProducer extends KafkaProducer<byte[], byte[]> {
 
     private @Nullable ConsumerGroupMetadata member;
 
-    FencedProducer(Map<String, Object> settings, String ringTopic, Pace pace) {
+    FencedProducer(Map<String, Object> settings, String ringTopic, FlushThreshold flushThreshold) {
         super(settings, new ByteArraySerializer(), new ByteArraySerializer());
         this.ringTopic = ringTopic;
-        this.pace = pace;
+        this.flushThreshold = flushThreshold;
         this.transactional = settings.containsKey(ProducerConfig.TRANSACTIONAL_ID_CONFIG);
     }
 
@@ -65,7 +65,8 @@ final class FencedProducer extends KafkaProducer<byte[], byte[]> {
         }
         wrote = true;
         Future<RecordMetadata> sent = super.send(record, transactional ? callback : noting(callback));
-        if (unflushed.addAndGet(Outgoing.size(record.key(), record.value(), record.headers())) >= pace.bytes()) {
+        if (unflushed.addAndGet(OutgoingRecord.size(record.key(), record.value(), record.headers()))
+                >= flushThreshold.bytes()) {
             flush();
         }
         return sent;
@@ -80,7 +81,7 @@ final class FencedProducer extends KafkaProducer<byte[], byte[]> {
         }
         long start = System.nanoTime();
         super.flush();
-        pace.took(bytes, System.nanoTime() - start);
+        flushThreshold.took(bytes, System.nanoTime() - start);
     }
 
     @Override
@@ -132,7 +133,7 @@ final class FencedProducer extends KafkaProducer<byte[], byte[]> {
     }
 
     /** Waits until all that the calling thread sent outside a transaction is written, and throws if some was not. */
-    void secure() {
+    void confirmSends() {
         if (Thread.currentThread().equals(sender)) {
             flush();
             if (refusal != null) {

@@ -1,12 +1,12 @@
 package dev.ringroad.router.routing;
 
 import dev.ringroad.ring.Ring;
-import dev.ringroad.router.handoff.Budget;
-import dev.ringroad.router.handoff.Positions;
-import dev.ringroad.router.handoff.Shelf;
-import dev.ringroad.router.handoff.Version;
-import dev.ringroad.router.routing.delivery.Incoming;
-import dev.ringroad.router.routing.delivery.Keyed;
+import dev.ringroad.router.handoff.BatchBudget;
+import dev.ringroad.router.handoff.HeldRecords;
+import dev.ringroad.router.handoff.PositionSet;
+import dev.ringroad.router.handoff.RingVersion;
+import dev.ringroad.router.routing.delivery.IncomingRecord;
+import dev.ringroad.router.routing.delivery.RoutableRecord;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,14 +26,14 @@ import org.apache.kafka.streams.state.KeyValueStore;
  *
  * <p>A key is a kind, a position and a sequence number, so the store's order is the order of release.
  */
-final class HeldStore implements Shelf<Keyed> {
+final class HeldStore implements HeldRecords<RoutableRecord> {
     private static final byte HELD = 1;
     private static final byte PARKED = 2;
     private static final Bytes ACKED = key((byte) 0, 0, 0);
     private static final long SLOT_SIZE = Ring.POSITIONS / Ring.SLOTS;
 
     private final KeyValueStore<Bytes, byte[]> store;
-    private final Positions shelvedAtStart;
+    private final PositionSet heldAtStart;
     private final List<Bytes> taken = new ArrayList<>();
     private long sequence;
     private long records;
@@ -48,40 +48,40 @@ final class HeldStore implements Shelf<Keyed> {
     /** Reads the whole store once, to count what it holds. */
     HeldStore(KeyValueStore<Bytes, byte[]> store) {
         this.store = store;
-        Positions.Builder shelved = new Positions.Builder();
+        PositionSet.Builder heldPositions = new PositionSet.Builder();
         try (KeyValueIterator<Bytes, byte[]> all = store.range(key(HELD, 0, 0), null)) {
             all.forEachRemaining(entry -> {
-                RecordFormat.checkVersion(entry.value[0]);
+                HeldRecordFormat.checkVersion(entry.value[0]);
                 count(entry.key, 1, entry.value.length);
                 sequence = Math.max(sequence, ByteBuffer.wrap(entry.key.get()).getLong(1 + Integer.BYTES));
                 if (entry.key.get()[0] == HELD) {
                     long slot = position(entry.key) / SLOT_SIZE;
-                    shelved.add(slot * SLOT_SIZE, (slot + 1) * SLOT_SIZE);
+                    heldPositions.add(slot * SLOT_SIZE, (slot + 1) * SLOT_SIZE);
                 }
             });
         }
-        shelvedAtStart = shelved.build();
+        heldAtStart = heldPositions.build();
     }
 
-    Positions shelvedAtStart() {
-        return shelvedAtStart;
+    PositionSet heldAtStart() {
+        return heldAtStart;
     }
 
-    Optional<Version> acknowledged() {
-        return Optional.ofNullable(store.get(ACKED)).map(RecordFormat::readVersion);
+    Optional<RingVersion> acknowledged() {
+        return Optional.ofNullable(store.get(ACKED)).map(HeldRecordFormat::readVersion);
     }
 
-    void acknowledge(Version version) {
-        store.put(ACKED, RecordFormat.write(version));
+    void acknowledge(RingVersion version) {
+        store.put(ACKED, HeldRecordFormat.write(version));
     }
 
     @Override
-    public void add(long position, Keyed record) {
+    public void add(long position, RoutableRecord record) {
         put(HELD, position, record);
     }
 
     @Override
-    public long take(long start, long end, Budget budget, ObjLongConsumer<Keyed> out) {
+    public long take(long start, long end, BatchBudget budget, ObjLongConsumer<RoutableRecord> out) {
         return remove(HELD, start, end, budget, (record, position) -> {
             out.accept(record, position);
             return true;
@@ -89,8 +89,8 @@ final class HeldStore implements Shelf<Keyed> {
     }
 
     /** Queues a record whose key cannot be read yet, or that came after one. */
-    void park(Incoming record) {
-        put(PARKED, 0, new Keyed(record, null));
+    void park(IncomingRecord record) {
+        put(PARKED, 0, new RoutableRecord(record, null));
     }
 
     boolean hasParked() {
@@ -98,13 +98,13 @@ final class HeldStore implements Shelf<Keyed> {
     }
 
     /** Removes parked records in order, until the budget is spent or one is declined. */
-    void unpark(Budget budget, Predicate<Incoming> take) {
+    void unpark(BatchBudget budget, Predicate<IncomingRecord> take) {
         remove(PARKED, 0, 1, budget, (keyed, position) -> take.test(keyed.record()));
     }
 
     /** Returns a budget of the given size plus twice what was added since the last one, so that releasing gains ground. */
-    Budget budget(long baseRecords, long baseBytes, BooleanSupplier late) {
-        Budget budget = new Budget(baseRecords + 2 * addedRecords, baseBytes + 2 * addedBytes, late);
+    BatchBudget budget(long baseRecords, long baseBytes, BooleanSupplier late) {
+        BatchBudget budget = new BatchBudget(baseRecords + 2 * addedRecords, baseBytes + 2 * addedBytes, late);
         addedRecords = 0;
         addedBytes = 0;
         return budget;
@@ -113,11 +113,11 @@ final class HeldStore implements Shelf<Keyed> {
     /**
      * Deletes what was taken, which must be done before anything is taken again.
      *
-     * @param secure runs first, and throws if what was made of those records could yet be lost without them
+     * @param confirmSends runs first, and throws if what was made of those records could yet be lost without them
      */
-    void forgetTaken(Runnable secure) {
+    void forgetTaken(Runnable confirmSends) {
         if (!taken.isEmpty()) {
-            secure.run();
+            confirmSends.run();
             // Unlike delete, this does not read the old value.
             taken.forEach(key -> store.put(key, null));
             taken.clear();
@@ -132,16 +132,16 @@ final class HeldStore implements Shelf<Keyed> {
         return bytes;
     }
 
-    private void put(byte kind, long position, Keyed record) {
+    private void put(byte kind, long position, RoutableRecord record) {
         Bytes key = key(kind, position, ++sequence);
-        byte[] value = RecordFormat.write(record);
+        byte[] value = HeldRecordFormat.write(record);
         store.put(key, value);
         count(key, 1, value.length);
         addedRecords++;
         addedBytes += value.length;
     }
 
-    private long remove(byte kind, long start, long end, Budget budget, BiPredicate<Keyed, Long> take) {
+    private long remove(byte kind, long start, long end, BatchBudget budget, BiPredicate<RoutableRecord, Long> take) {
         if (records == 0 || budget.isSpent()) {
             return records == 0 ? end : start;
         }
@@ -150,7 +150,7 @@ final class HeldStore implements Shelf<Keyed> {
         try (KeyValueIterator<Bytes, byte[]> range = store.range(from, key(kind, end - 1, Long.MAX_VALUE))) {
             while (range.hasNext()) {
                 KeyValue<Bytes, byte[]> entry = range.next();
-                if (budget.isSpent() || !take.test(RecordFormat.read(entry.value), position(entry.key))) {
+                if (budget.isSpent() || !take.test(HeldRecordFormat.read(entry.value), position(entry.key))) {
                     return position(entry.key);
                 }
                 taken.add(entry.key);

@@ -17,7 +17,7 @@ final class InputConsumer extends KafkaConsumer<byte[], byte[]> {
     private static final Duration DOZE = Duration.ofSeconds(1);
 
     /** What the application around it is doing. */
-    interface Surroundings {
+    interface StreamsState {
         boolean isPaused();
 
         /** Returns whether it is running, and all of its tasks have acted on all that is known. */
@@ -25,12 +25,12 @@ final class InputConsumer extends KafkaConsumer<byte[], byte[]> {
     }
 
     private final long settlingNanos;
-    private final Surroundings app;
+    private final StreamsState app;
     private final Set<TopicPartition> stopped = new HashSet<>();
     private boolean active = true;
     private long idleSince;
 
-    InputConsumer(Map<String, Object> settings, Duration commitInterval, Surroundings app) {
+    InputConsumer(Map<String, Object> settings, Duration commitInterval, StreamsState app) {
         super(settings, new ByteArrayDeserializer(), new ByteArrayDeserializer());
         // By then all that the thread did is committed.
         this.settlingNanos = commitInterval.plus(DOZE).toNanos();
@@ -42,7 +42,7 @@ final class InputConsumer extends KafkaConsumer<byte[], byte[]> {
     public ConsumerRecords<byte[], byte[]> poll(Duration timeout) {
         long start = System.nanoTime();
         idleSince = active ? start : idleSince;
-        Releases releases = Releases.ofThisThread();
+        ReleaseScheduler releases = ReleaseScheduler.ofThisThread();
         boolean dozing = start - idleSince > settlingNanos && !timeout.isZero();
         ConsumerRecords<byte[], byte[]> records;
         do {

@@ -14,7 +14,7 @@ public final class LocalTasks {
      * @param idleAt the state under which it has nothing left to do, if there is one
      * @param absent the workers that it took to be absent
      */
-    record Report(
+    record TaskReport(
             int task,
             long heldRecords,
             long heldBytes,
@@ -22,11 +22,11 @@ public final class LocalTasks {
             Set<String> absent) {}
 
     /** By processor, not by task: one thread may open a task before another has closed it. */
-    private final Map<Object, Report> reports = new ConcurrentHashMap<>();
+    private final Map<Object, TaskReport> reports = new ConcurrentHashMap<>();
 
     private volatile boolean full;
 
-    void report(Object processor, Report report) {
+    void report(Object processor, TaskReport report) {
         reports.put(processor, report);
     }
 
@@ -43,17 +43,17 @@ public final class LocalTasks {
         return full;
     }
 
-    /** Returns whether this instance runs task 0. That one does the chores which need doing only once. */
+    /** Returns whether this instance runs task 0. That one does the background jobs which need doing only once. */
     public boolean coordinates() {
         return reports.values().stream().anyMatch(report -> report.task() == 0);
     }
 
     public long heldRecords() {
-        return reports.values().stream().mapToLong(Report::heldRecords).sum();
+        return reports.values().stream().mapToLong(TaskReport::heldRecords).sum();
     }
 
     public long heldBytes() {
-        return reports.values().stream().mapToLong(Report::heldBytes).sum();
+        return reports.values().stream().mapToLong(TaskReport::heldBytes).sum();
     }
 
     /** Returns whether all assigned tasks have acted on this state. One that is being restored has no report. */

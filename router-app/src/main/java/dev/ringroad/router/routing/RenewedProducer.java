@@ -56,8 +56,8 @@ final class RenewedProducer implements Producer<byte[], byte[]> {
         }
     }
 
-    void secure() {
-        current.secure();
+    void confirmSends() {
+        current.confirmSends();
     }
 
     /** Any thread may call this. */

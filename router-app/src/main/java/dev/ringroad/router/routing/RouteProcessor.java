@@ -3,17 +3,17 @@ package dev.ringroad.router.routing;
 import dev.ringroad.cluster.RouterTopics;
 import dev.ringroad.key.BadRecord;
 import dev.ringroad.registry.Registry;
-import dev.ringroad.router.handoff.Budget;
-import dev.ringroad.router.handoff.Event;
+import dev.ringroad.router.handoff.BatchBudget;
+import dev.ringroad.router.handoff.RingEvent;
 import dev.ringroad.router.handoff.RingState;
+import dev.ringroad.router.handoff.RingVersion;
 import dev.ringroad.router.handoff.TaskRouter;
-import dev.ringroad.router.handoff.Version;
 import dev.ringroad.router.ringlog.EventFormat;
 import dev.ringroad.router.ringlog.RingLog;
 import dev.ringroad.router.routing.delivery.Dispatcher;
-import dev.ringroad.router.routing.delivery.Incoming;
-import dev.ringroad.router.routing.delivery.Keyed;
-import dev.ringroad.router.routing.delivery.Outgoing;
+import dev.ringroad.router.routing.delivery.IncomingRecord;
+import dev.ringroad.router.routing.delivery.OutgoingRecord;
+import dev.ringroad.router.routing.delivery.RoutableRecord;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.apache.kafka.common.header.internals.RecordHeaders;
@@ -23,24 +23,25 @@ import org.apache.kafka.streams.processor.api.Record;
 import org.apache.kafka.streams.processor.api.RecordMetadata;
 
 /** Runs a {@link TaskRouter} in a Streams task, whose transaction covers its store, its output and its input offsets. */
-final class RouteProcessor implements Processor<byte[], byte[], byte[], Outgoing>, TaskRouter.Outputs<Keyed> {
+final class RouteProcessor
+        implements Processor<byte[], byte[], byte[], OutgoingRecord>, TaskRouter.Outputs<RoutableRecord> {
     /** Between ticks, the limit on held records hears of this many more bytes. */
     private static final int REPORT_BYTES = 64 << 10;
 
     private final RingLog log;
     private final LocalTasks tasks;
     private final AbsentWorkers absentWorkers;
-    private final Consumer<Outgoing> written;
-    private final Runnable secure;
+    private final Consumer<OutgoingRecord> written;
+    private final Runnable confirmSends;
     private final Dispatcher dispatcher;
 
-    private final Consumer<Outgoing> output = this::write;
-    private ProcessorContext<byte[], Outgoing> context;
+    private final Consumer<OutgoingRecord> output = this::write;
+    private ProcessorContext<byte[], OutgoingRecord> context;
     private HeldStore store;
-    private TaskRouter<Keyed> router;
-    private Ticks ticks;
-    private Releases.Turn turn;
-    private LocalTasks.Report reported;
+    private TaskRouter<RoutableRecord> router;
+    private AlignedPunctuation punctuation;
+    private ReleaseScheduler.Turn turn;
+    private LocalTasks.TaskReport reported;
     private RingState state;
     private Set<String> absent = Set.of();
     private boolean waitingForSchema;
@@ -51,38 +52,38 @@ final class RouteProcessor implements Processor<byte[], byte[], byte[], Outgoing
             Dispatcher dispatcher,
             LocalTasks tasks,
             AbsentWorkers absentWorkers,
-            Consumer<Outgoing> written,
-            Runnable secure) {
+            Consumer<OutgoingRecord> written,
+            Runnable confirmSends) {
         this.log = log;
         this.dispatcher = dispatcher;
         this.tasks = tasks;
         this.absentWorkers = absentWorkers;
         this.written = written;
-        this.secure = secure;
+        this.confirmSends = confirmSends;
     }
 
     @Override
-    public void init(ProcessorContext<byte[], Outgoing> given) {
+    public void init(ProcessorContext<byte[], OutgoingRecord> given) {
         context = given;
         store = new HeldStore(context.getStateStore(RouterTopics.HELD_STORE));
         // The task may come from an instance that had read further than this one.
         state = log.sync();
-        Version seen = store.acknowledged().orElse(state.version());
+        RingVersion seen = store.acknowledged().orElse(state.version());
         if (state.version().isBefore(seen)) {
             throw log.lost(
                     "ends at epoch " + state.epoch() + ", but this router has seen more (epoch " + seen.epoch() + ")");
         }
         absent = absentWorkers.names();
-        router = new TaskRouter<>(context.taskId().partition(), state, absent, store, store.shelvedAtStart(), this);
+        router = new TaskRouter<>(context.taskId().partition(), state, absent, store, store.heldAtStart(), this);
         report(false);
-        turn = Releases.ofThisThread().new Turn();
-        ticks = new Ticks(context, this::tick);
+        turn = ReleaseScheduler.ofThisThread().new Turn();
+        punctuation = new AlignedPunctuation(context, this::tick);
     }
 
     @Override
     public void process(Record<byte[], byte[]> read) {
         RecordMetadata origin = context.recordMetadata().orElseThrow();
-        Incoming record = new Incoming(
+        IncomingRecord record = new IncomingRecord(
                 origin.topic(),
                 origin.partition(),
                 origin.offset(),
@@ -92,7 +93,7 @@ final class RouteProcessor implements Processor<byte[], byte[], byte[], Outgoing
                 read.headers());
         if (store.hasParked() || !route(record)) {
             try {
-                dispatcher.checkStorable(new Keyed(record, null));
+                dispatcher.checkStorable(new RoutableRecord(record, null));
                 store.park(record);
             } catch (BadRecord e) {
                 dispatcher.reject(record, e, output);
@@ -104,11 +105,11 @@ final class RouteProcessor implements Processor<byte[], byte[], byte[], Outgoing
     }
 
     /** Routes or rejects a record, or returns false if it must wait for its schema. */
-    private boolean route(Incoming record) {
+    private boolean route(IncomingRecord record) {
         waitingForSchema = false;
         try {
-            Keyed keyed = dispatcher.key(record);
-            long position = dispatcher.position(keyed, state.roster().ring());
+            RoutableRecord keyed = dispatcher.key(record);
+            long position = dispatcher.position(keyed, state.assignment().ring());
             if (router.holds(position)) {
                 dispatcher.checkStorable(keyed);
             }
@@ -122,7 +123,7 @@ final class RouteProcessor implements Processor<byte[], byte[], byte[], Outgoing
     }
 
     private void tick() {
-        Budget budget = turn.begin(store, tasks.areFull() || store.hasParked());
+        BatchBudget budget = turn.begin(store, tasks.areFull() || store.hasParked());
         state = log.state();
         absent = absentWorkers.names();
         boolean idle = router.advance(state, absent, budget);
@@ -130,44 +131,45 @@ final class RouteProcessor implements Processor<byte[], byte[], byte[], Outgoing
 
             store.unpark(budget, this::route);
         }
-        store.forgetTaken(secure);
+        store.forgetTaken(confirmSends);
         idle &= !store.hasParked() || waitingForSchema;
         turn.end(!idle);
-        ticks.hurry(!idle);
+        punctuation.hurry(!idle);
         report(idle);
     }
 
     @Override
-    public void send(String worker, Keyed record) {
+    public void send(String worker, RoutableRecord record) {
         dispatcher.deliver(record, worker, output);
     }
 
     @Override
-    public void log(Event event) {
+    public void log(RingEvent event) {
         store.acknowledge(state.version());
         long now = context.currentSystemTimeMs();
-        Outgoing record = new Outgoing(log.topic(), now, null, EventFormat.write(event), new RecordHeaders(), null);
+        OutgoingRecord record =
+                new OutgoingRecord(log.topic(), now, null, EventFormat.write(event), new RecordHeaders(), null);
         context.forward(new Record<>(null, record, now), RouteTopology.RING_SINK);
     }
 
     @Override
     public void close() {
         // Streams closes a task whose start failed, too, and keeps the schedule of one that it revives.
-        if (ticks != null) {
-            ticks.cancel();
+        if (punctuation != null) {
+            punctuation.cancel();
             turn.close();
         }
         tasks.closed(this);
     }
 
-    private void write(Outgoing record) {
+    private void write(OutgoingRecord record) {
         context.forward(
                 new Record<>(record.key(), record, record.timestamp(), record.headers()), RouteTopology.OUTPUT_SINK);
         written.accept(record);
     }
 
     private void report(boolean idle) {
-        reported = new LocalTasks.Report(
+        reported = new LocalTasks.TaskReport(
                 context.taskId().partition(), store.records(), store.bytes(), idle ? state : null, absent);
         tasks.report(this, reported);
     }

@@ -2,10 +2,10 @@ package dev.ringroad.router.routing;
 
 import dev.ringroad.cluster.RouterTopics;
 import dev.ringroad.router.config.KafkaSettings;
-import dev.ringroad.router.config.Names;
+import dev.ringroad.router.config.RouterNames;
 import dev.ringroad.router.ringlog.RingLog;
 import dev.ringroad.router.routing.delivery.Dispatcher;
-import dev.ringroad.router.routing.delivery.Outgoing;
+import dev.ringroad.router.routing.delivery.OutgoingRecord;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -39,21 +39,21 @@ public final class RouteTopology {
     /** A Streams application that has not started, and the maker of its clients. */
     public static final class Built {
         final KafkaStreams streams;
-        final Clients clients;
+        final StreamsClients clients;
 
-        private Built(KafkaStreams streams, Clients clients) {
+        private Built(KafkaStreams streams, StreamsClients clients) {
             this.streams = streams;
             this.clients = clients;
             clients.belongTo(streams);
         }
     }
 
-    private final Pace pace = new Pace(64 << 20);
-    private final Names names;
+    private final FlushThreshold flushThreshold = new FlushThreshold(64 << 20);
+    private final RouterNames names;
     private final KafkaSettings kafka;
     private final RingLog log;
     private final BooleanSupplier tasksAreIdle;
-    private final Function<Clients, RouteProcessor> processors;
+    private final Function<StreamsClients, RouteProcessor> processors;
 
     /**
      * Describes the topology.
@@ -61,38 +61,39 @@ public final class RouteTopology {
      * @param written hears of each record as it is handed to the producer
      */
     public RouteTopology(
-            Names names,
+            RouterNames names,
             KafkaSettings kafka,
             RingLog log,
             Dispatcher dispatcher,
             LocalTasks tasks,
             AbsentWorkers absent,
-            Consumer<Outgoing> written) {
+            Consumer<OutgoingRecord> written) {
         this.names = names;
         this.kafka = kafka;
         this.log = log;
         this.tasksAreIdle = () -> tasks.allIdleAt(log.state(), absent.names(), 0);
-        this.processors = clients -> new RouteProcessor(log, dispatcher, tasks, absent, written, clients::secure);
+        this.processors = clients -> new RouteProcessor(log, dispatcher, tasks, absent, written, clients::confirmSends);
     }
 
     /** Makes an application that reads these topics. The user's settings win over the defaults. */
     public Built build(List<String> sources, Map<String, ?> defaults) {
         Properties settings = kafka.streams();
         defaults.forEach(settings::putIfAbsent);
-        Clients clients = new Clients(log, pace, kafka.commitInterval(), tasksAreIdle);
+        StreamsClients clients = new StreamsClients(log, flushThreshold, kafka.commitInterval(), tasksAreIdle);
         return new Built(
                 new KafkaStreams(topology(sources, () -> processors.apply(clients)), settings, clients), clients);
     }
 
     @SuppressWarnings("removal") // The StreamPartitioner method that a lambda implements.
-    private Topology topology(List<String> sources, ProcessorSupplier<byte[], byte[], byte[], Outgoing> processor) {
+    private Topology topology(
+            List<String> sources, ProcessorSupplier<byte[], byte[], byte[], OutgoingRecord> processor) {
         // Streams would stop at a record with no timestamp.
         TimestampExtractor time =
                 (record, partitionTime) -> record.timestamp() < 0 ? System.currentTimeMillis() : record.timestamp();
 
-        TopicNameExtractor<byte[], Outgoing> topic = (key, record, context) -> record.topic();
-        Serializer<Outgoing> value = (unused, record) -> record.value();
-        StreamPartitioner<byte[], Outgoing> first = (unused, key, record, partitions) -> Optional.of(Set.of(0));
+        TopicNameExtractor<byte[], OutgoingRecord> topic = (key, record, context) -> record.topic();
+        Serializer<OutgoingRecord> value = (unused, record) -> record.value();
+        StreamPartitioner<byte[], OutgoingRecord> first = (unused, key, record, partitions) -> Optional.of(Set.of(0));
         Map<String, String> changelog = Map.of(
                 TopicConfig.MAX_MESSAGE_BYTES_CONFIG,
                 Integer.toString(kafka.maxRequestSize()),

@@ -1,8 +1,8 @@
 package dev.ringroad.router.startup;
 
 import dev.ringroad.cluster.Cluster;
-import dev.ringroad.router.config.Names;
 import dev.ringroad.router.config.RouterConfig;
+import dev.ringroad.router.config.RouterNames;
 import dev.ringroad.router.config.RouterSetting;
 import dev.ringroad.router.handoff.RingState;
 import dev.ringroad.router.ringlog.RingLog;
@@ -24,7 +24,7 @@ public final class Preflight {
     private static final int MIN_DEAD_LETTER_BYTES = 4_096;
 
     private final RouterConfig config;
-    private final Names names;
+    private final RouterNames names;
     private final Cluster cluster;
     private final Problems problems;
 
@@ -76,7 +76,7 @@ public final class Preflight {
         }
         // A router that has run before holds the records of a worker whose topic is missing.
         if (stored != null && create) {
-            stored.state().roster().ring().members().forEach(worker -> workers.add(worker.name()));
+            stored.state().assignment().ring().members().forEach(worker -> workers.add(worker.name()));
         }
         if (stored == null || create) {
             config.workers().forEach(worker -> workers.add(worker.name()));
@@ -85,7 +85,7 @@ public final class Preflight {
     }
 
     private void checkStored(RingState state) {
-        names.checkRoles(state.roster().intended().members(), problems);
+        names.checkRoles(state.assignment().intended().members(), problems);
         String changelog = names.changelogTopic();
         int largest = config.kafka().maxRequestSize();
         if (cluster.topics().find(changelog).isPresent()) {

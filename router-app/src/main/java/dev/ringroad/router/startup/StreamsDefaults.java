@@ -5,8 +5,8 @@ import dev.ringroad.cluster.Replication;
 import dev.ringroad.cluster.Topic;
 import dev.ringroad.ring.Ring;
 import dev.ringroad.router.config.KafkaSettings;
-import dev.ringroad.router.config.Names;
-import dev.ringroad.router.handoff.Roster;
+import dev.ringroad.router.config.RouterNames;
+import dev.ringroad.router.handoff.WorkerAssignment;
 import dev.ringroad.router.routing.StoreMemory;
 import dev.ringroad.router.routing.delivery.TopicLimits;
 import java.util.HashMap;
@@ -27,12 +27,12 @@ public final class StreamsDefaults {
     private static final String KAFKA_DEFAULT_TOMBSTONE_MS = "86400000";
     private static final long STREAMS_CLEANUP_DELAY_MS = 600_000;
 
-    private final Names names;
+    private final RouterNames names;
     private final KafkaSettings kafka;
     private final Cluster cluster;
     private final TopicLimits limits;
 
-    public StreamsDefaults(Names names, KafkaSettings kafka, Cluster cluster, TopicLimits limits) {
+    public StreamsDefaults(RouterNames names, KafkaSettings kafka, Cluster cluster, TopicLimits limits) {
         this.names = names;
         this.kafka = kafka;
         this.cluster = cluster;
@@ -79,7 +79,7 @@ public final class StreamsDefaults {
      * partition must fit in half of the producer's memory, and a topic's size limit applies to a whole batch.
      */
     private int batchSize(Ring ring, int tasks) {
-        Set<String> outputs = Roster.names(ring);
+        Set<String> outputs = WorkerAssignment.names(ring);
         outputs.add(names.deadLetterTopic());
         long partitions = tasks
                 + cluster.topics().existing(outputs).values().stream()

@@ -3,7 +3,7 @@ package dev.ringroad.router.startup;
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Replication;
 import dev.ringroad.cluster.Topic;
-import dev.ringroad.router.config.Names;
+import dev.ringroad.router.config.RouterNames;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -12,10 +12,10 @@ import org.apache.kafka.common.config.TopicConfig;
 
 /** Finds topics that a router can work with, but that could lose its records. */
 public final class TopicAudit {
-    private final Names names;
+    private final RouterNames names;
     private final Cluster cluster;
 
-    public TopicAudit(Names names, Cluster cluster) {
+    public TopicAudit(RouterNames names, Cluster cluster) {
         this.names = names;
         this.cluster = cluster;
     }

@@ -9,9 +9,9 @@ import dev.ringroad.cluster.Groups;
 import dev.ringroad.cluster.Topic;
 import dev.ringroad.router.bookmark.Bookmark;
 import dev.ringroad.router.bookmark.BookmarkTopic;
-import dev.ringroad.router.bookmark.Position;
-import dev.ringroad.router.bookmark.Progress;
-import dev.ringroad.router.config.Names;
+import dev.ringroad.router.bookmark.GroupPosition;
+import dev.ringroad.router.bookmark.GroupPositionReader;
+import dev.ringroad.router.config.RouterNames;
 import dev.ringroad.router.handoff.RingState;
 import dev.ringroad.router.ringlog.RingLog;
 import dev.ringroad.text.Failure;
@@ -36,19 +36,20 @@ public final class BookmarkKeeper implements AutoCloseable {
     /** How often a bookmark that has not changed is written again, to show that someone was looking. */
     private static final Duration LONGEST_SILENCE = Duration.ofHours(1);
 
-    private final Names names;
+    private final RouterNames names;
     private final Cluster cluster;
     private final RingLog log;
     private final BookmarkTopic stored;
-    private final Progress progress;
+    private final GroupPositionReader positionReader;
     private final Backlog backlog;
 
-    public BookmarkKeeper(Names names, Cluster cluster, RingLog log, BookmarkTopic stored, Progress progress) {
+    public BookmarkKeeper(
+            RouterNames names, Cluster cluster, RingLog log, BookmarkTopic stored, GroupPositionReader positionReader) {
         this.names = names;
         this.cluster = cluster;
         this.log = log;
         this.stored = stored;
-        this.progress = progress;
+        this.positionReader = positionReader;
         this.backlog = new Backlog(cluster);
     }
 
@@ -111,13 +112,13 @@ public final class BookmarkKeeper implements AutoCloseable {
 
         // Those of former workers stay, in case they return. So do those of groups that cannot be read just now.
         Map<String, Bookmark> after = new HashMap<>(before);
-        List<Position> positions = new ArrayList<>();
+        List<GroupPosition> positions = new ArrayList<>();
         for (Topic topic : cluster.topics().visible(groups.keySet()).values()) {
             String group = requireNonNull(groups.get(topic.name()));
             Map<TopicPartition, OffsetAndMetadata> offsets = committed.get(group);
             if (offsets != null) {
-                Position position =
-                        progress.of(group, topic, offsets, before).withoutIdleDoubts(cluster.offsets(), backlog);
+                GroupPosition position =
+                        positionReader.of(group, topic, offsets, before).withoutIdleDoubts(cluster.offsets(), backlog);
                 boolean last = stopped
                         && group.equals(names.applicationId())
                         && position.expired().isEmpty();
@@ -135,7 +136,8 @@ public final class BookmarkKeeper implements AutoCloseable {
     }
 
     private boolean isDue(@Nullable Bookmark before, Bookmark now) {
-        long silence = Math.min(LONGEST_SILENCE.toMillis(), progress.retention().toMillis() / 6);
+        long silence =
+                Math.min(LONGEST_SILENCE.toMillis(), positionReader.retention().toMillis() / 6);
         return before == null || !before.agreesWith(now) || now.at() - before.at() >= silence;
     }
 
@@ -155,10 +157,10 @@ public final class BookmarkKeeper implements AutoCloseable {
     }
 
     /** Without offsets, a failed-over worker would return to records that others have had since. */
-    private void renew(Position position, RingState state) {
+    private void renew(GroupPosition position, RingState state) {
         String worker = position.topic().name();
-        boolean away = state.roster().failed().contains(worker)
-                && !state.drain().holders().workers().contains(worker);
+        boolean away = state.assignment().failed().contains(worker)
+                && !state.drain().oldOwners().workers().contains(worker);
         if (away
                 && position.isCertain()
                 && !position.expired().isEmpty()

@@ -5,17 +5,17 @@ import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Topic;
 import dev.ringroad.key.BadRecord;
 import dev.ringroad.router.config.KafkaSettings;
-import dev.ringroad.router.config.Names;
-import dev.ringroad.router.handoff.Budget;
-import dev.ringroad.router.handoff.Event;
+import dev.ringroad.router.config.RouterNames;
+import dev.ringroad.router.handoff.BatchBudget;
+import dev.ringroad.router.handoff.RingEvent;
 import dev.ringroad.router.handoff.RingState;
-import dev.ringroad.router.handoff.Roster;
+import dev.ringroad.router.handoff.WorkerAssignment;
 import dev.ringroad.router.ringlog.RingLog;
-import dev.ringroad.router.routing.Pace;
+import dev.ringroad.router.routing.FlushThreshold;
 import dev.ringroad.router.routing.delivery.Dispatcher;
-import dev.ringroad.router.routing.delivery.Incoming;
-import dev.ringroad.router.routing.delivery.Keyed;
-import dev.ringroad.router.routing.delivery.Outgoing;
+import dev.ringroad.router.routing.delivery.IncomingRecord;
+import dev.ringroad.router.routing.delivery.OutgoingRecord;
+import dev.ringroad.router.routing.delivery.RoutableRecord;
 import dev.ringroad.router.workers.WorkerGroups;
 import dev.ringroad.text.Failure;
 import dev.ringroad.text.Figures;
@@ -53,26 +53,26 @@ public final class Evacuator {
     private static final Duration PATIENCE = Duration.ofSeconds(30);
 
     /** Some of a backlog, and the offsets after it. */
-    private record Batch(List<Incoming> records, List<Long> next) {}
+    private record BacklogBatch(List<IncomingRecord> records, List<Long> next) {}
 
-    private final Pace pace = new Pace(BATCH_BYTES);
+    private final FlushThreshold flushThreshold = new FlushThreshold(BATCH_BYTES);
 
-    private final Names names;
+    private final RouterNames names;
     private final KafkaSettings kafka;
     private final Cluster cluster;
     private final RingLog log;
     private final WorkerGroups groups;
     private final Dispatcher dispatcher;
-    private final Consumer<Outgoing> written;
+    private final Consumer<OutgoingRecord> written;
 
     public Evacuator(
-            Names names,
+            RouterNames names,
             KafkaSettings kafka,
             Cluster cluster,
             RingLog log,
             WorkerGroups groups,
             Dispatcher dispatcher,
-            Consumer<Outgoing> written) {
+            Consumer<OutgoingRecord> written) {
         this.names = names;
         this.kafka = kafka;
         this.cluster = cluster;
@@ -111,14 +111,14 @@ public final class Evacuator {
         boolean claimed = progress != null;
         long moved = 0;
         do {
-            Batch batch = read(worker, backlog, from, cut);
+            BacklogBatch batch = read(worker, backlog, from, cut);
             producer.beginTransaction();
             boolean ours = claimed || claim(producer, worker, from, cut);
-            if (!ours || !log(producer, new Event.Evacuated(state.epoch(), worker.name(), batch.next()))) {
+            if (!ours || !log(producer, new RingEvent.Evacuated(state.epoch(), worker.name(), batch.next()))) {
                 producer.abortTransaction();
                 return;
             }
-            List<Outgoing> records = readdress(batch.records(), state.roster());
+            List<OutgoingRecord> records = readdress(batch.records(), state.assignment());
             send(producer, records);
             // Not every client waits for pending offsets, so leave one as little time as can be to join unseen.
             if (!claimed && groups.mayBeConsuming(worker.name())) {
@@ -135,27 +135,27 @@ public final class Evacuator {
     }
 
     /** Reads the next batch. This is done outside the transaction, since a quota can hold it up. */
-    private Batch read(Topic worker, Backlog backlog, List<Long> from, List<Long> cut) {
-        List<Incoming> records = new ArrayList<>();
-        Budget budget = new Budget(BATCH_RECORDS, pace.bytes());
+    private BacklogBatch read(Topic worker, Backlog backlog, List<Long> from, List<Long> cut) {
+        List<IncomingRecord> records = new ArrayList<>();
+        BatchBudget budget = new BatchBudget(BATCH_RECORDS, flushThreshold.bytes());
         long deadline = System.nanoTime() + PATIENCE.toNanos();
         while (System.nanoTime() - deadline < 0) {
             List<Long> next = backlog.next(worker, from, cut, () -> !budget.isSpent(), record -> {
-                budget.spend((int) Outgoing.size(record.key(), record.value(), record.headers()));
-                records.add(Incoming.of(record));
+                budget.spend((int) OutgoingRecord.size(record.key(), record.value(), record.headers()));
+                records.add(IncomingRecord.of(record));
             });
             if (!next.equals(from)) {
-                return new Batch(records, next);
+                return new BacklogBatch(records, next);
             }
         }
         throw new Failure("Cannot read the backlog of " + worker.name() + " past offsets " + from
                 + "; if it is gone, see " + names.command("release"));
     }
 
-    private void send(Producer<byte[], byte[]> producer, List<Outgoing> records) {
+    private void send(Producer<byte[], byte[]> producer, List<OutgoingRecord> records) {
         long start = System.nanoTime();
         try {
-            for (Outgoing record : records) {
+            for (OutgoingRecord record : records) {
                 Long timestamp = record.timestamp() < 0 ? null : record.timestamp();
                 Future<RecordMetadata> sent = producer.send(new ProducerRecord<>(
                         record.topic(), null, timestamp, record.key(), record.value(), record.headers()));
@@ -166,7 +166,7 @@ public final class Evacuator {
             }
             producer.flush();
         } finally {
-            pace.took(records.stream().mapToLong(Outgoing::size).sum(), System.nanoTime() - start);
+            flushThreshold.took(records.stream().mapToLong(OutgoingRecord::size).sum(), System.nanoTime() - start);
         }
     }
 
@@ -191,21 +191,22 @@ public final class Evacuator {
     }
 
     /** Writes an event, and returns whether it will count. Its place in the log is fixed before it is committed. */
-    private boolean log(Producer<byte[], byte[]> producer, Event event) {
+    private boolean log(Producer<byte[], byte[]> producer, RingEvent event) {
         long offset = cluster.await(producer.send(log.record(event)), "write to topic " + names.ringTopic())
                 .offset();
         return log.stateBefore(offset).accepts(event);
     }
 
-    private List<Outgoing> readdress(List<Incoming> batch, Roster roster) {
-        List<Outgoing> records = new ArrayList<>();
-        for (Incoming record : batch) {
+    private List<OutgoingRecord> readdress(List<IncomingRecord> batch, WorkerAssignment assignment) {
+        List<OutgoingRecord> records = new ArrayList<>();
+        for (IncomingRecord record : batch) {
             if (record.key() == null) {
                 dispatcher.reject(
                         record, new BadRecord(BadRecord.Reason.NO_KEY, "An evacuated record has no key"), records::add);
             } else {
-                Keyed keyed = new Keyed(record, null);
-                dispatcher.deliver(keyed, roster.ownerAt(dispatcher.position(keyed, roster.ring())), records::add);
+                RoutableRecord keyed = new RoutableRecord(record, null);
+                dispatcher.deliver(
+                        keyed, assignment.ownerAt(dispatcher.position(keyed, assignment.ring())), records::add);
             }
         }
         return records;

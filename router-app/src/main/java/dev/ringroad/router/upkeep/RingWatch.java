@@ -38,7 +38,7 @@ public final class RingWatch implements Runnable {
             LOG.info(
                     "Epoch {} routes to {}",
                     epoch,
-                    WorkerList.format(state.roster().ring().members()));
+                    WorkerList.format(state.assignment().ring().members()));
         }
         Optional<Topic> topic =
                 cluster.topics().find(log.topic()).filter(found -> found.id().equals(topicId));

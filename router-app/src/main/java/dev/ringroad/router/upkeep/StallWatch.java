@@ -7,7 +7,7 @@ import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Quota;
 import dev.ringroad.cluster.Topic;
 import dev.ringroad.router.config.KafkaSettings;
-import dev.ringroad.router.config.Names;
+import dev.ringroad.router.config.RouterNames;
 import dev.ringroad.router.routing.StreamsApp;
 import java.time.Duration;
 import java.util.HashMap;
@@ -37,7 +37,7 @@ public final class StallWatch implements Runnable, AutoCloseable {
     /** The offsets of a thread's partitions, and since when they have stood still with input behind them. */
     private record Standstill(Map<TopicPartition, Long> offsets, long since) {}
 
-    private final Names names;
+    private final RouterNames names;
     private final Cluster cluster;
     private final StreamsApp app;
     private final Duration patience;
@@ -47,7 +47,7 @@ public final class StallWatch implements Runnable, AutoCloseable {
     private Set<Standstill> standstills = Set.of();
     private volatile Optional<String> stall = Optional.empty();
 
-    public StallWatch(Names names, KafkaSettings kafka, Cluster cluster, StreamsApp app) {
+    public StallWatch(RouterNames names, KafkaSettings kafka, Cluster cluster, StreamsApp app) {
         this.names = names;
         this.cluster = cluster;
         this.app = app;

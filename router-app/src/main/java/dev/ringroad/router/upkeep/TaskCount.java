@@ -4,7 +4,7 @@ import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Topic;
 import dev.ringroad.cluster.Topics;
 import dev.ringroad.router.config.KafkaSettings;
-import dev.ringroad.router.config.Names;
+import dev.ringroad.router.config.RouterNames;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,7 +24,7 @@ public final class TaskCount {
     private static final Logger LOG = LoggerFactory.getLogger(TaskCount.class);
     private static final Duration AFTERMATH = Duration.ofMinutes(3);
 
-    private final Names names;
+    private final RouterNames names;
     private final KafkaSettings kafka;
     private final Cluster cluster;
     private final Topics topics;
@@ -32,7 +32,7 @@ public final class TaskCount {
     private volatile boolean padded;
     private volatile @Nullable Long grewAt;
 
-    public TaskCount(Names names, KafkaSettings kafka, Cluster cluster) {
+    public TaskCount(RouterNames names, KafkaSettings kafka, Cluster cluster) {
         this.names = names;
         this.kafka = kafka;
         this.cluster = cluster;

@@ -5,8 +5,8 @@ import static java.util.stream.Collectors.toSet;
 
 import dev.ringroad.cluster.Topic;
 import dev.ringroad.cluster.Topics;
-import dev.ringroad.router.config.Names;
-import dev.ringroad.router.handoff.Roster;
+import dev.ringroad.router.config.RouterNames;
+import dev.ringroad.router.handoff.WorkerAssignment;
 import dev.ringroad.router.ringlog.RingLog;
 import dev.ringroad.router.routing.AbsentWorkers;
 import dev.ringroad.router.routing.StreamsApp;
@@ -28,7 +28,7 @@ public final class TopicWatch implements Runnable {
     private static final Logger LOG = LoggerFactory.getLogger(TopicWatch.class);
     private static final int LOOKS_BETWEEN_LIMITS = 10;
 
-    private final Names names;
+    private final RouterNames names;
     private final RingLog log;
     private final Topics topics;
     private final TopicLimits limits;
@@ -44,7 +44,7 @@ public final class TopicWatch implements Runnable {
     private long looks;
 
     public TopicWatch(
-            Names names,
+            RouterNames names,
             RingLog log,
             Topics topics,
             TopicLimits limits,
@@ -79,7 +79,7 @@ public final class TopicWatch implements Runnable {
 
     @Override
     public void run() {
-        Set<String> workers = Roster.names(log.state().roster().ring());
+        Set<String> workers = WorkerAssignment.names(log.state().assignment().ring());
         Set<String> needed = new TreeSet<>(workers);
         needed.addAll(names.inputs());
         needed.add(names.deadLetterTopic());

@@ -1,11 +1,11 @@
 package dev.ringroad.router.upkeep;
 
-import dev.ringroad.router.handoff.Event;
 import dev.ringroad.router.handoff.Failover;
-import dev.ringroad.router.handoff.Health;
+import dev.ringroad.router.handoff.RingEvent;
 import dev.ringroad.router.handoff.RingState;
+import dev.ringroad.router.handoff.WorkerHealth;
 import dev.ringroad.router.ringlog.RingLog;
-import dev.ringroad.router.workers.HealthCheck;
+import dev.ringroad.router.workers.WorkerProbe;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
@@ -21,9 +21,9 @@ public final class WorkerWatch implements Runnable {
     private final RingLog log;
     private final BooleanSupplier coordinates;
 
-    private final HealthCheck check;
+    private final WorkerProbe probe;
     private final Optional<Failover> failover;
-    private volatile Map<String, Health> health = Map.of();
+    private volatile Map<String, WorkerHealth> health = Map.of();
     private volatile Optional<String> refusal = Optional.empty();
 
     /**
@@ -31,15 +31,15 @@ public final class WorkerWatch implements Runnable {
      *
      * @param coordinates whether this instance is the one to act
      */
-    public WorkerWatch(RingLog log, HealthCheck check, Optional<Duration> failoverAfter, BooleanSupplier coordinates) {
+    public WorkerWatch(RingLog log, WorkerProbe probe, Optional<Duration> failoverAfter, BooleanSupplier coordinates) {
         this.log = log;
-        this.check = check;
+        this.probe = probe;
         this.failover = failoverAfter.map(Failover::new);
         this.coordinates = coordinates;
     }
 
     /** Returns what the last look showed, which is nothing if it failed. */
-    public Map<String, Health> health() {
+    public Map<String, WorkerHealth> health() {
         return health;
     }
 
@@ -51,16 +51,16 @@ public final class WorkerWatch implements Runnable {
     @Override
     public void run() {
         RingState state = log.state();
-        Map<String, Health> before = health;
+        Map<String, WorkerHealth> before = health;
         try {
-            health = check.look(state.workers());
+            health = probe.look(state.workers());
         } catch (RuntimeException e) {
             health = Map.of();
             failover.ifPresent(Failover::blind);
             throw e;
         }
         health.forEach((worker, now) -> {
-            if (now != before.getOrDefault(worker, now) && now != Health.REBALANCING) {
+            if (now != before.getOrDefault(worker, now) && now != WorkerHealth.REBALANCING) {
                 LOG.info("Worker {} is {}", worker, now);
             }
         });
@@ -75,12 +75,12 @@ public final class WorkerWatch implements Runnable {
             refusal = decision.refusal();
             refusal.ifPresent(why -> LOG.warn("Not failing over: {}", why));
         }
-        Event.Change change = decision.change().orElse(null);
+        RingEvent.NewEpoch change = decision.change().orElse(null);
         if (change != null && coordinates.getAsBoolean() && log.append(change)) {
             LOG.warn(
                     "Failover: the failed-over workers were {} and are now {}; evacuating {}",
-                    state.roster().failed(),
-                    change.roster().failed(),
+                    state.assignment().failed(),
+                    change.assignment().failed(),
                     change.evacuate());
         }
     }

@@ -1,4 +1,4 @@
-/** The chores that run beside the stream threads: finishing handoffs, failover, and watching topics. Not public API. */
+/** The background jobs that run beside the stream threads: finishing handoffs, failover, and watching topics. Not public API. */
 @NullMarked
 package dev.ringroad.router.upkeep;
 

@@ -7,10 +7,10 @@ import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Groups;
 import dev.ringroad.cluster.Topic;
 import dev.ringroad.router.bookmark.Bookmark;
-import dev.ringroad.router.bookmark.Position;
-import dev.ringroad.router.bookmark.Progress;
-import dev.ringroad.router.config.Names;
-import dev.ringroad.router.handoff.Health;
+import dev.ringroad.router.bookmark.GroupPosition;
+import dev.ringroad.router.bookmark.GroupPositionReader;
+import dev.ringroad.router.config.RouterNames;
+import dev.ringroad.router.handoff.WorkerHealth;
 import dev.ringroad.text.Failure;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -25,32 +25,32 @@ import org.apache.kafka.common.KafkaException;
 /** Asks the workers' consumer groups who is consuming, and how far each has come. Thread-safe. */
 public final class WorkerGroups {
 
-    private final Names names;
+    private final RouterNames names;
     private final Cluster cluster;
-    private final Progress progress;
+    private final GroupPositionReader positionReader;
 
-    public WorkerGroups(Names names, Cluster cluster, Progress progress) {
+    public WorkerGroups(RouterNames names, Cluster cluster, GroupPositionReader positionReader) {
         this.names = names;
         this.cluster = cluster;
-        this.progress = progress;
+        this.positionReader = positionReader;
     }
 
     /** Returns the workers' health as their groups show it. */
-    public Map<String, Health> health(Collection<String> workers) {
+    public Map<String, WorkerHealth> health(Collection<String> workers) {
         Map<String, Groups.Group> groups =
                 cluster.groups().existing(workers.stream().map(names::groupOf).collect(toSet()));
         List<String> gone = new ArrayList<>();
-        Map<String, Health> health = new TreeMap<>();
+        Map<String, WorkerHealth> health = new TreeMap<>();
         for (String worker : workers) {
             Groups.Group group = groups.get(names.groupOf(worker));
             if (group == null) {
                 gone.add(worker);
             } else if (group.error() != null) {
-                health.put(worker, Health.UNKNOWN);
+                health.put(worker, WorkerHealth.UNKNOWN);
             } else if (group.topics().contains(worker)) {
-                health.put(worker, Health.UP);
+                health.put(worker, WorkerHealth.UP);
             } else {
-                health.put(worker, group.rebalancing() ? Health.REBALANCING : Health.DOWN);
+                health.put(worker, group.rebalancing() ? WorkerHealth.REBALANCING : WorkerHealth.DOWN);
             }
         }
         health.putAll(withoutGroups(gone));
@@ -58,19 +58,19 @@ public final class WorkerGroups {
     }
 
     /** Kafka deletes a group as soon as it has neither members nor offsets, so only a bookmark shows that it was there. */
-    private Map<String, Health> withoutGroups(List<String> workers) {
-        Map<String, Health> health = new HashMap<>();
+    private Map<String, WorkerHealth> withoutGroups(List<String> workers) {
+        Map<String, WorkerHealth> health = new HashMap<>();
         try {
-            Map<String, Bookmark> bookmarks = workers.isEmpty() ? Map.of() : progress.bookmarks();
+            Map<String, Bookmark> bookmarks = workers.isEmpty() ? Map.of() : positionReader.bookmarks();
             for (String worker : workers) {
                 Bookmark bookmark = bookmarks.get(worker);
                 boolean existed = bookmark != null
                         && bookmark.started()
                         && bookmark.group().equals(names.groupOf(worker));
-                health.put(worker, existed ? Health.DOWN : Health.NO_GROUP);
+                health.put(worker, existed ? WorkerHealth.DOWN : WorkerHealth.NO_GROUP);
             }
         } catch (Failure | KafkaException unreadable) {
-            workers.forEach(worker -> health.put(worker, Health.UNKNOWN));
+            workers.forEach(worker -> health.put(worker, WorkerHealth.UNKNOWN));
         }
         return health;
     }
@@ -83,21 +83,21 @@ public final class WorkerGroups {
     }
 
     public boolean mayBeConsuming(String worker) {
-        return health(List.of(worker)).values().stream().anyMatch(Health::mayBeConsuming);
+        return health(List.of(worker)).values().stream().anyMatch(WorkerHealth::mayBeConsuming);
     }
 
     /** Returns, by partition, the first offset that a worker may not have processed. Pending commits do not count. */
     public List<Long> unprocessedFrom(Topic worker) {
-        return progress.unprocessedFrom(names.groupOf(worker.name()), worker);
+        return positionReader.unprocessedFrom(names.groupOf(worker.name()), worker);
     }
 
-    public Position position(Topic worker) {
-        return progress.of(names.groupOf(worker.name()), worker);
+    public GroupPosition position(Topic worker) {
+        return positionReader.of(names.groupOf(worker.name()), worker);
     }
 
     /** Says why a worker's backlog cannot be told from what it has processed, if it cannot. */
     public Optional<String> doubt(Topic worker) {
-        Position position = position(worker);
+        GroupPosition position = position(worker);
         if (!position.isCertain()) {
             try (Backlog backlog = new Backlog(cluster)) {
                 position = position.withoutIdleDoubts(cluster.offsets(), backlog);

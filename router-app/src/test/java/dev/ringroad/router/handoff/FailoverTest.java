@@ -19,62 +19,64 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class FailoverTest {
-    private static final Roster FOUR = Roster.of(Ring.ofWorkers(Layout.SLOTS, WorkerList.parse("", "a,b,c,d:2")));
+    private static final WorkerAssignment FOUR =
+            WorkerAssignment.of(Ring.ofWorkers(Layout.SLOTS, WorkerList.parse("", "a,b,c,d:2")));
 
     private final Failover policy = new Failover(Duration.ofSeconds(10));
-    private RingState state = RingState.first(new Event.Change(0, 0, FOUR, Set.of()));
+    private RingState state = RingState.first(new RingEvent.NewEpoch(0, 0, FOUR, Set.of()));
     private Optional<String> refusal = Optional.empty();
     private long now;
 
     @Test
     void aWorkerLosesOnlyItsOwnSlotsAndGetsExactlyThoseBack() {
-        pass(10, Map.of("b", Health.DOWN));
+        pass(10, Map.of("b", WorkerHealth.DOWN));
         assertThat(state.epoch()).isEqualTo(1);
-        pass(1, Map.of("b", Health.DOWN));
-        assertThat(FOUR.ring().diff(state.roster().ring()))
+        pass(1, Map.of("b", WorkerHealth.DOWN));
+        assertThat(FOUR.ring().diff(state.assignment().ring()))
                 .isNotEmpty()
                 .allMatch(move -> move.from().equals("b"));
         assertThat(state.drain().evacuate()).containsExactly("b");
         pass(10, Map.of());
-        assertThat(state.roster().failed()).containsExactly("b");
+        assertThat(state.assignment().failed()).containsExactly("b");
         pass(1, Map.of());
-        assertThat(state.roster().ring()).isEqualTo(FOUR.ring());
+        assertThat(state.assignment().ring()).isEqualTo(FOUR.ring());
     }
 
     @ParameterizedTest
     @EnumSource(names = {"SLOTS", "VNODES"})
     void overlappingFailuresAndReturnsMoveNoOneElsesKeys(Layout layout) {
         Random random = Seeds.random("failures, " + layout);
-        Roster roster = Roster.of(Ring.ofWorkers(layout, WorkerList.parse("", "a,b:2,c,d,e:3,f")));
+        WorkerAssignment assignment =
+                WorkerAssignment.of(Ring.ofWorkers(layout, WorkerList.parse("", "a,b:2,c,d,e:3,f")));
         for (int step = 0; step < 100; step++) {
             String worker = Character.toString('a' + random.nextInt(5));
-            Set<String> failed = roster.failed();
+            Set<String> failed = assignment.failed();
             boolean returns = !failed.add(worker) && failed.remove(worker);
-            Roster next = roster.withFailed(failed);
-            assertThat(roster.ring().diff(next.ring()))
+            WorkerAssignment next = assignment.withFailed(failed);
+            assertThat(assignment.ring().diff(next.ring()))
                     .allMatch(move -> worker.equals(returns ? move.to() : move.from()));
             assertThat(next.intended().diff(next.ring())).allMatch(move -> failed.contains(move.from()));
-            roster = next;
+            assignment = next;
         }
     }
 
     @Test
     void restartsRebalancesAndSicknessMoveNothing() {
         for (int restart = 0; restart < 5; restart++) {
-            pass(9, Map.of("a", Health.DOWN));
+            pass(9, Map.of("a", WorkerHealth.DOWN));
             pass(1, Map.of());
         }
-        pass(60, Map.of("a", Health.REBALANCING, "b", Health.UNHEALTHY, "c", Health.NO_GROUP));
+        pass(60, Map.of("a", WorkerHealth.REBALANCING, "b", WorkerHealth.UNHEALTHY, "c", WorkerHealth.NO_GROUP));
         assertThat(state.epoch()).isEqualTo(1);
     }
 
     @Test
     void timeWithoutAnswersCountsForNothing() {
-        pass(9, Map.of("a", Health.DOWN));
+        pass(9, Map.of("a", WorkerHealth.DOWN));
         policy.blind();
-        pass(9, Map.of("a", Health.DOWN));
+        pass(9, Map.of("a", WorkerHealth.DOWN));
         now += 60_000;
-        pass(9, Map.of("a", Health.DOWN));
+        pass(9, Map.of("a", WorkerHealth.DOWN));
         assertThat(state.epoch()).isEqualTo(1);
     }
 
@@ -82,9 +84,9 @@ class FailoverTest {
     void aFlappingWorkerWaitsLongerEachTime() {
         List<Integer> waits = new ArrayList<>();
         for (int flap = 0; flap < 3; flap++) {
-            pass(12, Map.of("a", Health.DOWN));
+            pass(12, Map.of("a", WorkerHealth.DOWN));
             int seconds = -1;
-            for (; !state.roster().failed().isEmpty() && seconds < 1_000; seconds++) {
+            for (; !state.assignment().failed().isEmpty() && seconds < 1_000; seconds++) {
                 pass(1, Map.of());
             }
             waits.add(seconds);
@@ -94,29 +96,29 @@ class FailoverTest {
 
     @Test
     void neverMoreThanHalfNorTheLast() {
-        pass(20, Map.of("a", Health.DOWN, "b", Health.DOWN));
-        pass(20, Map.of("a", Health.DOWN, "b", Health.DOWN, "c", Health.DOWN));
-        assertThat(state.roster().failed()).containsExactly("a", "b");
+        pass(20, Map.of("a", WorkerHealth.DOWN, "b", WorkerHealth.DOWN));
+        pass(20, Map.of("a", WorkerHealth.DOWN, "b", WorkerHealth.DOWN, "c", WorkerHealth.DOWN));
+        assertThat(state.assignment().failed()).containsExactly("a", "b");
         assertThat(refusal).hasValueSatisfying(why -> assertThat(why).startsWith("3 of 4 workers are down"));
         assertThat(Failover.tooMany(List.of("only"), 1)).isPresent();
     }
 
     @Test
     void aWorkerThatDiesWhileLeavingIsEvacuated() {
-        state = state.apply(
-                new Event.Change(1, 0, FOUR.withWorkers(Layout.SLOTS, WorkerList.parse("", "a,b,d:2")), Set.of()));
-        pass(30, Map.of("c", Health.DOWN));
+        state = state.apply(new RingEvent.NewEpoch(
+                1, 0, FOUR.withWorkers(Layout.SLOTS, WorkerList.parse("", "a,b,d:2")), Set.of()));
+        pass(30, Map.of("c", WorkerHealth.DOWN));
         assertThat(state.epoch()).isEqualTo(3);
         assertThat(state.drain().evacuate()).containsExactly("c");
     }
 
     /** Looks once a second. Workers that are not named are up. */
-    private void pass(int seconds, Map<String, Health> health) {
+    private void pass(int seconds, Map<String, WorkerHealth> health) {
         for (int i = 0; i < seconds; i++, now += 1_000) {
             Failover.Decision decision = policy.look(
                     state,
                     state.workers().stream()
-                            .collect(toMap(worker -> worker, worker -> health.getOrDefault(worker, Health.UP))),
+                            .collect(toMap(worker -> worker, worker -> health.getOrDefault(worker, WorkerHealth.UP))),
                     now,
                     now);
             refusal = decision.refusal();

@@ -11,7 +11,7 @@ import java.util.stream.IntStream;
 final class SimCoordinator {
     private final SimWorld world;
     private int view;
-    private Event decided;
+    private RingEvent decided;
 
     SimCoordinator(SimWorld world) {
         this.world = world;
@@ -27,11 +27,11 @@ final class SimCoordinator {
         RingState state = world.states.get(view);
         Drain drain = state.drain();
         if (state.phase(SimWorld.TASKS) == RingState.Phase.HOLDING
-                && state.roll().missingAcks(SimWorld.TASKS).isEmpty()) {
-            decided = new Event.Cut(
+                && state.taskAcks().missingAcks(SimWorld.TASKS).isEmpty()) {
+            decided = new RingEvent.Cut(
                     state.epoch(),
                     SimWorld.TASKS,
-                    drain.holders().workers().stream()
+                    drain.oldOwners().workers().stream()
                             .collect(toMap(
                                     name -> name,
                                     name -> List.of(
@@ -42,7 +42,7 @@ final class SimCoordinator {
                 .filter(worker -> drain.awaits(worker.name)
                         && isDrained(worker, drain.cutOf(worker.name).get(0).intValue()))
                 .findFirst()
-                .ifPresent(worker -> decided = new Event.Drained(state.epoch(), worker.name));
+                .ifPresent(worker -> decided = new RingEvent.Drained(state.epoch(), worker.name));
     }
 
     private static boolean isDrained(SimWorld.Worker worker, int cut) {

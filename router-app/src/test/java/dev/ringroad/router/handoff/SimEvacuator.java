@@ -7,7 +7,7 @@ final class SimEvacuator {
     private final SimWorld world;
     private SimLog.Txn txn;
     private SimWorld.Worker worker;
-    private Event.Evacuated event;
+    private RingEvent.Evacuated event;
     private int eventOffset;
     private int from;
     private int cut;
@@ -26,7 +26,7 @@ final class SimEvacuator {
                     worker.topic
                             .read(offset)
                             .ifPresent(item -> world.workers
-                                    .get(state.roster().ownerAt(item.position()))
+                                    .get(state.assignment().ownerAt(item.position()))
                                     .topic
                                     .append(item, txn));
                 }
@@ -57,7 +57,7 @@ final class SimEvacuator {
                 cut = drain.cutOf(worker.name).get(0).intValue();
                 from = progress != null ? progress.get(0).intValue() : worker.committed;
                 worker.offsetPending = progress == null;
-                event = new Event.Evacuated(state.epoch(), worker.name, List.of((long)
+                event = new RingEvent.Evacuated(state.epoch(), worker.name, List.of((long)
                         Math.min(cut, Math.min(from + 2, worker.topic.stable()))));
                 txn = new SimLog.Txn();
                 eventOffset = world.ringTopic.append(event, txn);

@@ -13,7 +13,7 @@ import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /** A real {@link TaskRouter} in a simulated Streams task, on an instance that reads the ring topic late. */
-final class SimTask implements Shelf<Item>, TaskRouter.Outputs<Item> {
+final class SimTask implements HeldRecords<Item>, TaskRouter.Outputs<Item> {
     /** The workers whose topics this task takes to be missing. */
     Set<String> absent = Set.of();
 
@@ -25,8 +25,8 @@ final class SimTask implements Shelf<Item>, TaskRouter.Outputs<Item> {
     private Set<Integer> stranded = new HashSet<>();
 
     private Set<Integer> committedStranded = Set.of();
-    private List<Item> shelf = new ArrayList<>();
-    private List<Item> committedShelf = List.of();
+    private List<Item> held = new ArrayList<>();
+    private List<Item> committedHeld = List.of();
     private int offset;
     private int committedOffset;
     private long released = 1;
@@ -58,7 +58,7 @@ final class SimTask implements Shelf<Item>, TaskRouter.Outputs<Item> {
     }
 
     void tick(int budget) {
-        if (router.advance(lens.apply(world.states.get(view)), absent, new Budget(budget, Long.MAX_VALUE))) {
+        if (router.advance(lens.apply(world.states.get(view)), absent, new BatchBudget(budget, Long.MAX_VALUE))) {
             stranded.clear();
         }
         strand();
@@ -67,7 +67,7 @@ final class SimTask implements Shelf<Item>, TaskRouter.Outputs<Item> {
     void commit() {
         txn.committed = true;
         txn = new SimLog.Txn();
-        committedShelf = List.copyOf(shelf);
+        committedHeld = List.copyOf(held);
         committedStranded = Set.copyOf(stranded);
         committedOffset = offset;
         committedReleased = released;
@@ -77,16 +77,16 @@ final class SimTask implements Shelf<Item>, TaskRouter.Outputs<Item> {
     void crash() {
         txn.committed = false;
         txn = new SimLog.Txn();
-        shelf = new ArrayList<>(committedShelf);
+        held = new ArrayList<>(committedHeld);
         offset = committedOffset;
         released = committedReleased;
         view = world.states.size() - 1;
         stranded = new HashSet<>(committedStranded);
         strand();
-        Positions shelved = shelf.stream()
-                .map(item -> Positions.range(item.position(), item.position() + 1))
-                .reduce(Positions.NONE, Positions::union);
-        router = new TaskRouter<>(id, lens.apply(world.states.get(view)), absent, this, shelved, this);
+        PositionSet heldPositions = held.stream()
+                .map(item -> PositionSet.range(item.position(), item.position() + 1))
+                .reduce(PositionSet.NONE, PositionSet::union);
+        router = new TaskRouter<>(id, lens.apply(world.states.get(view)), absent, this, heldPositions, this);
     }
 
     @Override
@@ -97,20 +97,20 @@ final class SimTask implements Shelf<Item>, TaskRouter.Outputs<Item> {
                     .isGreaterThan(released);
         }
         world.count("held");
-        shelf.add(item);
-        shelf.sort(Comparator.comparingLong(Item::position));
+        held.add(item);
+        held.sort(Comparator.comparingLong(Item::position));
     }
 
     @Override
-    public long take(long start, long end, Budget budget, ObjLongConsumer<Item> out) {
-        for (Item item : shelf.stream()
-                .filter(held -> held.position() >= start && held.position() < end)
+    public long take(long start, long end, BatchBudget budget, ObjLongConsumer<Item> out) {
+        for (Item item : held.stream()
+                .filter(each -> each.position() >= start && each.position() < end)
                 .toList()) {
             if (budget.isSpent()) {
                 return item.position();
             }
             budget.spend(1);
-            shelf.remove(item);
+            held.remove(item);
             out.accept(item, item.position());
         }
         return end;
@@ -122,15 +122,15 @@ final class SimTask implements Shelf<Item>, TaskRouter.Outputs<Item> {
     }
 
     @Override
-    public void log(Event event) {
-        released = event instanceof Event.Released done ? done.epoch() : released;
+    public void log(RingEvent event) {
+        released = event instanceof RingEvent.Released done ? done.epoch() : released;
         world.ringTopic.append(event, txn);
     }
 
     private void strand() {
-        Roster roster = world.states.get(view).roster();
+        WorkerAssignment assignment = world.states.get(view).assignment();
         IntStream.range(0, SimWorld.KEYS)
-                .filter(key -> absent.contains(roster.ownerAt(new Item(key, 0).position())))
+                .filter(key -> absent.contains(assignment.ownerAt(new Item(key, 0).position())))
                 .forEach(stranded::add);
     }
 }

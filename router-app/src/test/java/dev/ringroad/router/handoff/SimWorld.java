@@ -64,7 +64,7 @@ final class SimWorld {
     }
 
     final DeliveryChecker checker = new DeliveryChecker();
-    final SimLog<Event> ringTopic = new SimLog<>();
+    final SimLog<RingEvent> ringTopic = new SimLog<>();
     final Map<String, Worker> workers =
             Stream.of("a", "b", "c", "d").collect(toMap(name -> name, Worker::new, (x, y) -> x, TreeMap::new));
     final Map<String, Integer> counted;
@@ -75,9 +75,9 @@ final class SimWorld {
     /** The last epoch in which each key's owner changed. */
     final long[] lastMoved = new long[KEYS];
 
-    SimWorld(Roster first, Map<String, Integer> counted) {
+    SimWorld(WorkerAssignment first, Map<String, Integer> counted) {
         this.counted = counted;
-        states.add(RingState.first(new Event.Change(0, 0, first, Set.of())));
+        states.add(RingState.first(new RingEvent.NewEpoch(0, 0, first, Set.of())));
     }
 
     RingState latest() {
@@ -88,7 +88,7 @@ final class SimWorld {
         ringTopic.receiveMarkers();
         while (states.size() <= ringTopic.stable()) {
             RingState before = latest();
-            Optional<Event> event = ringTopic.read(states.size() - 1);
+            Optional<RingEvent> event = ringTopic.read(states.size() - 1);
             RingState after = event.map(before::apply).orElse(before);
             event.ifPresent(read -> count(read.getClass().getSimpleName() + (before.accepts(read) ? "" : " rejected")));
             if (after.epoch() > before.epoch()) {
@@ -105,7 +105,7 @@ final class SimWorld {
     private void noteChange(RingState before, RingState after) {
         for (int key = 0; key < KEYS; key++) {
             long position = new Item(key, 0).position();
-            if (!before.roster().ownerAt(position).equals(after.roster().ownerAt(position))) {
+            if (!before.assignment().ownerAt(position).equals(after.assignment().ownerAt(position))) {
                 lastMoved[key] = after.epoch();
                 if (before.moving().contains(position)) {
                     count(after.moving().contains(position) ? "stacked move" : "reverted move");

@@ -20,7 +20,7 @@ import org.junit.jupiter.api.Test;
 
 /** Runs the real fold and task logic through random interleavings, heals all, and checks the four promises. */
 class SimulationTest {
-    private static final List<Roster> ROSTERS = rosters();
+    private static final List<WorkerAssignment> ASSIGNMENTS = assignments();
 
     private final Map<String, Integer> counted = new TreeMap<>();
 
@@ -49,7 +49,7 @@ class SimulationTest {
     void withoutTheHoldOrderBreaks() {
         Random seeds = Seeds.random("simulation with no hold");
         UnaryOperator<RingState> nothingMoves =
-                state -> new RingState(state.version(), state.roster(), 0, state.roll(), Drain.NONE);
+                state -> new RingState(state.version(), state.assignment(), 0, state.taskAcks(), Drain.NONE);
         List<DeliveryChecker.Verdict> verdicts = Stream.generate(() -> run(new Random(seeds.nextLong()), nothingMoves))
                 .limit(100)
                 .toList();
@@ -57,7 +57,7 @@ class SimulationTest {
     }
 
     private DeliveryChecker.Verdict run(Random random, UnaryOperator<RingState> lens) {
-        SimWorld world = new SimWorld(pick(ROSTERS, random), counted);
+        SimWorld world = new SimWorld(pick(ASSIGNMENTS, random), counted);
         List<SimTask> tasks = IntStream.range(0, SimWorld.TASKS)
                 .mapToObj(id -> new SimTask(id, world, lens))
                 .toList();
@@ -112,18 +112,18 @@ class SimulationTest {
         return world.latest().phase(SimWorld.TASKS) == RingState.Phase.SETTLED;
     }
 
-    private static Event change(SimWorld world, Random random) {
+    private static RingEvent change(SimWorld world, Random random) {
         RingState seen = world.states.get(Math.max(0, world.states.size() - 1 - random.nextInt(3)));
         Set<String> dead = world.workers.values().stream()
                 .filter(worker -> !worker.alive)
                 .map(worker -> worker.name)
                 .collect(toSet());
-        return new Event.Change(seen.epoch(), 0, pick(ROSTERS, random), dead);
+        return new RingEvent.NewEpoch(seen.epoch(), 0, pick(ASSIGNMENTS, random), dead);
     }
 
-    private static List<Roster> rosters() {
-        Roster three = Roster.of(Ring.ofWorkers(Layout.SLOTS, WorkerList.parse("", "a,b,c")));
-        Roster four = three.withWorkers(Layout.SLOTS, WorkerList.parse("", "a,b,c,d"));
+    private static List<WorkerAssignment> assignments() {
+        WorkerAssignment three = WorkerAssignment.of(Ring.ofWorkers(Layout.SLOTS, WorkerList.parse("", "a,b,c")));
+        WorkerAssignment four = three.withWorkers(Layout.SLOTS, WorkerList.parse("", "a,b,c,d"));
         return List.of(
                 three,
                 four,

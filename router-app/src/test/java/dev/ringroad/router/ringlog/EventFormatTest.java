@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ringroad.ring.Member;
-import dev.ringroad.router.handoff.Event;
+import dev.ringroad.router.handoff.RingEvent;
 import dev.ringroad.router.handoff.RingState;
-import dev.ringroad.router.handoff.Version;
+import dev.ringroad.router.handoff.RingVersion;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -24,23 +24,26 @@ class EventFormatTest {
     @Test
     void version1FoldsToTheSameState() {
         RingState state = RingBackup.read(FIXTURE).state();
-        assertThat(state.version()).isEqualTo(new Version(1_780_000_003_000L, 4));
-        assertThat(state.roster().intended().members()).map(Member::toString).containsExactly("a", "b", "c:2");
-        assertThat(state.roster().failed()).containsExactly("b");
-        assertThat(state.roster().ring().shares()).isEqualTo(Map.of("a", 21_845 / 65_536.0, "c", 43_691 / 65_536.0));
-        assertThat(state.drain().holders().workers()).containsExactly("b");
+        assertThat(state.version()).isEqualTo(new RingVersion(1_780_000_003_000L, 4));
+        assertThat(state.assignment().intended().members())
+                .map(Member::toString)
+                .containsExactly("a", "b", "c:2");
+        assertThat(state.assignment().failed()).containsExactly("b");
+        assertThat(state.assignment().ring().shares())
+                .isEqualTo(Map.of("a", 21_845 / 65_536.0, "c", 43_691 / 65_536.0));
+        assertThat(state.drain().oldOwners().workers()).containsExactly("b");
         assertThat(state.drain().evacuated()).isEqualTo(Map.of("b", List.of(5L, 2L)));
     }
 
     @Test
     void onlyForceEndsAnEvacuationEarly() {
         RingState evacuating = RingBackup.read(FIXTURE).state();
-        assertThat(evacuating.accepts(new Event.Drained(4, "b"))).isFalse();
-        assertThat(evacuating.accepts(new Event.Change(4, 0, evacuating.roster(), Set.of())))
+        assertThat(evacuating.accepts(new RingEvent.Drained(4, "b"))).isFalse();
+        assertThat(evacuating.accepts(new RingEvent.NewEpoch(4, 0, evacuating.assignment(), Set.of())))
                 .isFalse();
         assertThat(evacuating
-                        .apply(new Event.Forced(4, Set.of("b")))
-                        .accepts(new Event.Change(4, 0, evacuating.roster(), Set.of())))
+                        .apply(new RingEvent.Forced(4, Set.of("b")))
+                        .accepts(new RingEvent.NewEpoch(4, 0, evacuating.assignment(), Set.of())))
                 .isTrue();
     }
 
@@ -55,7 +58,7 @@ class EventFormatTest {
                         .<Class<?>>map(
                                 line -> EventFormat.read(line.getBytes(UTF_8)).getClass())
                         .distinct())
-                .containsExactlyInAnyOrder(Event.class.getPermittedSubclasses());
+                .containsExactlyInAnyOrder(RingEvent.class.getPermittedSubclasses());
     }
 
     @Test

@@ -23,8 +23,8 @@ class FencedProducerIT {
         String ring = kafka.createTopic(Kafka.unique("ring"), 1);
         String output = kafka.createTopic(Kafka.unique("output"), 1);
         ConsumerGroupMetadata ousted;
-        try (Producer<byte[], byte[]> fenced =
-                        new FencedProducer(kafka.settings(Map.of("transactional.id", ring)), ring, new Pace(1 << 20));
+        try (Producer<byte[], byte[]> fenced = new FencedProducer(
+                        kafka.settings(Map.of("transactional.id", ring)), ring, new FlushThreshold(1 << 20));
                 Producer<byte[], byte[]> plain = kafka.producer(Map.of("transactional.id", output))) {
             fenced.initTransactions();
             plain.initTransactions();

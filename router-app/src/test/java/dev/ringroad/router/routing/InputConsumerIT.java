@@ -13,7 +13,7 @@ import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
-class InputConsumerIT implements InputConsumer.Surroundings {
+class InputConsumerIT implements InputConsumer.StreamsState {
     private static final Duration POLL = Duration.ofMillis(20);
 
     private final Kafka kafka = Kafka.shared();

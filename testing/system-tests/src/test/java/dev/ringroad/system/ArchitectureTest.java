@@ -181,7 +181,7 @@ class ArchitectureTest {
                 .that()
                 .resideInAPackage("dev.ringroad.router..")
                 .and()
-                .haveNameNotMatching(".*\\.(RouterConfig|Router|Preflight|Workers)")
+                .haveNameNotMatching(".*\\.(RouterConfig|Router|Preflight|WorkersAdmin)")
                 .should()
                 .dependOnClassesThat()
                 .haveSimpleName("RouterConfig")

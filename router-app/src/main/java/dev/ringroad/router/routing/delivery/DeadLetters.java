@@ -37,7 +37,7 @@ public final class DeadLetters {
     }
 
     /** Returns one dead letter or, if that would be too large for the topic, its parts. */
-    List<Outgoing> of(Incoming record, BadRecord error) {
+    List<OutgoingRecord> of(IncomingRecord record, BadRecord error) {
         Headers headers = new RecordHeaders();
         for (Header header : record.headers()) {
             // A dead letter that was sent through again still carries its first verdict.
@@ -47,25 +47,27 @@ public final class DeadLetters {
         }
         explain(record, error).forEach(headers::add);
         // Stamped now, or retention would delete the dead letter of an old record before anyone saw it.
-        Outgoing whole = new Outgoing(topic, clock.millis(), record.key(), record.value(), headers, error.reason());
+        OutgoingRecord whole =
+                new OutgoingRecord(topic, clock.millis(), record.key(), record.value(), headers, error.reason());
         return whole.size() <= limits.bytes(topic) ? List.of(whole) : parts(record, error);
     }
 
-    private List<Outgoing> parts(Incoming record, BadRecord error) {
+    private List<OutgoingRecord> parts(IncomingRecord record, BadRecord error) {
         int room = (int) Math.max(
-                PART_OVERHEAD, limits.bytes(topic) - Outgoing.size(null, null, explain(record, error)) - PART_OVERHEAD);
+                PART_OVERHEAD,
+                limits.bytes(topic) - OutgoingRecord.size(null, null, explain(record, error)) - PART_OVERHEAD);
         List<Map.Entry<String, byte[]>> slices = new ArrayList<>();
         slice("key", record.key(), room, slices);
         slice("headers", asJson(record.headers()), room, slices);
         slice("value", record.value(), room, slices);
 
         byte[] key = (record.topic() + "-" + record.partition() + "@" + record.offset()).getBytes(UTF_8);
-        List<Outgoing> parts = new ArrayList<>();
+        List<OutgoingRecord> parts = new ArrayList<>();
         for (Map.Entry<String, byte[]> slice : slices) {
             Headers headers = explain(record, error);
             add(headers, OURS + "part", (parts.size() + 1) + "/" + slices.size());
             add(headers, OURS + "field", slice.getKey());
-            parts.add(new Outgoing(
+            parts.add(new OutgoingRecord(
                     topic, clock.millis(), key, slice.getValue(), headers, parts.isEmpty() ? error.reason() : null));
         }
         return parts;
@@ -83,7 +85,7 @@ public final class DeadLetters {
         return all.toString().getBytes(UTF_8);
     }
 
-    private static Headers explain(Incoming record, BadRecord error) {
+    private static Headers explain(IncomingRecord record, BadRecord error) {
         Headers headers = new RecordHeaders();
         add(headers, OURS + "reason", error.reason());
         add(headers, OURS + "timestamp", record.timestamp());

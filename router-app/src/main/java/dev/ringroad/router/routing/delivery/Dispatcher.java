@@ -26,14 +26,14 @@ public final class Dispatcher {
     }
 
     /** Finds a record's routing key. */
-    public Keyed key(Incoming record) throws BadRecord {
+    public RoutableRecord key(IncomingRecord record) throws BadRecord {
         byte[] key = keys.read(record.topic(), record.key(), record.value(), record.headers());
         if (key != null) {
             boolean own = record.key() != null && keys.spec().prefersRecordKey();
-            return new Keyed(record, own ? null : key);
+            return new RoutableRecord(record, own ? null : key);
         }
         if (missingKey == MissingKey.RECORD_KEY && record.key() != null) {
-            return new Keyed(record, null);
+            return new RoutableRecord(record, null);
         }
         if (missingKey == MissingKey.FAIL) {
             throw new Failure("The record at " + record.origin() + " has no " + keys.spec() + ", and "
@@ -48,18 +48,18 @@ public final class Dispatcher {
     }
 
     /** Returns a record's position on a ring. */
-    public long position(Keyed keyed, Ring ring) {
+    public long position(RoutableRecord keyed, Ring ring) {
         return ring.position(keyed.key(), 0, tags);
     }
 
     /** Refuses a record that is too large to keep for later. */
-    public void checkStorable(Keyed keyed) throws BadRecord {
+    public void checkStorable(RoutableRecord keyed) throws BadRecord {
         limits.checkCeiling(keyed.sizeBound());
     }
 
     /** Passes on what to write for a worker: its record, or a dead letter if its topic would refuse that. */
-    public void deliver(Keyed keyed, String worker, Consumer<Outgoing> out) {
-        Outgoing record = new Outgoing(
+    public void deliver(RoutableRecord keyed, String worker, Consumer<OutgoingRecord> out) {
+        OutgoingRecord record = new OutgoingRecord(
                 worker, keyed.record().timestamp(), keyed.key(), keyed.record().value(), keyed.headers(), null);
         try {
             out.accept(limits.admit(record));
@@ -69,7 +69,7 @@ public final class Dispatcher {
     }
 
     /** Passes on the dead letter for a record. */
-    public void reject(Incoming record, BadRecord error, Consumer<Outgoing> out) {
+    public void reject(IncomingRecord record, BadRecord error, Consumer<OutgoingRecord> out) {
         deadLetters.of(record, error).forEach(out);
     }
 }

@@ -62,7 +62,7 @@ public final class TopicLimits {
         return clock.millis() - changedAt < AFTERMATH.toMillis();
     }
 
-    /** Returns the largest {@link Outgoing#size} that a topic takes. */
+    /** Returns the largest {@link OutgoingRecord#size} that a topic takes. */
     public long bytes(String topic) {
         return limit(topic).bytes();
     }
@@ -78,11 +78,11 @@ public final class TopicLimits {
     }
 
     /** Returns a record as its topic can keep it, or refuses it. */
-    Outgoing admit(Outgoing given) throws BadRecord {
+    OutgoingRecord admit(OutgoingRecord given) throws BadRecord {
         Limit limit = limit(given.topic());
         long now = clock.millis();
         long age = given.timestamp() < 0 ? 0 : now - given.timestamp();
-        Outgoing record = age > limit.keptAgeMs() ? given.stampedAt(now) : given;
+        OutgoingRecord record = age > limit.keptAgeMs() ? given.stampedAt(now) : given;
         long size = record.size();
         if (size > limit.bytes()) {
             checkCeiling(size);

@@ -6,9 +6,9 @@ import dev.ringroad.balance.Forecast;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.router.config.RouterConfig;
-import dev.ringroad.router.handoff.Health;
 import dev.ringroad.router.handoff.RingState;
-import dev.ringroad.router.monitor.Checks;
+import dev.ringroad.router.handoff.WorkerHealth;
+import dev.ringroad.router.monitor.HealthChecks;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.settings.SettingsFile;
 import dev.ringroad.testkit.ChildProcess;
@@ -51,7 +51,7 @@ class CompatibilityIT {
     /** Each of these shows only in a state of its own, so they are taken from where they are declared. */
     @Test
     void noWordOfAnOutputIsLost() {
-        assertThat(Checks.Check.values())
+        assertThat(HealthChecks.Check.values())
                 .extracting(check -> check.route() + " " + check)
                 .contains(
                         "live router",
@@ -61,8 +61,8 @@ class CompatibilityIT {
                         "ready registry",
                         "ready held",
                         "ready progress");
-        assertThat(Health.values())
-                .extracting(Health::toString)
+        assertThat(WorkerHealth.values())
+                .extracting(WorkerHealth::toString)
                 .contains("up", "unhealthy", "down", "rebalancing", "no-group", "unknown");
         assertThat(RingState.Phase.values()).extracting(Enum::name).contains("HOLDING", "DRAINING", "RELEASING");
         assertThat(Scheme.Kind.values())

@@ -5,7 +5,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.ringroad.router.config.WorkerList;
 import dev.ringroad.router.handoff.RingState;
-import dev.ringroad.router.operator.Workers;
+import dev.ringroad.router.operator.WorkersAdmin;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.RouterProcesses;
 import dev.ringroad.system.fixture.Slow;
@@ -58,7 +58,7 @@ class BrokerFaultsIT {
         try (RouterFixture fixture = new RouterFixture(kafka, "a,b,c")) {
             Map<String, Worker> workers = new HashMap<>(fixture.pipeline.workers("a,b,c"));
             RouterProcesses routers = new RouterProcesses(fixture, random, 2);
-            Workers view = fixture.view();
+            WorkersAdmin view = fixture.view();
             fixture.traffic.flow(PER_SECOND, 5_000_000);
             List<Fault> faults = new ArrayList<>();
             for (int round = 0; round < (RouterProcesses.LONG ? 2 : 1); round++) {
@@ -138,18 +138,18 @@ class BrokerFaultsIT {
         brokers.awaitWhole();
     }
 
-    private static void change(Workers view, RouterFixture fixture, String workers, boolean evacuate) {
-        view.execute(view.plan(WorkerList.parse("", fixture.pipeline.list(workers)), evacuate));
+    private static void change(WorkersAdmin view, RouterFixture fixture, String workers, boolean evacuate) {
+        view.execute(view.preview(WorkerList.parse("", fixture.pipeline.list(workers)), evacuate));
     }
 
-    private static void settle(Workers view, RouterProcesses routers) {
+    private static void settle(WorkersAdmin view, RouterProcesses routers) {
         awaitState(
                 view,
                 state -> routers.assertAlive() && state.phase(Pipeline.INPUT_PARTITIONS) == RingState.Phase.SETTLED);
         routers.awaitProgress();
     }
 
-    private static void awaitState(Workers view, Predicate<RingState> condition) {
+    private static void awaitState(WorkersAdmin view, Predicate<RingState> condition) {
         await().atMost(Kafka.PATIENCE)
                 .pollInterval(Duration.ofMillis(5))
                 .ignoreExceptionsInstanceOf(Failure.class)

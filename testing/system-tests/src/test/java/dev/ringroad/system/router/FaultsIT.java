@@ -6,8 +6,8 @@ import static org.awaitility.Awaitility.await;
 
 import dev.ringroad.router.config.WorkerList;
 import dev.ringroad.router.handoff.RingState;
-import dev.ringroad.router.operator.Plan;
-import dev.ringroad.router.operator.Workers;
+import dev.ringroad.router.operator.WorkerChange;
+import dev.ringroad.router.operator.WorkersAdmin;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.RouterProcesses;
 import dev.ringroad.system.fixture.Slow;
@@ -108,7 +108,7 @@ class FaultsIT {
             Map<String, Worker> workers = fixture.pipeline.workers("a,b,c,d,e");
             workers.values().forEach(worker -> worker.slow(Duration.ofMillis(30)));
             RouterProcesses routers = new RouterProcesses(fixture, random, 2);
-            Workers view = fixture.view();
+            WorkersAdmin view = fixture.view();
             fixture.traffic.flow(RouterProcesses.LONG ? 4_000 : 1_500, MOST_RECORDS);
             Map<RingState.Phase, Integer> kills = new TreeMap<>();
             List<RingState.Phase> phases =
@@ -154,7 +154,7 @@ class FaultsIT {
         try (RouterFixture fixture = new RouterFixture(kafka, "a,b,c", "router.failover.after.ms=1000")) {
             Map<String, Worker> workers = fixture.pipeline.workers("a,b,c,d");
             RouterProcesses routers = new RouterProcesses(fixture, Seeds.random("worker faults"), 2);
-            Workers view = fixture.view();
+            WorkersAdmin view = fixture.view();
             workers.get("a").slow(Duration.ofSeconds(1));
             int backlog = RouterProcesses.LONG ? 900_000 : 300_000;
             fixture.traffic.send(backlog);
@@ -175,7 +175,7 @@ class FaultsIT {
 
             RouterFixture.patiently()
                     .until(() -> routers.assertAlive()
-                            && view.state().roster().failed().isEmpty());
+                            && view.state().assignment().failed().isEmpty());
             awaitPast(view, RingState.Phase.RELEASING);
             routers.finish("worker faults, behind a backlog of " + Figures.count(backlog), backlog);
             assertThat(fixture.checker.forgiven()).isPositive();
@@ -185,19 +185,22 @@ class FaultsIT {
         }
     }
 
-    private static void changeAtRandom(Workers view, RouterFixture fixture, Random random) {
-        Plan plan;
+    private static void changeAtRandom(WorkersAdmin view, RouterFixture fixture, Random random) {
+        WorkerChange preview;
         do {
             String list = Stream.of("a", "b", "c", "d", "e")
                     .filter(worker -> random.nextInt(3) > 0)
                     .map(worker -> worker + ":" + (1 + random.nextInt(3)))
                     .collect(joining(","));
-            plan = view.plan(WorkerList.parse("", fixture.pipeline.list(list.isEmpty() ? "a" : list)), false);
-        } while (plan.flows().stream().mapToDouble(Plan.Flow::share).sum() < 0.3);
-        view.execute(plan);
+            preview = view.preview(WorkerList.parse("", fixture.pipeline.list(list.isEmpty() ? "a" : list)), false);
+        } while (preview.flows().stream()
+                        .mapToDouble(WorkerChange.MovedShare::share)
+                        .sum()
+                < 0.3);
+        view.execute(preview);
     }
 
-    private static void awaitPast(Workers view, RingState.Phase phase) {
+    private static void awaitPast(WorkersAdmin view, RingState.Phase phase) {
         await().atMost(Kafka.PATIENCE)
                 .pollInterval(Duration.ofMillis(1))
                 .until(() -> view.state().phase(Pipeline.INPUT_PARTITIONS).compareTo(phase) > 0);

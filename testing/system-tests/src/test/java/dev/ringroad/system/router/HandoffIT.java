@@ -10,8 +10,8 @@ import dev.ringroad.cli.Cli;
 import dev.ringroad.ring.Member;
 import dev.ringroad.router.Router;
 import dev.ringroad.router.config.WorkerList;
-import dev.ringroad.router.operator.Plan;
-import dev.ringroad.router.operator.Workers;
+import dev.ringroad.router.operator.WorkerChange;
+import dev.ringroad.router.operator.WorkersAdmin;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.testkit.ChildProcess;
@@ -154,12 +154,12 @@ class HandoffIT {
             assertThat(fixture.status().get("epoch").intValue()).isEqualTo(1);
 
             fixture.pipeline.workers("a,b");
-            Workers one = fixture.view();
-            Workers other = fixture.view();
-            Plan loser = other.plan(WorkerList.parse("", fixture.pipeline.list("a")), false);
-            one.execute(one.plan(WorkerList.parse("", fixture.pipeline.list("b")), false));
+            WorkersAdmin one = fixture.view();
+            WorkersAdmin other = fixture.view();
+            WorkerChange loser = other.preview(WorkerList.parse("", fixture.pipeline.list("a")), false);
+            one.execute(one.preview(WorkerList.parse("", fixture.pipeline.list("b")), false));
             assertThatThrownBy(() -> other.execute(loser)).hasMessageContaining("Another change came first");
-            assertThat(other.state().roster().ring().members())
+            assertThat(other.state().assignment().ring().members())
                     .map(Member::name)
                     .containsExactly(fixture.pipeline.topic("b"));
         }
