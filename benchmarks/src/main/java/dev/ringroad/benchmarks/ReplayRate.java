@@ -10,9 +10,9 @@ import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.text.Figures;
 import dev.ringroad.traffic.KeyExtractor;
+import dev.ringroad.traffic.ReadWindow;
 import dev.ringroad.traffic.Source;
 import dev.ringroad.traffic.TopicSource;
-import dev.ringroad.traffic.Window;
 import dev.ringroad.traffic.count.KeyTable;
 import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
@@ -93,7 +93,7 @@ final class ReplayRate {
     private static double replay(Kafka kafka, String topic, int records) {
         long[] lastRecord = new long[1];
         try (Cluster cluster = new Cluster(kafka.settings(Map.of()))) {
-            Source source = new TopicSource(cluster, List.of(topic), Window.ALL, KeyExtractor.RECORD_KEY);
+            Source source = new TopicSource(cluster, List.of(topic), ReadWindow.ALL, KeyExtractor.RECORD_KEY);
             long start = System.nanoTime();
             Findings findings = new Replay(
                             source,
@@ -102,9 +102,9 @@ final class ReplayRate {
                             done -> lastRecord[0] = System.nanoTime(),
                             Measure.RECORDS)
                     .resize(List.of(13), null);
-            if (findings.tally().records() != records) {
+            if (findings.traffic().records() != records) {
                 throw new IllegalStateException(
-                        "Replay read " + findings.tally().records() + " records");
+                        "Replay read " + findings.traffic().records() + " records");
             }
             return records * 1e9 / (lastRecord[0] - start);
         }

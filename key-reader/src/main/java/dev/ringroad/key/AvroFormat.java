@@ -20,7 +20,7 @@ import org.apache.avro.io.DecoderFactory;
 import org.jspecify.annotations.Nullable;
 
 /** Walks Avro's binary encoding by the writer's schema, and keeps only the wanted field. */
-final class AvroFormat implements Format {
+final class AvroFormat implements PayloadFormat {
     /** Nulls and empty records take no bytes, so a few bytes can claim billions of them. */
     private static final int STEPS_PER_BYTE = 16;
 
@@ -67,11 +67,11 @@ final class AvroFormat implements Format {
     private static @Nullable String logical(Schema type, byte[] bytes) throws IOException {
         String logicalType = type.getProp("logicalType");
         if ("decimal".equals(logicalType)) {
-            return Numbers.whole(bytes, type.getObjectProp("scale") instanceof Number scale ? scale.intValue() : 0);
+            return NumberKeys.whole(bytes, type.getObjectProp("scale") instanceof Number scale ? scale.intValue() : 0);
         }
         if ("big-decimal".equals(logicalType)) {
             Walk inner = new Walk(bytes, 0);
-            return Numbers.whole(inner.bytes(inner.length()), inner.in.readInt());
+            return NumberKeys.whole(inner.bytes(inner.length()), inner.in.readInt());
         }
         if ("uuid".equals(logicalType) && type.getType() == Schema.Type.FIXED && bytes.length == 16) {
             ByteBuffer uuid = ByteBuffer.wrap(bytes);
@@ -133,8 +133,8 @@ final class AvroFormat implements Format {
                 case ENUM -> symbol(type);
                 case FIXED -> logical(type, bytes(checked(type.getFixedSize())));
                 case BYTES -> logical(type, bytes(length()));
-                case FLOAT -> Numbers.whole(in.readFloat());
-                case DOUBLE -> Numbers.whole(in.readDouble());
+                case FLOAT -> NumberKeys.whole(in.readFloat());
+                case DOUBLE -> NumberKeys.whole(in.readDouble());
                 default -> null;
             };
         }
@@ -221,7 +221,7 @@ final class AvroFormat implements Format {
 
         private @Nullable String scaledDecimal() throws IOException {
             int scale = in.readInt();
-            return Numbers.whole(bytes(length()), scale);
+            return NumberKeys.whole(bytes(length()), scale);
         }
 
         private int length() throws IOException {

@@ -41,6 +41,6 @@ public final class BadRecord extends Exception {
     }
 
     static BadRecord tooDeep() {
-        return new BadRecord(Reason.TOO_DEEP, "Nested more than " + Format.MAX_DEPTH + " levels deep");
+        return new BadRecord(Reason.TOO_DEEP, "Nested more than " + PayloadFormat.MAX_DEPTH + " levels deep");
     }
 }

@@ -45,7 +45,7 @@ final class Framing {
     /** Reads Protobuf's path to the message type, which follows the id. */
     int[] messageIndexes() throws BadRecord {
         int count = mark.hasRemaining() ? varint() : 0;
-        if (count > Format.MAX_DEPTH) {
+        if (count > PayloadFormat.MAX_DEPTH) {
             throw BadRecord.tooDeep();
         }
         int[] indexes = new int[Math.max(1, count)];

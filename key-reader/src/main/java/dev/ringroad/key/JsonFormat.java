@@ -12,7 +12,7 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** Scans JSON once, to its end, so that a payload that is cut short is malformed wherever its key stands. */
-final class JsonFormat implements Format {
+final class JsonFormat implements PayloadFormat {
     static final JsonFormat INSTANCE = new JsonFormat();
 
     private static final byte[] BYTE_ORDER_MARK = {(byte) 0xef, (byte) 0xbb, (byte) 0xbf};
@@ -24,7 +24,7 @@ final class JsonFormat implements Format {
             .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
             .streamReadConstraints(StreamReadConstraints.builder()
                     .maxNestingDepth(MAX_DEPTH)
-                    .maxNumberLength(Numbers.MAX_DIGITS)
+                    .maxNumberLength(NumberKeys.MAX_DIGITS)
                     .build())
             .build();
 
@@ -90,7 +90,7 @@ final class JsonFormat implements Format {
         return switch (token) {
             case VALUE_STRING, VALUE_TRUE, VALUE_FALSE -> parser.getText();
             case VALUE_NUMBER_INT -> parser.getText().equals("-0") ? "0" : parser.getText();
-            case VALUE_NUMBER_FLOAT -> Numbers.whole(parser.getText());
+            case VALUE_NUMBER_FLOAT -> NumberKeys.whole(parser.getText());
             default -> null;
         };
     }

@@ -40,7 +40,7 @@ final class JsonSearch {
             end = JsonSkipper.value(json, from, depth);
             return end;
         }
-        int at = peek(json, from) == '{' && depth < Format.MAX_DEPTH ? from : UNSURE;
+        int at = peek(json, from) == '{' && depth < PayloadFormat.MAX_DEPTH ? from : UNSURE;
         while (at != UNSURE) {
             int name = space(json, at + 1);
             int afterName = JsonSkipper.string(json, name);

@@ -26,7 +26,7 @@ final class JsonSkipper {
     static int value(byte[] json, int at, int depth) {
         return switch (peek(json, at)) {
             case '"' -> string(json, at);
-            case '{', '[' -> depth < Format.MAX_DEPTH ? container(json, at, depth + 1) : UNSURE;
+            case '{', '[' -> depth < PayloadFormat.MAX_DEPTH ? container(json, at, depth + 1) : UNSURE;
             case 't' -> word(json, at, "true");
             case 'f' -> word(json, at, "false");
             case 'n' -> word(json, at, "null");

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 public final class KeyReader {
     private final KeySpec spec;
 
-    private final Schemas schemas;
+    private final SchemaCache schemas;
 
     /** Makes a reader with no registry, which is enough for whole keys, headers and plain JSON. */
     public KeyReader(KeySpec spec) {
@@ -28,7 +28,7 @@ public final class KeyReader {
 
     public KeyReader(KeySpec spec, Optional<Registry> registry, int cacheSize) {
         this.spec = spec;
-        this.schemas = new Schemas(registry, cacheSize);
+        this.schemas = new SchemaCache(registry, cacheSize);
     }
 
     /** Makes a reader that waits for the registry's answers. */
@@ -47,20 +47,24 @@ public final class KeyReader {
      */
     public byte @Nullable [] read(String topic, byte @Nullable [] key, byte @Nullable [] value, Headers headers)
             throws BadRecord {
-        byte[] found = join(spec.parts(), topic, key, value, headers);
+        byte[] found = join(spec.components(), topic, key, value, headers);
         KeySpec fallback = spec.fallback();
-        return found != null || fallback == null ? found : join(fallback.parts(), topic, key, value, headers);
+        return found != null || fallback == null ? found : join(fallback.components(), topic, key, value, headers);
     }
 
     private byte @Nullable [] join(
-            List<KeySpec.Part> parts, String topic, byte @Nullable [] key, byte @Nullable [] value, Headers headers)
+            List<KeySpec.Component> components,
+            String topic,
+            byte @Nullable [] key,
+            byte @Nullable [] value,
+            Headers headers)
             throws BadRecord {
-        if (parts.size() == 1) {
-            return read(parts.get(0), topic, key, value, headers);
+        if (components.size() == 1) {
+            return read(components.get(0), topic, key, value, headers);
         }
         StringJoiner array = new StringJoiner("\",\"", "[\"", "\"]");
-        for (KeySpec.Part part : parts) {
-            byte[] bytes = read(part, topic, key, value, headers);
+        for (KeySpec.Component component : components) {
+            byte[] bytes = read(component, topic, key, value, headers);
             if (bytes == null) {
                 return null;
             }
@@ -70,14 +74,14 @@ public final class KeyReader {
     }
 
     private byte @Nullable [] read(
-            KeySpec.Part part, String topic, byte @Nullable [] key, byte @Nullable [] value, Headers headers)
+            KeySpec.Component component, String topic, byte @Nullable [] key, byte @Nullable [] value, Headers headers)
             throws BadRecord {
-        return switch (part.from()) {
+        return switch (component.from()) {
             case WHOLE_KEY -> key;
-            case KEY -> field(topic, true, key, headers, part.pointer());
-            case VALUE -> field(topic, false, value, headers, part.pointer());
+            case KEY -> field(topic, true, key, headers, component.pointer());
+            case VALUE -> field(topic, false, value, headers, component.pointer());
             case HEADER -> {
-                Header header = headers.lastHeader(part.header());
+                Header header = headers.lastHeader(component.header());
                 yield header == null ? null : header.value();
             }
         };
@@ -91,7 +95,7 @@ public final class KeyReader {
         }
         try {
             Framing framing = Framing.of(topic, isKey, data, headers);
-            Format format = framing == null ? JsonFormat.INSTANCE : schemas.format(framing);
+            PayloadFormat format = framing == null ? JsonFormat.INSTANCE : schemas.format(framing);
             String text = format.field(data, framing == null ? 0 : framing.payloadOffset(), pointer);
             return text == null ? null : text.getBytes(UTF_8);
         } catch (BadRecord e) {

@@ -10,23 +10,23 @@ public final class KeySpec {
     /** The record's own key, unchanged. */
     public static final KeySpec RECORD_KEY = parse("key");
 
-    enum From {
+    enum Location {
         WHOLE_KEY,
         KEY,
         VALUE,
         HEADER
     }
 
-    record Part(From from, JsonPointer pointer, String header) {}
+    record Component(Location from, JsonPointer pointer, String header) {}
 
     private final String text;
-    private final List<Part> parts;
+    private final List<Component> components;
     private final @Nullable KeySpec fallback;
 
-    private KeySpec(String text, List<Part> parts, @Nullable KeySpec fallback) {
+    private KeySpec(String text, List<Component> components, @Nullable KeySpec fallback) {
         this.fallback = fallback;
         this.text = text;
-        this.parts = parts;
+        this.components = components;
     }
 
     /** Parses a comma-separated list of places, or throws an {@link IllegalArgumentException} that gives the forms. */
@@ -34,26 +34,26 @@ public final class KeySpec {
         return new KeySpec(
                 text.strip(),
                 Arrays.stream(text.split(",", -1))
-                        .map(part -> part(part.strip()))
+                        .map(component -> component(component.strip()))
                         .toList(),
                 null);
     }
 
     /** Returns these places, with others to look in when they give no key. */
     public KeySpec orElse(KeySpec other) {
-        return new KeySpec(text + " or " + other, parts, other);
+        return new KeySpec(text + " or " + other, components, other);
     }
 
-    private static Part part(String text) {
+    private static Component component(String text) {
         String rest = text.substring(text.indexOf(':') + 1);
         if (text.equals("key")) {
-            return new Part(From.WHOLE_KEY, JsonPointer.empty(), "");
+            return new Component(Location.WHOLE_KEY, JsonPointer.empty(), "");
         }
         if (text.matches("header:.+")) {
-            return new Part(From.HEADER, JsonPointer.empty(), rest);
+            return new Component(Location.HEADER, JsonPointer.empty(), rest);
         }
         if (text.matches("(key|value):(/.*)?") && !rest.matches(".*~([^01].*)?")) {
-            return new Part(text.startsWith("key") ? From.KEY : From.VALUE, JsonPointer.compile(rest), "");
+            return new Component(text.startsWith("key") ? Location.KEY : Location.VALUE, JsonPointer.compile(rest), "");
         }
         throw new IllegalArgumentException(
                 "'" + text + "' is not a place for a key; use key, key:/pointer, value:/pointer or header:NAME");
@@ -65,18 +65,18 @@ public final class KeySpec {
 
     /** Returns whether a record that has a key keeps it. */
     public boolean prefersRecordKey() {
-        return parts.size() == 1 && parts.get(0).from() == From.WHOLE_KEY;
+        return components.size() == 1 && components.get(0).from() == Location.WHOLE_KEY;
     }
 
     /** Returns whether the bytes of the record's own key can be the key, or a part of it. */
     public boolean needsRecordKey() {
-        return parts.stream().anyMatch(part -> part.from() == From.WHOLE_KEY)
+        return components.stream().anyMatch(component -> component.from() == Location.WHOLE_KEY)
                 || (fallback != null && fallback.needsRecordKey());
     }
 
     /** Returns whether the key can be read from a value alone. */
     public boolean needsOnlyValue() {
-        return parts.stream().allMatch(part -> part.from() == From.VALUE)
+        return components.stream().allMatch(component -> component.from() == Location.VALUE)
                 && (fallback == null || fallback.needsOnlyValue());
     }
 
@@ -85,8 +85,8 @@ public final class KeySpec {
         return fallback;
     }
 
-    List<Part> parts() {
-        return parts;
+    List<Component> components() {
+        return components;
     }
 
     @Override

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * Follows a pointer through Protobuf's wire format, one message at a time. Building the whole message would take a
  * hundred times the memory of a payload of empty submessages.
  */
-final class ProtobufFormat implements Format {
+final class ProtobufFormat implements PayloadFormat {
     private static final Pattern WRAPPERS = Pattern.compile(
             "google\\.protobuf\\.(String|Bool|U?Int(32|64)|Float|Double)?Value|(google|confluent)\\.type\\.Decimal");
     private static final JsonPointer KEY = JsonPointer.compile("/key");
@@ -83,11 +83,11 @@ final class ProtobufFormat implements Format {
             ByteString unscaled = wrapper.value(value);
             String scale = within(wrapper, JsonPointer.compile("/scale"));
             return unscaled != null && scale != null && scale.matches("-?[0-9]{1,9}")
-                    ? Numbers.whole(unscaled.toByteArray(), Integer.parseInt(scale))
+                    ? NumberKeys.whole(unscaled.toByteArray(), Integer.parseInt(scale))
                     : null;
         }
         String text = within(wrapper, VALUE);
-        return text != null && wrapper.type().getName().equals("Decimal") ? Numbers.whole(text) : text;
+        return text != null && wrapper.type().getName().equals("Decimal") ? NumberKeys.whole(text) : text;
     }
 
     private static @Nullable String scalar(FieldDescriptor field, ByteString value) throws IOException {
@@ -110,8 +110,8 @@ final class ProtobufFormat implements Format {
             case SFIXED64 -> Long.toString(in.readSFixed64());
             case UINT64 -> Long.toUnsignedString(in.readUInt64());
             case FIXED64 -> Long.toUnsignedString(in.readFixed64());
-            case FLOAT -> Numbers.whole(in.readFloat());
-            case DOUBLE -> Numbers.whole(in.readDouble());
+            case FLOAT -> NumberKeys.whole(in.readFloat());
+            case DOUBLE -> NumberKeys.whole(in.readDouble());
             case ENUM -> enumName(field, in.readEnum());
             case BYTES, GROUP, MESSAGE -> null;
         };

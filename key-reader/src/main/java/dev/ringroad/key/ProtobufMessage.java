@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  */
 record ProtobufMessage(Descriptor type, ByteString bytes, int depth) {
     /** Says whether an item of a list is one that is sought. */
-    interface Filter {
+    interface FieldFilter {
         boolean accepts(ByteString item) throws IOException, BadRecord;
     }
 
@@ -69,7 +69,7 @@ record ProtobufMessage(Descriptor type, ByteString bytes, int depth) {
 
     /** Returns the last item of a list that a filter accepts. Numbers may come packed, in several runs. */
     @Nullable
-    ByteString last(FieldDescriptor list, Filter filter) throws IOException, BadRecord {
+    ByteString last(FieldDescriptor list, FieldFilter filter) throws IOException, BadRecord {
         int itemTag = list.getNumber() << 3 | list.getLiteType().getWireType();
         CodedInputStream in = open();
         ByteString found = null;
@@ -97,7 +97,7 @@ record ProtobufMessage(Descriptor type, ByteString bytes, int depth) {
     }
 
     private CodedInputStream open() throws BadRecord {
-        if (depth > Format.MAX_DEPTH) {
+        if (depth > PayloadFormat.MAX_DEPTH) {
             throw BadRecord.tooDeep();
         }
         return bytes.newCodedInput();
@@ -116,7 +116,7 @@ record ProtobufMessage(Descriptor type, ByteString bytes, int depth) {
     }
 
     private static void check(CodedInputStream in, Descriptor type, int depth) throws IOException, BadRecord {
-        if (depth > Format.MAX_DEPTH) {
+        if (depth > PayloadFormat.MAX_DEPTH) {
             throw BadRecord.tooDeep();
         }
         for (int tag = in.readTag(); tag != 0; tag = in.readTag()) {

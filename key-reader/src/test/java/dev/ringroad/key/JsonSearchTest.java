@@ -78,7 +78,7 @@ public class JsonSearchTest {
                                     field.isIntegralNumber() || field.isTextual() || field.isBoolean()
                                             ? field.asText()
                                             : field.isNumber()
-                                                    ? Numbers.whole(
+                                                    ? NumberKeys.whole(
                                                             field.decimalValue().toString())
                                                     : null);
                 }

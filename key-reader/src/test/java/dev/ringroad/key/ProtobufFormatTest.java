@@ -108,7 +108,7 @@ public class ProtobufFormatTest {
     private static String at(Object value, JsonPointer pointer) {
         if (!(value instanceof Message message)) {
             return value instanceof Double number
-                    ? Numbers.whole(number)
+                    ? NumberKeys.whole(number)
                     : value instanceof Integer code
                             ? Integer.toUnsignedString(code)
                             : value.toString().replace("UNKNOWN_ENUM_VALUE_Colour_", "");

@@ -4,19 +4,19 @@ import dev.ringroad.balance.Measure;
 import dev.ringroad.balance.PartitionSpread;
 import dev.ringroad.balance.WorkerSpread;
 import dev.ringroad.mapping.Mapping;
-import dev.ringroad.replay.analysis.Balanced;
-import dev.ringroad.replay.analysis.Change;
+import dev.ringroad.replay.analysis.BalanceEstimate;
 import dev.ringroad.replay.analysis.Findings;
-import dev.ringroad.replay.analysis.Outcome;
-import dev.ringroad.replay.analysis.Target;
+import dev.ringroad.replay.analysis.Scenario;
+import dev.ringroad.replay.analysis.ScenarioResult;
+import dev.ringroad.replay.analysis.StrategyResult;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.ring.Ring;
 import dev.ringroad.text.Failure;
 import dev.ringroad.traffic.Source;
-import dev.ringroad.traffic.count.Hashing;
+import dev.ringroad.traffic.count.KeyHasher;
 import dev.ringroad.traffic.count.KeyTable;
-import dev.ringroad.traffic.count.Tally;
+import dev.ringroad.traffic.count.TrafficCounts;
 import dev.ringroad.traffic.diagnosis.Diagnosis;
 import dev.ringroad.traffic.diagnosis.Scheme;
 import java.util.LinkedHashMap;
@@ -73,50 +73,55 @@ public final class Replay {
         }
         Optional<Scheme> planned = Optional.ofNullable(plan).flatMap(Scheme::of);
         int from = plan != null && planned.isPresent() ? plan.active : partitions;
-        Tally tally = new Tally(new KeyTable(
-                Hashing.PARTITIONS,
+        TrafficCounts traffic = new TrafficCounts(new KeyTable(
+                KeyHasher.PARTITIONS,
                 budgetBytes,
                 keys -> planned.orElseGet(() -> Diagnosis.of(keys, partitions).likeliest())
                         .hash()));
-        Source.Summary summary = read(tally, true);
-        Diagnosis diagnosis = Diagnosis.of(tally.keys(), partitions);
+        Source.Summary summary = read(traffic, true);
+        Diagnosis diagnosis = Diagnosis.of(traffic.keys(), partitions);
         Diagnosis today = planned.map(scheme -> Diagnosis.assumed(scheme, from)).orElse(diagnosis);
         Scheme.Kind writer = today.likeliest().kind();
         Scheme.Kind chosen = wanted != null ? wanted : writer == Scheme.Kind.MODULO ? Scheme.Kind.ADOPTED : writer;
-        List<Target> targets = counts.stream()
+        List<ScenarioResult> targets = counts.stream()
                 .map(to -> measure(
-                        tally,
+                        traffic,
                         plan != null && planned.isPresent()
-                                ? Change.ofPlan(planned.get(), plan, to)
-                                : Change.ofPartitions(today, from, to),
+                                ? Scenario.ofPlan(planned.get(), plan, to)
+                                : Scenario.ofPartitions(today, from, to),
                         chosen,
                         Ring.ofPartitions(chosen.layout(), from),
                         Ring.ofPartitions(chosen.layout(), to)))
                 .toList();
         Optional<Mapping> placed = plan != null ? planned.map(modelled -> plan) : unmanaged(diagnosis, from);
-        long keyless = measure.of(tally.nullKeys(), tally.nullKeyBytes());
-        Balanced balanced = placed.map(
-                        now -> Balanced.of(new PartitionSpread(now), Scheme.cells(now), tally.keys(), keyless, measure))
+        long keyless = measure.of(traffic.nullKeys(), traffic.nullKeyBytes());
+        BalanceEstimate balanced = placed.map(now -> BalanceEstimate.of(
+                        new PartitionSpread(now), Scheme.cells(now), traffic.keys(), keyless, measure))
                 .orElse(null);
-        return findings(summary, tally, from, diagnosis, targets, plan, balanced);
+        return findings(summary, traffic, from, diagnosis, targets, plan, balanced);
     }
 
     /** Measures a change of the router's workers. */
     public Findings changeWorkers(Ring before, Ring after, boolean tags) {
-        Tally tally = new Tally(new KeyTable(hashing(before, tags), budgetBytes, keys -> ModuloHash.MURMUR2));
-        Source.Summary summary = read(tally, false);
+        TrafficCounts traffic =
+                new TrafficCounts(new KeyTable(hasher(before, tags), budgetBytes, keys -> ModuloHash.MURMUR2));
+        Source.Summary summary = read(traffic, false);
         int from = before.members().size();
         Diagnosis diagnosis = Diagnosis.assumed(before.layout() == Layout.VNODES ? Scheme.VNODES : Scheme.RING, from);
-        Balanced balanced = before.layout() == Layout.SLOTS
-                ? Balanced.of(
-                        new WorkerSpread(before, tags), key -> (int) (key.position() >>> 16), tally.keys(), 0, measure)
+        BalanceEstimate balanced = before.layout() == Layout.SLOTS
+                ? BalanceEstimate.of(
+                        new WorkerSpread(before, tags),
+                        key -> (int) (key.position() >>> 16),
+                        traffic.keys(),
+                        0,
+                        measure)
                 : null;
         return findings(
                 summary,
-                tally,
+                traffic,
                 from,
                 diagnosis,
-                List.of(measure(tally, Change.ofWorkers(before, after), Scheme.Kind.RING, before, after)),
+                List.of(measure(traffic, Scenario.ofWorkers(before, after), Scheme.Kind.RING, before, after)),
                 null,
                 balanced);
     }
@@ -126,14 +131,14 @@ public final class Replay {
         return diagnosis.named() ? Optional.of(diagnosis.likeliest().mapping(partitions)) : Optional.empty();
     }
 
-    private static Hashing hashing(Ring workers, boolean tags) {
-        return new Hashing(key -> workers.position(key, 0, tags));
+    private static KeyHasher hasher(Ring workers, boolean tags) {
+        return new KeyHasher(key -> workers.position(key, 0, tags));
     }
 
-    private Source.Summary read(Tally tally, boolean keepPartitions) {
+    private Source.Summary read(TrafficCounts traffic, boolean keepPartitions) {
         Source.Sink sink = (key, partition, bytes, timestamp) -> {
             int place = keepPartitions ? partition : Source.NO_PARTITION;
-            tally.accept(key, place, bytes, timestamp);
+            traffic.accept(key, place, bytes, timestamp);
             if (listener != null) {
                 listener.accept(key, place, bytes, timestamp);
             }
@@ -141,33 +146,40 @@ public final class Replay {
         try {
             return source.read(sink, progress);
         } finally {
-            tally.finish();
+            traffic.finish();
         }
     }
 
-    private static Target measure(Tally tally, Change change, Scheme.Kind chosen, Ring before, Ring after) {
+    private static ScenarioResult measure(
+            TrafficCounts traffic, Scenario scenario, Scheme.Kind chosen, Ring before, Ring after) {
         // The router sends a record with no key to no worker.
-        long keyless = change.schemes().isEmpty() ? 0 : tally.nullKeys();
-        Map<String, Outcome> outcomes = new LinkedHashMap<>();
-        change.strategies().forEach((name, strategy) -> outcomes.put(name, strategy.measure(tally.keys(), keyless)));
-        return new Target(
-                change, change.unchanged().measure(tally.keys(), keyless), outcomes, chosen.toString(), before, after);
+        long keyless = scenario.schemes().isEmpty() ? 0 : traffic.nullKeys();
+        Map<String, StrategyResult> outcomes = new LinkedHashMap<>();
+        scenario.strategies()
+                .forEach((name, strategy) -> outcomes.put(name, strategy.measure(traffic.keys(), keyless)));
+        return new ScenarioResult(
+                scenario,
+                scenario.unchanged().measure(traffic.keys(), keyless),
+                outcomes,
+                chosen.toString(),
+                before,
+                after);
     }
 
     private static Findings findings(
             Source.Summary summary,
-            Tally tally,
+            TrafficCounts traffic,
             int from,
             Diagnosis diagnosis,
-            List<Target> targets,
+            List<ScenarioResult> targets,
             @Nullable Mapping plan,
-            @Nullable Balanced balanced) {
+            @Nullable BalanceEstimate balanced) {
         LongAdder keys = new LongAdder();
         LongAdder split = new LongAdder();
-        tally.keys().forEach((key, keyWeight, loadWeight) -> {
+        traffic.keys().forEach((key, keyWeight, loadWeight) -> {
             keys.add(keyWeight);
             split.add(key.split() ? keyWeight : 0);
         });
-        return new Findings(summary, tally, keys.sum(), split.sum(), from, diagnosis, targets, plan, balanced);
+        return new Findings(summary, traffic, keys.sum(), split.sum(), from, diagnosis, targets, plan, balanced);
     }
 }

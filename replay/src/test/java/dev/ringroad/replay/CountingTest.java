@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.balance.Measure;
 import dev.ringroad.replay.analysis.Findings;
-import dev.ringroad.replay.analysis.Outcome;
-import dev.ringroad.replay.analysis.Target;
+import dev.ringroad.replay.analysis.ScenarioResult;
+import dev.ringroad.replay.analysis.StrategyResult;
 import dev.ringroad.replay.report.JsonReport;
 import dev.ringroad.replay.report.KeySpool;
 import dev.ringroad.replay.report.MovedKeys;
@@ -46,9 +46,9 @@ class CountingTest {
     @Test
     void severalTargetsShrinkingIncludedMatchThePartitioner() {
         Keys source = new Keys(12, 20_000, Keys.producer(12));
-        for (Target target : source.resize(8, 12, 24).targets()) {
+        for (ScenarioResult target : source.resize(8, 12, 24).targets()) {
             ToIntBiFunction<Integer, byte[]> after =
-                    Keys.producer(target.change().to());
+                    Keys.producer(target.scenario().to());
             long moved = IntStream.range(0, source.count())
                     .filter(i -> after.applyAsInt(i, source.keyOf().apply(i))
                             != source.placeOf().applyAsInt(i, source.keyOf().apply(i)))
@@ -58,7 +58,7 @@ class CountingTest {
                     .isEqualTo(target.outcome().resizeMovedKeys());
             assertThat(target.outcome().movedBytes()).isEqualTo(10 * moved);
             assertThat(target.outcome().flows().stream()
-                            .mapToLong(Outcome.Flow::keys)
+                            .mapToLong(StrategyResult.Flow::keys)
                             .sum())
                     .isEqualTo(moved);
         }
@@ -79,20 +79,20 @@ class CountingTest {
             sampled = new Replay(source, 16 << 20, spool, done -> {}, Measure.RECORDS).resize(List.of(16), null);
             MovedKeys.write(sampled, spool, csv);
         }
-        Outcome truth = exact.targets().get(0).outcome();
-        Outcome estimate = sampled.targets().get(0).outcome();
+        StrategyResult truth = exact.targets().get(0).outcome();
+        StrategyResult estimate = sampled.targets().get(0).outcome();
 
         assertThat(List.of(exact.exact(), sampled.exact())).containsExactly(true, false);
         assertThat(exact.keys()).isEqualTo(2_000_020);
         assertThat(sampled.keys()).isCloseTo(exact.keys(), withinPercentage(1));
         assertThat(estimate.movedKeys()).isCloseTo(truth.movedKeys(), withinPercentage(1));
         assertThat(estimate.movedRecords()).isCloseTo(truth.movedRecords(), withinPercentage(1));
-        assertThat(sampled.tally().hotKeys())
+        assertThat(sampled.traffic().hotKeys())
                 .hasSize(10)
                 .allSatisfy(hot -> assertThat(hot.records()).isBetween(48_000L, 50_000L));
         assertThat(TextReport.of(sampled))
                 .contains("Estimates: memory held 1 key in "
-                        + sampled.tally().keys().oneIn());
+                        + sampled.traffic().keys().oneIn());
         assertThat(csv.toString().lines().skip(1).distinct().count()).isEqualTo(truth.movedKeys());
         assertThat(folder).isEmptyDirectory();
     }

@@ -100,7 +100,7 @@ class DiagnosisTest {
         assertThat(findings.diagnosis().writtenBy()).isEqualTo(hash);
         assertThat(findings.keys()).isEqualTo(150_000);
         assertThat(findings.targets().get(0).outcome().movedKeys()).isZero();
-        assertThat(findings.tally().keys().hashes()).hasSize(kept);
+        assertThat(findings.traffic().keys().hashes()).hasSize(kept);
     }
 
     @ParameterizedTest

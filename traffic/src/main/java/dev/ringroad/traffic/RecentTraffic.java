@@ -35,7 +35,7 @@ public final class RecentTraffic implements Source {
 
     public RecentTraffic(Cluster cluster, List<String> topics, @Nullable Instant since, KeyExtractor keys) {
         Instant start = since != null ? since : endOfTraffic(cluster, topics).minus(USUAL_SPAN);
-        records = new TopicSource(cluster, topics, new Window(start, null, Long.MAX_VALUE), keys, true);
+        records = new TopicSource(cluster, topics, new ReadWindow(start, null, Long.MAX_VALUE), keys, true);
     }
 
     @Override

@@ -29,21 +29,21 @@ public final class TopicSource implements Source {
 
     private final Cluster cluster;
     private final List<Topic> topics;
-    private final Window window;
+    private final ReadWindow window;
     private final KeyExtractor keys;
     private final Duration patience;
-    private final Arrivals arrivals;
+    private final ArrivalFilter arrivals;
     private long recordsTaken;
     private long offsetsLeft;
     private long lastAdvanceNanos;
 
-    public TopicSource(Cluster cluster, List<String> topics, Window window, KeyExtractor keys) {
+    public TopicSource(Cluster cluster, List<String> topics, ReadWindow window, KeyExtractor keys) {
         this(cluster, topics, window, keys, false);
     }
 
     /** As the other, but it can also count records that are dated before the window and evidently arrived within it. */
-    TopicSource(Cluster cluster, List<String> topics, Window window, KeyExtractor keys, boolean countsBackdated) {
-        this.arrivals = new Arrivals(window, countsBackdated);
+    TopicSource(Cluster cluster, List<String> topics, ReadWindow window, KeyExtractor keys, boolean countsBackdated) {
+        this.arrivals = new ArrivalFilter(window, countsBackdated);
         this.cluster = cluster;
         this.topics = topics.stream().map(cluster.topics()::get).toList();
         this.window = window;
@@ -59,16 +59,16 @@ public final class TopicSource implements Source {
     @Override
     public Summary read(Sink sink, DoubleConsumer progress) {
         List<String> notes = new ArrayList<>();
-        List<Stretch> stretches = plan(notes);
+        List<PartitionScan> scans = plan(notes);
         String names = topics.stream().map(Topic::name).collect(joining(", "));
         try (RangeReader reader = RangeReader.bulk(cluster, IsolationLevel.READ_COMMITTED)) {
-            long offsets = left(stretches);
+            long offsets = left(scans);
             // Each partition gives its share of a limited count, so that the load is not that of whichever came first.
-            while (recordsTaken < window.maxRecords() && left(stretches) > 0) {
-                List<Stretch> turn = share(stretches, window.maxRecords() - recordsTaken);
+            while (recordsTaken < window.maxRecords() && left(scans) > 0) {
+                List<PartitionScan> turn = share(scans, window.maxRecords() - recordsTaken);
                 lastAdvanceNanos = System.nanoTime();
-                reader.read(turn, (stretch, record) -> take(stretch, record, sink), () -> {
-                    long left = left(stretches);
+                reader.read(turn, (scan, record) -> take(scan, record, sink), () -> {
+                    long left = left(scans);
                     failIfStalled(reader, turn, left);
                     progress.accept((double) (offsets - left) / Math.min(offsets, window.maxRecords()));
                     return true;
@@ -80,16 +80,16 @@ public final class TopicSource implements Source {
         } catch (KafkaException e) {
             throw cluster.explain("read " + names, e);
         }
-        if (left(stretches) > 0) {
+        if (left(scans) > 0) {
             notes.add("Stopped at " + Figures.count(window.maxRecords(), "record")
                     + ", the oldest of each partition in proportion to its size.");
         }
-        notes.addAll(arrivals.review(cluster, stretches));
+        notes.addAll(arrivals.review(cluster, scans));
         notes.addAll(keys.notes());
         return new Summary(keys.describe("topic " + names), topics.size() == 1 ? names : null, notes);
     }
 
-    private List<Stretch> plan(List<String> notes) {
+    private List<PartitionScan> plan(List<String> notes) {
         List<TopicPartition> partitions =
                 topics.stream().flatMap(topic -> topic.partitions().stream()).toList();
         // Asked first, so that what producers write in between cannot look like an open transaction.
@@ -106,13 +106,13 @@ public final class TopicSource implements Source {
                                 : OffsetSpec.forTimestamp(Math.max(0, since.toEpochMilli())),
                         IsolationLevel.READ_COMMITTED);
 
-        List<Stretch> stretches = new ArrayList<>();
+        List<PartitionScan> scans = new ArrayList<>();
         long behindTransactions = 0;
         for (TopicPartition partition : partitions) {
             long start = requireNonNull(starts.get(partition));
             long end = requireNonNull(ends.get(partition));
             behindTransactions += Math.max(0, requireNonNull(written.get(partition)) - end);
-            stretches.add(new Stretch(partition, start < 0 ? end : start, end));
+            scans.add(new PartitionScan(partition, start < 0 ? end : start, end));
         }
         if (behindTransactions > 0) {
             notes.add("An open transaction hides the last " + Figures.count(behindTransactions, "offset")
@@ -128,35 +128,35 @@ public final class TopicSource implements Source {
                                 + " is compacted. A moved key's old value stays in its old partition until you write a tombstone there, and record counts do not show its traffic.");
             }
         }
-        return stretches;
+        return scans;
     }
 
-    private static List<Stretch> share(List<Stretch> stretches, long wanted) {
-        double fraction = (double) wanted / left(stretches);
+    private static List<PartitionScan> share(List<PartitionScan> scans, long wanted) {
+        double fraction = (double) wanted / left(scans);
         long unshared = wanted;
-        for (Stretch stretch : stretches) {
-            stretch.quota = fraction >= 1 ? stretch.left() : (long) (stretch.left() * fraction);
-            unshared -= stretch.quota;
+        for (PartitionScan scan : scans) {
+            scan.recordsAllowed = fraction >= 1 ? scan.left() : (long) (scan.left() * fraction);
+            unshared -= scan.recordsAllowed;
         }
-        for (Stretch stretch : stretches) {
-            if (unshared > 0 && stretch.quota < stretch.left()) {
-                stretch.quota++;
+        for (PartitionScan scan : scans) {
+            if (unshared > 0 && scan.recordsAllowed < scan.left()) {
+                scan.recordsAllowed++;
                 unshared--;
             }
         }
-        return stretches.stream().filter(stretch -> stretch.quota > 0).toList();
+        return scans.stream().filter(scan -> scan.recordsAllowed > 0).toList();
     }
 
-    private void failIfStalled(RangeReader reader, List<Stretch> turn, long left) {
+    private void failIfStalled(RangeReader reader, List<PartitionScan> turn, long left) {
         if (left != offsetsLeft) {
             offsetsLeft = left;
             lastAdvanceNanos = System.nanoTime();
         }
         Duration silence = Duration.ofNanos(System.nanoTime() - lastAdvanceNanos);
         if (silence.compareTo(patience) > 0 && silence.compareTo(patience.plus(reader.longestQuotaWait())) > 0) {
-            Stretch stalled = turn.stream()
-                    .filter(stretch -> stretch.left() > 0)
-                    .max(Comparator.comparingLong(stretch -> stretch.quota))
+            PartitionScan stalled = turn.stream()
+                    .filter(scan -> scan.left() > 0)
+                    .max(Comparator.comparingLong(scan -> scan.recordsAllowed))
                     .orElseThrow();
             throw new Failure("No records from " + stalled.partition + " for " + silence.toSeconds()
                     + " s; check that its broker is up and the topic still exists");
@@ -164,28 +164,25 @@ public final class TopicSource implements Source {
     }
 
     /** Passes a record on if it counts, or declines it if its partition has given its share. */
-    private boolean take(Stretch stretch, ConsumerRecord<byte[], ByteBuffer> record, Sink sink) {
-        if (stretch.quota == 0) {
+    private boolean take(PartitionScan scan, ConsumerRecord<byte[], ByteBuffer> record, Sink sink) {
+        if (scan.recordsAllowed == 0) {
             return false;
         }
-        if (arrivals.admits(stretch, record.offset(), record.timestamp())) {
+        if (arrivals.admits(scan, record.offset(), record.timestamp())) {
             boolean rekeyed = keys.changesKeys();
             long bytes = (long) Math.max(0, record.serializedKeySize()) + Math.max(0, record.serializedValueSize());
             byte[] key = rekeyed
                     ? keys.key(record.topic(), record.key(), Utils.toNullableArray(record.value()), record.headers())
                     : record.key();
             sink.accept(
-                    key,
-                    rekeyed ? NO_PARTITION : record.partition(),
-                    bytes,
-                    arrivals.timeOf(stretch, record.timestamp()));
-            stretch.quota--;
+                    key, rekeyed ? NO_PARTITION : record.partition(), bytes, arrivals.timeOf(scan, record.timestamp()));
+            scan.recordsAllowed--;
             recordsTaken++;
         }
         return true;
     }
 
-    private static long left(List<Stretch> stretches) {
-        return stretches.stream().mapToLong(Stretch::left).sum();
+    private static long left(List<PartitionScan> scans) {
+        return scans.stream().mapToLong(PartitionScan::left).sum();
     }
 }

@@ -7,9 +7,9 @@ import dev.ringroad.cluster.Cluster;
 import dev.ringroad.key.KeySpec;
 import dev.ringroad.replay.source.Rekeying;
 import dev.ringroad.replay.source.file.FileSource;
+import dev.ringroad.traffic.ReadWindow;
 import dev.ringroad.traffic.Source;
 import dev.ringroad.traffic.TopicSource;
-import dev.ringroad.traffic.Window;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -102,7 +102,7 @@ final class ReplayInput {
         if (since != null && until != null && !since.isBefore(until)) {
             throw new ConfigException("--since must be earlier than --until");
         }
-        return new TopicSource(cluster, topics, new Window(since, until, maxRecords()), rekeying);
+        return new TopicSource(cluster, topics, new ReadWindow(since, until, maxRecords()), rekeying);
     }
 
     Source file(Path path, int partitions, Rekeying rekeying) {

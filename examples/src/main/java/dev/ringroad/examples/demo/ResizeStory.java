@@ -10,8 +10,8 @@ import dev.ringroad.replay.Replay;
 import dev.ringroad.replay.analysis.Findings;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.traffic.KeyExtractor;
+import dev.ringroad.traffic.ReadWindow;
 import dev.ringroad.traffic.TopicSource;
-import dev.ringroad.traffic.Window;
 import java.io.PrintWriter;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
@@ -47,7 +47,7 @@ final class ResizeStory {
 
         Findings findings;
         try (Cluster cluster = new Cluster(kafka.settings(Map.of()))) {
-            findings = new Replay(new TopicSource(cluster, List.of(topic), Window.ALL, KeyExtractor.RECORD_KEY))
+            findings = new Replay(new TopicSource(cluster, List.of(topic), ReadWindow.ALL, KeyExtractor.RECORD_KEY))
                     .resize(List.of(TO), null);
         }
         out.printf(

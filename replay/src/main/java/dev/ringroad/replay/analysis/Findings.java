@@ -2,7 +2,7 @@ package dev.ringroad.replay.analysis;
 
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.traffic.Source;
-import dev.ringroad.traffic.count.Tally;
+import dev.ringroad.traffic.count.TrafficCounts;
 import dev.ringroad.traffic.diagnosis.Diagnosis;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -18,26 +18,26 @@ import org.jspecify.annotations.Nullable;
  */
 public record Findings(
         Source.Summary source,
-        Tally tally,
+        TrafficCounts traffic,
         long keys,
         long splitKeys,
         int from,
         Diagnosis diagnosis,
-        List<Target> targets,
+        List<ScenarioResult> targets,
         @Nullable Mapping plan,
-        @Nullable Balanced balanced) {
+        @Nullable BalanceEstimate balanced) {
     public boolean exact() {
-        return tally.keys().oneIn() == 1;
+        return traffic.keys().oneIn() == 1;
     }
 
     /** Returns the relative error of an estimated count of keys, at 95% confidence. */
     public double error(long count) {
-        return count == 0 ? 0 : 1.96 * Math.sqrt((tally.keys().oneIn() - 1.0) / count);
+        return count == 0 ? 0 : 1.96 * Math.sqrt((traffic.keys().oneIn() - 1.0) / count);
     }
 
     /** Returns the fewest keys that any even placement would move. */
-    public long leastMoved(Target target) {
-        return Math.round(keys * target.change().leastShare());
+    public long leastMoved(ScenarioResult target) {
+        return Math.round(keys * target.scenario().leastShare());
     }
 
     /** Returns the largest fraction of keys that a chosen strategy moves. */

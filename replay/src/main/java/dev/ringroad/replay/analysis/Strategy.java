@@ -1,6 +1,6 @@
 package dev.ringroad.replay.analysis;
 
-import dev.ringroad.traffic.count.Key;
+import dev.ringroad.traffic.count.KeyStats;
 import dev.ringroad.traffic.count.KeyTable;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -19,17 +19,21 @@ import java.util.stream.IntStream;
  * @param takers the indexes that get records after the change
  */
 public record Strategy(
-        ToIntFunction<Key> today, ToIntFunction<Key> before, ToIntFunction<Key> after, int places, int[] takers) {
+        ToIntFunction<KeyStats> today,
+        ToIntFunction<KeyStats> before,
+        ToIntFunction<KeyStats> after,
+        int places,
+        int[] takers) {
     private static final int MAX_FLOWS = 200;
     private static final int MAX_FLOW_PLACES = 1_024;
 
     /** Returns the strategy that leaves every key where it is. */
-    public static Strategy unchanged(ToIntFunction<Key> today, int places, int[] takers) {
+    public static Strategy unchanged(ToIntFunction<KeyStats> today, int places, int[] takers) {
         return new Strategy(today, today, today, places, takers);
     }
 
     /** Measures it. Records with no key count as spread evenly. */
-    public Outcome measure(KeyTable keys, long keylessRecords) {
+    public StrategyResult measure(KeyTable keys, long keylessRecords) {
         Sums sums = new Sums();
         keys.forEach(sums);
         for (int i = 0; i < takers.length; i++) {
@@ -37,14 +41,14 @@ public record Strategy(
         }
         LongSummaryStatistics load = Arrays.stream(sums.load).summaryStatistics();
         double peakToMean = load.getSum() == 0 ? 1 : (double) load.getMax() * takers.length / load.getSum();
-        List<Outcome.Flow> flows = IntStream.range(0, sums.flows.length)
+        List<StrategyResult.Flow> flows = IntStream.range(0, sums.flows.length)
                 .filter(pair -> sums.flows[pair] > 0)
-                .mapToObj(pair -> new Outcome.Flow(pair / places, pair % places, sums.flows[pair]))
-                .sorted(Comparator.comparingLong(Outcome.Flow::keys).reversed())
+                .mapToObj(pair -> new StrategyResult.Flow(pair / places, pair % places, sums.flows[pair]))
+                .sorted(Comparator.comparingLong(StrategyResult.Flow::keys).reversed())
                 .limit(MAX_FLOWS)
                 .toList();
         long[] used = Arrays.copyOf(sums.load, Arrays.stream(takers).max().orElseThrow() + 1);
-        return new Outcome(sums.keys, sums.records, sums.bytes, sums.resizeKeys, peakToMean, used, flows);
+        return new StrategyResult(sums.keys, sums.records, sums.bytes, sums.resizeKeys, peakToMean, used, flows);
     }
 
     private final class Sums implements KeyTable.Visitor {
@@ -56,7 +60,7 @@ public record Strategy(
         long resizeKeys;
 
         @Override
-        public void visit(Key key, long keyWeight, long loadWeight) {
+        public void visit(KeyStats key, long keyWeight, long loadWeight) {
             int from = today.applyAsInt(key);
             int to = after.applyAsInt(key);
             load[to] += key.records() * loadWeight;

@@ -1,7 +1,7 @@
 package dev.ringroad.replay.report;
 
 import dev.ringroad.replay.analysis.Findings;
-import dev.ringroad.replay.analysis.Target;
+import dev.ringroad.replay.analysis.ScenarioResult;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.text.Figures;
 import dev.ringroad.traffic.diagnosis.Diagnosis;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * @param settings the producer settings to paste, if any are needed
  */
 record Advice(Map<String, String> settings, List<String> steps) {
-    static Advice of(Findings findings, Target target) {
+    static Advice of(Findings findings, ScenarioResult target) {
         Optional<Scheme> scheme = target.scheme();
         if (scheme.isEmpty()) {
             return new Advice(
@@ -34,7 +34,7 @@ record Advice(Map<String, String> settings, List<String> steps) {
                     List.of(
                             "Run ringroad topics resize --bootstrap-server HOST:PORT --topic "
                                     + findings.source().topic() + " --to-partitions "
-                                    + target.change().to()
+                                    + target.scenario().to()
                                     + ", and then again with --execute. Do not add the partitions by hand, which would move nothing."));
         }
         int from = findings.from();
@@ -42,7 +42,7 @@ record Advice(Map<String, String> settings, List<String> steps) {
         if (!findings.diagnosis().named() && from > 1) {
             return new Advice(Map.of(), withoutAWriter(findings, target));
         }
-        int to = target.change().to();
+        int to = target.scenario().to();
         String topic = findings.source().topic();
         Map<String, String> settings = scheme.get().producerSettings(topic);
         if (to < from && !settings.isEmpty()) {
@@ -82,10 +82,10 @@ record Advice(Map<String, String> settings, List<String> steps) {
         return new Advice(settings, steps);
     }
 
-    private static List<String> withoutAWriter(Findings findings, Target target) {
+    private static List<String> withoutAWriter(Findings findings, ScenarioResult target) {
         String name = findings.diagnosis().writtenBy();
         String moved = "switching to " + target.chosen() + " at "
-                + Figures.count(target.change().to(), "partition") + " would move "
+                + Figures.count(target.scenario().to(), "partition") + " would move "
                 + Figures.count(target.outcome().movedKeys()) + " of " + Figures.count(findings.keys(), "key") + " ("
                 + Figures.percent(target.outcome().movedKeys(), findings.keys()) + ").";
         if (name.equals(Diagnosis.ROUND_ROBIN)) {
@@ -130,7 +130,7 @@ record Advice(Map<String, String> settings, List<String> steps) {
                 + " Kafka Streams and Connect write topics of their own, and go wrong with these lines alone: take theirs from docs/partitioner.md.";
     }
 
-    private static String rollout(Findings findings, Target target, Scheme scheme) {
+    private static String rollout(Findings findings, ScenarioResult target, Scheme scheme) {
         Scheme writer = findings.diagnosis().likeliest();
         if (scheme.kind() == Scheme.Kind.MODULO) {
             return scheme.equals(writer)
@@ -138,7 +138,7 @@ record Advice(Map<String, String> settings, List<String> steps) {
                     : "Take the ring's settings out of every producer, so that it uses " + scheme.hash()
                             + ". That itself moves keys.";
         }
-        if (target.change().to() < findings.from()) {
+        if (target.scenario().to() < findings.from()) {
             return "Give every producer the partitioner jar and the settings below. Keys move as each one restarts.";
         }
         if (scheme.equals(writer)) {

@@ -1,7 +1,7 @@
 package dev.ringroad.replay.report;
 
 import dev.ringroad.balance.Measure;
-import dev.ringroad.replay.analysis.Target;
+import dev.ringroad.replay.analysis.ScenarioResult;
 import dev.ringroad.ring.Ring;
 import dev.ringroad.text.Figures;
 import dev.ringroad.text.Printable;
@@ -27,12 +27,12 @@ final class Charts {
     private Charts() {}
 
     /** Draws the ring of one side, with the arcs that change owner marked around it. */
-    static Markup ring(Target target, Ring ring) {
+    static Markup ring(ScenarioResult target, Ring ring) {
         Markup svg = new Markup()
                 .add(
                         "<svg viewBox=\"-130 -130 260 260\" role=\"img\" aria-label=\"Ring of {}\">",
                         ring.members().size());
-        arcs(svg, 92, 40, position -> colour(target.change().names().indexOf(owner(ring, position))));
+        arcs(svg, 92, 40, position -> colour(target.scenario().names().indexOf(owner(ring, position))));
         arcs(
                 svg,
                 121,

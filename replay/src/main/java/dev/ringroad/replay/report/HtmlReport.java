@@ -6,9 +6,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.ringroad.balance.Measure;
-import dev.ringroad.replay.analysis.Balanced;
+import dev.ringroad.replay.analysis.BalanceEstimate;
 import dev.ringroad.replay.analysis.Findings;
-import dev.ringroad.replay.analysis.Target;
+import dev.ringroad.replay.analysis.ScenarioResult;
 import dev.ringroad.text.Figures;
 import dev.ringroad.traffic.diagnosis.Scheme;
 import java.io.IOException;
@@ -42,34 +42,34 @@ public final class HtmlReport {
                 <title>{}</title><style>{}</style></head><body>
                 <h1>{}</h1><p>{}. {}</p>""", title, new Markup().add(style), title, Wording.totals(findings), Wording.writer(findings));
         Wording.warnings(findings).forEach(warning -> page.add("<p class=\"warning\">{}</p>", warning));
-        for (Target target : findings.targets()) {
+        for (ScenarioResult target : findings.targets()) {
             comparison(target);
             pictures(target);
         }
         balance();
         page.add("<h2>Hottest keys</h2><table><tr><th>Key<th>Records<th>Share");
-        findings.tally()
+        findings.traffic()
                 .hotKeys()
                 .forEach(hot -> page.add(
                         "<tr><td><code>{}</code><td>{}<td>{}",
                         Wording.key(hot.key()),
                         count(hot.records()),
-                        percent(hot.records(), findings.tally().records())));
+                        percent(hot.records(), findings.traffic().records())));
         page.add("</table>");
         findings.targets().forEach(this::advice);
         return page.add("</body></html>").toString();
     }
 
     private void balance() {
-        Balanced balanced = findings.balanced();
+        BalanceEstimate balanced = findings.balanced();
         if (balanced == null || findings.keys() == 0) {
             return;
         }
         page.add("<h2>What balancing would gain</h2><p>{}</p>", Wording.balance(findings, balanced));
         if (balanced.movedShare() > 0) {
-            Target target = findings.targets().get(0);
+            ScenarioResult target = findings.targets().get(0);
             Charts.Bars bars = new Charts.Bars(
-                    target.change().names().subList(0, balanced.loadBefore().length),
+                    target.scenario().names().subList(0, balanced.loadBefore().length),
                     target.unit(),
                     balanced.by(),
                     balanced.loadBefore(),
@@ -81,7 +81,7 @@ public final class HtmlReport {
         }
     }
 
-    private void comparison(Target target) {
+    private void comparison(ScenarioResult target) {
         page.add(
                 "<h2>{}</h2><table><tr><th>Strategy<th colspan=\"3\">Keys moved<th>Records<th>Bytes<th>By the resize alone<th>Peak / mean",
                 Wording.heading(findings, target));
@@ -104,9 +104,9 @@ public final class HtmlReport {
                 kind, name, 100.0 * keys / Math.max(1, findings.keys()), percent(keys, findings.keys()), count(keys));
     }
 
-    private void pictures(Target target) {
+    private void pictures(ScenarioResult target) {
         Charts.Bars bars = new Charts.Bars(
-                target.change().names(),
+                target.scenario().names(),
                 target.unit(),
                 Measure.RECORDS,
                 target.today().load(),
@@ -129,7 +129,7 @@ public final class HtmlReport {
                 Charts.load(bars, bars.after()),
                 adopted);
         if (!target.outcome().flows().isEmpty()) {
-            List<String> names = target.change().names();
+            List<String> names = target.scenario().names();
             page.add("<h3>Largest flows</h3><table><tr><th>From<th>To<th>Keys");
             target.outcome().flows().stream()
                     .limit(MAX_FLOWS)
@@ -142,9 +142,9 @@ public final class HtmlReport {
         }
     }
 
-    private void advice(Target target) {
+    private void advice(ScenarioResult target) {
         Advice advice = Advice.of(findings, target);
-        page.add("<h2>What to do for {}</h2><ol>", count(target.change().to(), target.unit()));
+        page.add("<h2>What to do for {}</h2><ol>", count(target.scenario().to(), target.unit()));
         advice.steps().forEach(step -> page.add("<li>{}", step));
         page.add("</ol>");
         if (!advice.settings().isEmpty()) {

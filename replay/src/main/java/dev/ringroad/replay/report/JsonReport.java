@@ -5,9 +5,9 @@ import com.fasterxml.jackson.databind.SerializationFeature;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.ringroad.replay.analysis.Findings;
-import dev.ringroad.replay.analysis.Target;
+import dev.ringroad.replay.analysis.ScenarioResult;
 import dev.ringroad.text.Printable;
-import dev.ringroad.traffic.count.Tally;
+import dev.ringroad.traffic.count.TrafficCounts;
 import java.util.List;
 
 /** The report as one JSON object. The first target's fields stand at the top level, and all targets under "targets". */
@@ -18,16 +18,16 @@ public final class JsonReport {
     private JsonReport() {}
 
     public static ObjectNode of(Findings findings) {
-        Tally tally = findings.tally();
+        TrafficCounts traffic = findings.traffic();
         ObjectNode report = JSON.createObjectNode()
-                .put("records", tally.records())
-                .put("bytes", tally.bytes())
+                .put("records", traffic.records())
+                .put("bytes", traffic.bytes())
                 .put("keys", findings.keys())
-                .put("nullKeys", tally.nullKeys())
-                .put("emptyKeys", tally.emptyKeys())
+                .put("nullKeys", traffic.nullKeys())
+                .put("emptyKeys", traffic.emptyKeys())
                 .put("splitKeys", findings.splitKeys())
                 .put("exact", findings.exact())
-                .put("sampledOneIn", tally.keys().oneIn())
+                .put("sampledOneIn", traffic.keys().oneIn())
                 .put("keysError", findings.error(findings.keys()))
                 .put("from", findings.from())
                 .put("writtenBy", findings.diagnosis().writtenBy());
@@ -41,7 +41,7 @@ public final class JsonReport {
         report.setAll(targets.get(0));
         report.set("balance", JSON.valueToTree(findings.balanced()));
         ArrayNode hotKeys = report.putArray("hotKeys");
-        tally.hotKeys()
+        traffic.hotKeys()
                 .forEach(hot -> hotKeys.addObject()
                         .put("key", Printable.key(hot.key()))
                         .put("binary", Printable.text(hot.key()).isEmpty())
@@ -51,14 +51,14 @@ public final class JsonReport {
         return report;
     }
 
-    private static ObjectNode target(Findings findings, Target target) {
+    private static ObjectNode target(Findings findings, ScenarioResult target) {
         Advice advice = Advice.of(findings, target);
         ObjectNode node = JSON.createObjectNode()
-                .put("to", target.change().to())
+                .put("to", target.scenario().to())
                 .put("leastMovedKeys", findings.leastMoved(target))
                 .put("strategy", target.chosen());
         if (target.ofWorkers()) {
-            node.set("workers", JSON.valueToTree(target.change().names()));
+            node.set("workers", JSON.valueToTree(target.scenario().names()));
         }
         node.set("strategies", JSON.valueToTree(target.outcomes()));
         node.set("settings", JSON.valueToTree(advice.settings()));

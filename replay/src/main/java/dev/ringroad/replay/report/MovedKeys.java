@@ -1,10 +1,10 @@
 package dev.ringroad.replay.report;
 
 import dev.ringroad.replay.analysis.Findings;
+import dev.ringroad.replay.analysis.ScenarioResult;
 import dev.ringroad.replay.analysis.Strategy;
-import dev.ringroad.replay.analysis.Target;
 import dev.ringroad.text.Printable;
-import dev.ringroad.traffic.count.Key;
+import dev.ringroad.traffic.count.KeyStats;
 import java.io.IOException;
 import java.io.Writer;
 import java.util.List;
@@ -33,12 +33,12 @@ public final class MovedKeys {
 
     /** Writes the keys that the chosen strategy moves. */
     public static void write(Findings findings, KeySpool keys, Writer out) throws IOException {
-        Target target = findings.targets().get(0);
+        ScenarioResult target = findings.targets().get(0);
         Strategy strategy = target.strategy();
-        List<String> names = target.change().names();
+        List<String> names = target.scenario().names();
         CSVPrinter csv = CSV.print(out);
         keys.forEach((bytes, partition) -> {
-            Key key = findings.tally().keys().hashing().of(bytes, partition);
+            KeyStats key = findings.traffic().keys().hasher().of(bytes, partition);
             int from = strategy.today().applyAsInt(key);
             int to = strategy.after().applyAsInt(key);
             if (from != to) {

@@ -3,10 +3,10 @@ package dev.ringroad.replay.report;
 import static dev.ringroad.text.Figures.count;
 import static dev.ringroad.text.Figures.percent;
 
-import dev.ringroad.replay.analysis.Balanced;
+import dev.ringroad.replay.analysis.BalanceEstimate;
 import dev.ringroad.replay.analysis.Findings;
-import dev.ringroad.replay.analysis.Outcome;
-import dev.ringroad.replay.analysis.Target;
+import dev.ringroad.replay.analysis.ScenarioResult;
+import dev.ringroad.replay.analysis.StrategyResult;
 import dev.ringroad.text.Figures;
 import dev.ringroad.text.Printable;
 import dev.ringroad.traffic.count.HotKeys;
@@ -36,7 +36,7 @@ public final class TextReport {
     private String write() {
         paragraph("", "Replay of " + findings.source().name() + ": " + Wording.totals(findings) + ".");
         paragraph("", Wording.writer(findings));
-        for (Target target : findings.targets()) {
+        for (ScenarioResult target : findings.targets()) {
             comparison(target);
             load(target);
             flows(target);
@@ -52,7 +52,7 @@ public final class TextReport {
         return out.toString();
     }
 
-    private void comparison(Target target) {
+    private void comparison(ScenarioResult target) {
         String format = "%1s %-14s %13s %6s %-14s %14s %9s %9s %9s";
         heading(Wording.heading(findings, target));
         row(format, "", "strategy", "keys moved", "", "", "records moved", "bytes", "by resize", "peak/mean");
@@ -74,7 +74,7 @@ public final class TextReport {
                 "",
                 "least, if even",
                 count(least),
-                percent(target.change().leastShare()),
+                percent(target.scenario().leastShare()),
                 bar(least, findings.keys(), 14),
                 "",
                 "",
@@ -82,9 +82,9 @@ public final class TextReport {
                 "");
     }
 
-    private void load(Target target) {
+    private void load(ScenarioResult target) {
         long[] before =
-                Arrays.copyOf(target.today().load(), target.change().names().size());
+                Arrays.copyOf(target.today().load(), target.scenario().names().size());
         long[] after = Arrays.copyOf(target.outcome().load(), before.length);
         long peak = LongStream.concat(Arrays.stream(before), Arrays.stream(after))
                 .max()
@@ -107,15 +107,15 @@ public final class TextReport {
                         bar(after[i], peak, 20)));
     }
 
-    private void flows(Target target) {
-        List<Outcome.Flow> flows =
+    private void flows(ScenarioResult target) {
+        List<StrategyResult.Flow> flows =
                 target.outcome().flows().stream().limit(MAX_FLOWS).toList();
         if (!flows.isEmpty()) {
             heading("Where keys go under " + target.chosen());
             flows.forEach(flow -> row(
                     "  %-52s %13s", name(target, flow.from()) + " -> " + name(target, flow.to()), count(flow.keys())));
             long others = target.outcome().movedKeys()
-                    - flows.stream().mapToLong(Outcome.Flow::keys).sum();
+                    - flows.stream().mapToLong(StrategyResult.Flow::keys).sum();
             if (others > 0) {
                 row("  %-52s %13s", "all other pairs", count(others));
             }
@@ -123,7 +123,7 @@ public final class TextReport {
     }
 
     private void balance() {
-        Balanced balanced = findings.balanced();
+        BalanceEstimate balanced = findings.balanced();
         if (balanced != null && findings.keys() > 0) {
             heading("What balancing would gain");
             paragraph("  ", Wording.balance(findings, balanced));
@@ -131,7 +131,7 @@ public final class TextReport {
     }
 
     private void hotKeys() {
-        List<HotKeys.Hot> hottest = findings.tally().hotKeys().stream()
+        List<HotKeys.Hot> hottest = findings.traffic().hotKeys().stream()
                 .filter(hot -> hot.records() > 1)
                 .limit(5)
                 .toList();
@@ -140,16 +140,16 @@ public final class TextReport {
             hottest.forEach(hot -> row(
                     "  %13s %6s  %s",
                     count(hot.records()),
-                    percent(hot.records(), findings.tally().records()),
+                    percent(hot.records(), findings.traffic().records()),
                     Wording.key(hot.key())));
         }
     }
 
-    private void advice(Target target) {
+    private void advice(ScenarioResult target) {
         Advice advice = Advice.of(findings, target);
         heading("What to do"
                 + (findings.targets().size() > 1
-                        ? " for " + count(target.change().to(), target.unit())
+                        ? " for " + count(target.scenario().to(), target.unit())
                         : ""));
         for (int i = 0; i < advice.steps().size(); i++) {
             paragraph("  " + (i + 1) + ". ", advice.steps().get(i));
@@ -160,8 +160,8 @@ public final class TextReport {
         }
     }
 
-    private static String name(Target target, int index) {
-        return Printable.shorten(target.change().names().get(index), 24);
+    private static String name(ScenarioResult target, int index) {
+        return Printable.shorten(target.scenario().names().get(index), 24);
     }
 
     private static String bar(long value, long full, int width) {

@@ -6,12 +6,12 @@ import static java.util.stream.Collectors.joining;
 
 import dev.ringroad.balance.Limits;
 import dev.ringroad.mapping.Mapping;
-import dev.ringroad.replay.analysis.Balanced;
+import dev.ringroad.replay.analysis.BalanceEstimate;
 import dev.ringroad.replay.analysis.Findings;
-import dev.ringroad.replay.analysis.Target;
+import dev.ringroad.replay.analysis.ScenarioResult;
 import dev.ringroad.text.Figures;
 import dev.ringroad.text.Printable;
-import dev.ringroad.traffic.count.Tally;
+import dev.ringroad.traffic.count.TrafficCounts;
 import dev.ringroad.traffic.diagnosis.Diagnosis;
 import dev.ringroad.traffic.diagnosis.Scheme;
 import java.util.ArrayList;
@@ -25,11 +25,11 @@ final class Wording {
     private Wording() {}
 
     static String totals(Findings findings) {
-        Tally tally = findings.tally();
-        return count(tally.records(), "record") + ", " + (findings.exact() ? "" : "about ")
-                + count(findings.keys(), "key") + ", " + Figures.bytes(tally.bytes())
-                + (tally.nullKeys() > 0 ? "; " + count(tally.nullKeys()) + " with no key" : "")
-                + (tally.emptyKeys() > 0 ? "; " + count(tally.emptyKeys()) + " with an empty key" : "");
+        TrafficCounts traffic = findings.traffic();
+        return count(traffic.records(), "record") + ", " + (findings.exact() ? "" : "about ")
+                + count(findings.keys(), "key") + ", " + Figures.bytes(traffic.bytes())
+                + (traffic.nullKeys() > 0 ? "; " + count(traffic.nullKeys()) + " with no key" : "")
+                + (traffic.emptyKeys() > 0 ? "; " + count(traffic.emptyKeys()) + " with an empty key" : "");
     }
 
     static String writer(Findings findings) {
@@ -83,15 +83,15 @@ final class Wording {
                                         .collect(joining(" and ")) + " partitions.");
     }
 
-    static String heading(Findings findings, Target target) {
-        int to = target.change().to();
+    static String heading(Findings findings, ScenarioResult target) {
+        int to = target.scenario().to();
         return to == findings.from() && !target.ofWorkers()
                 ? "At " + count(to, "partition") + ", as today"
                 : "From " + findings.from() + " to " + count(to, target.unit());
     }
 
-    static String balance(Findings findings, Balanced balanced) {
-        Target target = findings.targets().get(0);
+    static String balance(Findings findings, BalanceEstimate balanced) {
+        ScenarioResult target = findings.targets().get(0);
         String fullest = "By " + balanced.by() + ", the fullest " + target.unit() + " has "
                 + Figures.ratio(balanced.peakBefore()) + " times its share";
         String limit = balanced.leastPeak() > 1 + Limits.USUAL.tolerance()
@@ -115,11 +115,11 @@ final class Wording {
             warnings.add(String.format(
                     Locale.ROOT,
                     "Estimates: memory held 1 key in %d. At 95%% confidence the count of keys is within %.2f%%, and that of moved keys within %.2f%%. A larger heap (JAVA_OPTS=-Xmx3g) counts more keys exactly.",
-                    findings.tally().keys().oneIn(),
+                    findings.traffic().keys().oneIn(),
                     100 * findings.error(findings.keys()),
                     100 * findings.error(moved)));
         }
-        if (findings.tally().records() == 0) {
+        if (findings.traffic().records() == 0) {
             warnings.add("There were no records to read.");
         } else if (findings.keys() == 0) {
             warnings.add("No record has a key. If you expected some, check where the key was read from.");
@@ -128,16 +128,17 @@ final class Wording {
             warnings.add(count(findings.splitKeys(), "key")
                     + " found in more than one partition. Each counts as lying with its newest record.");
         }
-        Target widest = Collections.max(
+        ScenarioResult widest = Collections.max(
                 findings.targets(),
-                Comparator.comparingInt(target -> target.change().to()));
-        long fairShare = findings.tally().records() / widest.change().to();
-        findings.tally().hotKeys().stream()
+                Comparator.comparingInt(target -> target.scenario().to()));
+        long fairShare = findings.traffic().records() / widest.scenario().to();
+        findings.traffic().hotKeys().stream()
                 .filter(hot -> !findings.source().damaged() && hot.records() > Math.max(1, fairShare))
                 .limit(3)
                 .forEach(hot -> warnings.add("Hot key " + key(hot.key()) + " has "
-                        + percent(hot.records(), findings.tally().records()) + " of all records, more than a "
-                        + widest.unit() + "'s fair share at " + widest.change().to()
+                        + percent(hot.records(), findings.traffic().records()) + " of all records, more than a "
+                        + widest.unit() + "'s fair share at "
+                        + widest.scenario().to()
                         + ". No ring can mend that: split the key."));
         return warnings;
     }

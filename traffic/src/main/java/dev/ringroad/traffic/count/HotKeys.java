@@ -17,7 +17,7 @@ public final class HotKeys {
     private final long[] records = new long[KEPT];
     private int coldest;
 
-    void offer(byte[] bytes, Key key) {
+    void offer(byte[] bytes, KeyStats key) {
         if (key.records() <= records[coldest]) {
             return;
         }

@@ -16,10 +16,10 @@ import org.jspecify.annotations.Nullable;
  * in the sample has had all its records counted. Hot keys would make such a sample useless for records and bytes. So a
  * record outside it also has a small chance to bring its key in, and keys with many records count for themselves alone.
  *
- * <p>The table is in many segments, so that growing or thinning it never needs much more than the budget.
+ * <p>The table is in many shards, so that growing or thinning it never needs much more than the budget.
  */
 public final class KeyTable {
-    private static final int SEGMENT_BITS = 11;
+    private static final int SHARD_BITS = 11;
     private static final int RUN = 64;
     private static final double LOAD = 0.6;
 
@@ -34,16 +34,16 @@ public final class KeyTable {
 
     /** Takes a key, and how many keys and how many times its records it stands for. */
     public interface Visitor {
-        void visit(Key key, long keyWeight, long loadWeight);
+        void visit(KeyStats key, long keyWeight, long loadWeight);
     }
 
-    private final Segment[] segments = new Segment[1 << SEGMENT_BITS];
+    private final KeyTableShard[] shards = new KeyTableShard[1 << SHARD_BITS];
     private final SplittableRandom chance = new SplittableRandom(0);
-    private final Key view = new Key();
-    private final Hashing hashing;
+    private final KeyStats view = new KeyStats();
+    private final KeyHasher hasher;
     private final long budgetBytes;
     private @Nullable Function<KeyTable, ModuloHash> judge;
-    private int width = Key.WIDE;
+    private int width = KeyStats.WIDE;
     private int maxCapacity;
     private long records;
     private long admitted;
@@ -59,12 +59,12 @@ public final class KeyTable {
      *
      * @param judge is asked once, for the likeliest hash of the keys so far
      */
-    public KeyTable(Hashing hashing, long budgetBytes, Function<KeyTable, ModuloHash> judge) {
-        this.hashing = hashing;
+    public KeyTable(KeyHasher hasher, long budgetBytes, Function<KeyTable, ModuloHash> judge) {
+        this.hasher = hasher;
         this.budgetBytes = budgetBytes;
         this.judge = judge;
         this.maxCapacity = maxCapacity();
-        Arrays.setAll(segments, unused -> new Segment());
+        Arrays.setAll(shards, unused -> new KeyTableShard());
     }
 
     /** Returns the budget that this JVM's heap allows: 10 million keys at 512 MB, and at most 60 million. */
@@ -73,8 +73,8 @@ public final class KeyTable {
         return Math.min(2L << 30, Math.min(heap - (112L << 20), heap / 4 * 3));
     }
 
-    /** Counts records. Looking up a run of cells before using any lets their cache misses overlap. */
-    void add(Batch batch, HotKeys hotKeys) {
+    /** Counts records. Looking up a run of entries before using any lets their cache misses overlap. */
+    void add(KeyBatch batch, HotKeys hotKeys) {
         if (judge != null && size() >= KEYS_TO_JUDGE) {
             judgeWidth(judge);
         }
@@ -83,16 +83,16 @@ public final class KeyTable {
         for (int first = 0; first < batch.count; first += RUN) {
             int run = Math.min(RUN, batch.count - first);
             for (int i = 0; i < run; i++) {
-                murmurAndCrc[i] = hashing.murmurAndCrc(batch.keys[first + i]);
+                murmurAndCrc[i] = hasher.murmurAndCrc(batch.keys[first + i]);
                 fnv[i] = ModuloHash.FNV1A.hash(batch.keys[first + i]);
             }
             for (int i = 0; i < run; i++) {
                 long mixed = mix(murmurAndCrc[i], fnv[i]);
-                touched += segment(mixed).touch(mixed);
+                touched += shard(mixed).touch(mixed);
             }
             for (int i = 0; i < run; i++) {
                 int record = first + i;
-                Key key = find(batch.keys[record], murmurAndCrc[i], fnv[i], batch.partitions[record]);
+                KeyStats key = find(batch.keys[record], murmurAndCrc[i], fnv[i], batch.partitions[record]);
                 if (key != null) {
                     key.add(batch.partitions[record], batch.sizes[record], batch.timestamps[record]);
                     hotKeys.offer(batch.keys[record], key);
@@ -101,25 +101,25 @@ public final class KeyTable {
         }
     }
 
-    private Segment segment(long mixed) {
-        return segments[(int) (mixed >>> (64 - SEGMENT_BITS))];
+    private KeyTableShard shard(long mixed) {
+        return shards[(int) (mixed >>> (64 - SHARD_BITS))];
     }
 
     /** Returns a view of a record's key that holds until the next call, or null if the key is not kept. */
-    private @Nullable Key find(byte[] bytes, long murmurAndCrc, int fnv, int partition) {
+    private @Nullable KeyStats find(byte[] bytes, long murmurAndCrc, int fnv, int partition) {
         long mixed = mix(murmurAndCrc, fnv);
-        Segment segment = segment(mixed);
+        KeyTableShard shard = shard(mixed);
         records++;
-        while (segment.fullerThan(level == 0 && segment.capacity() == maxCapacity ? LAST_EXACT_LOAD : LOAD)) {
-            if (segment.capacity() < maxCapacity) {
-                segment.rebuild(Math.min(maxCapacity, segment.capacity() * 2), width, key -> true);
+        while (shard.fullerThan(level == 0 && shard.capacity() == maxCapacity ? LAST_EXACT_LOAD : LOAD)) {
+            if (shard.capacity() < maxCapacity) {
+                shard.rebuild(Math.min(maxCapacity, shard.capacity() * 2), width, key -> true);
             } else if (judge != null) {
                 judgeWidth(judge);
             } else {
                 thin();
             }
         }
-        Key key = segment.find(view, mixed, murmurAndCrc, fnv);
+        KeyStats key = shard.find(view, mixed, murmurAndCrc, fnv);
         if (key.records() == 0) {
             if (!sampled(mixed)) {
                 if (chance.nextInt(ADMIT_ONE_IN) != 0) {
@@ -127,11 +127,11 @@ public final class KeyTable {
                 }
                 admitted++;
             }
-            key.init(murmurAndCrc, fnv, Hashing.redisPosition(bytes), partition);
-            if (width == Key.WIDE) {
+            key.init(murmurAndCrc, fnv, KeyHasher.redisPosition(bytes), partition);
+            if (width == KeyStats.WIDE) {
                 key.initWide(bytes);
             }
-            segment.added();
+            shard.added();
         }
         return key;
     }
@@ -139,12 +139,12 @@ public final class KeyTable {
     /** Returns the hashes that it has for every key. */
     public List<ModuloHash> hashes() {
         return Arrays.stream(ModuloHash.values())
-                .filter(hash -> width == Key.WIDE || !RARE.contains(hash))
+                .filter(hash -> width == KeyStats.WIDE || !RARE.contains(hash))
                 .toList();
     }
 
-    public Hashing hashing() {
-        return hashing;
+    public KeyHasher hasher() {
+        return hasher;
     }
 
     /** Returns one over the fraction of keys that is kept: 1 while the counts are exact. */
@@ -154,14 +154,14 @@ public final class KeyTable {
 
     /** Returns how many keys are kept. */
     public long size() {
-        return Arrays.stream(segments).mapToLong(Segment::size).sum();
+        return Arrays.stream(shards).mapToLong(KeyTableShard::size).sum();
     }
 
     /** Visits the kept keys, in an order that has nothing to do with any one of their hashes. */
     public void forEach(Visitor visitor) {
         long heavy = Math.max(MIN_HEAVY_RECORDS, 16 * floor);
-        for (Segment segment : segments) {
-            segment.forEach(key -> {
+        for (KeyTableShard shard : shards) {
+            shard.forEach(key -> {
                 long weight = level == 0 || sampled(mix(key)) ? oneIn() : 0;
                 visitor.visit(key, weight, key.records() >= heavy ? 1 : weight);
             });
@@ -171,28 +171,28 @@ public final class KeyTable {
     private void judgeWidth(Function<KeyTable, ModuloHash> likeliest) {
         judge = null;
         if (!RARE.contains(likeliest.apply(this))) {
-            width = Key.NARROW;
+            width = KeyStats.NARROW;
             maxCapacity = maxCapacity();
-            for (Segment segment : segments) {
-                segment.rebuild(segment.capacity(), width, key -> true);
+            for (KeyTableShard shard : shards) {
+                shard.rebuild(shard.capacity(), width, key -> true);
             }
         }
     }
 
     private int maxCapacity() {
-        return (int) Math.max(64, budgetBytes / segments.length / width / Long.BYTES);
+        return (int) Math.max(64, budgetBytes / shards.length / width / Long.BYTES);
     }
 
     private void thin() {
-        long capacity = (long) maxCapacity * segments.length;
+        long capacity = (long) maxCapacity * shards.length;
         if (admitted < capacity / 8) {
             level++;
         }
         admitted = 0;
         // At most an eighth of the table can have this many records each.
         floor = Math.max(4, records / (capacity / 8));
-        for (Segment segment : segments) {
-            segment.rebuild(segment.capacity(), width, key -> key.records() >= floor || sampled(mix(key)));
+        for (KeyTableShard shard : shards) {
+            shard.rebuild(shard.capacity(), width, key -> key.records() >= floor || sampled(mix(key)));
         }
     }
 
@@ -200,11 +200,11 @@ public final class KeyTable {
         return (mixed & (oneIn() - 1)) == 0;
     }
 
-    static long mix(Key key) {
+    static long mix(KeyStats key) {
         return mix(key.murmurAndCrc(), key.fnv());
     }
 
-    /** The top bits pick the segment, the middle ones the cell, and the low ones the sample. */
+    /** The top bits pick the shard, the middle ones the entry, and the low ones the sample. */
     private static long mix(long murmurAndCrc, int fnv) {
         long h = (murmurAndCrc ^ (murmurAndCrc >>> 31)) * 0x9e3779b97f4a7c15L + fnv;
         h = (h ^ (h >>> 32)) * 0xbf58476d1ce4e5b9L;

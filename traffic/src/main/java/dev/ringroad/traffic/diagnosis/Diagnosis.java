@@ -2,10 +2,10 @@ package dev.ringroad.traffic.diagnosis;
 
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.traffic.Source;
-import dev.ringroad.traffic.count.Hashing;
-import dev.ringroad.traffic.count.Key;
+import dev.ringroad.traffic.count.KeyHasher;
+import dev.ringroad.traffic.count.KeyStats;
 import dev.ringroad.traffic.count.KeyTable;
-import dev.ringroad.traffic.count.Tally;
+import dev.ringroad.traffic.count.TrafficCounts;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -48,40 +48,40 @@ public record Diagnosis(
     /** Reads a source, and diagnoses its records. It may have no more partitions than a ring takes. */
     public static Diagnosis of(Source source) {
         int partitions = source.partitions();
-        Tally tally = new Tally(new KeyTable(
-                Hashing.PARTITIONS,
+        TrafficCounts traffic = new TrafficCounts(new KeyTable(
+                KeyHasher.PARTITIONS,
                 KeyTable.defaultBudget(),
                 keys -> of(keys, partitions).likeliest().hash()));
         try {
-            source.read(tally, done -> {});
+            source.read(traffic, done -> {});
         } finally {
-            tally.finish();
+            traffic.finish();
         }
-        return of(tally.keys(), partitions);
+        return of(traffic.keys(), partitions);
     }
 
     /** Diagnoses a topic from up to 20,000 of its keys. */
     public static Diagnosis of(KeyTable table, int partitions) {
-        List<Key> keys = sample(table);
+        List<KeyStats> keys = sample(table);
         if (keys.stream().anyMatch(key -> key.partition() < 0)) {
             return assumed(MURMUR2, partitions);
         }
-        List<Fit> fits = fits(keys, table.hashes(), candidates(partitions));
-        fits.sort(Comparator.comparingDouble(Fit::share).reversed());
+        List<SchemeFit> fits = fits(keys, table.hashes(), candidates(partitions));
+        fits.sort(Comparator.comparingDouble(SchemeFit::share).reversed());
         Map<String, Double> shares = new LinkedHashMap<>();
         fits.forEach(fit -> shares.putIfAbsent(fit.scheme().writer(), fit.share()));
 
-        Optional<Fit> best = fits.stream().filter(Fit::hasEvidence).findFirst();
+        Optional<SchemeFit> best = fits.stream().filter(SchemeFit::hasEvidence).findFirst();
         if (best.isPresent()) {
-            Fit fit = best.get();
+            SchemeFit fit = best.get();
             return new Diagnosis(
                     fit.share() >= ENOUGH ? fit.scheme().writer() : MIXED, fit.scheme(), fit.counts(), shares, true);
         }
-        boolean tooFew = keys.size() * Math.log(partitions) < Fit.FIRST_EVIDENCE;
+        boolean tooFew = keys.size() * Math.log(partitions) < SchemeFit.FIRST_EVIDENCE;
         if (!tooFew && ignoresKeys(keys, partitions)) {
             return new Diagnosis(ROUND_ROBIN, MURMUR2, List.of(), shares, true);
         }
-        Fit top = fits.get(0);
+        SchemeFit top = fits.get(0);
         return new Diagnosis(
                 tooFew ? UNKNOWN : MIXED, tooFew && top.share() == 1 ? top.scheme() : MURMUR2, List.of(), shares, true);
     }
@@ -91,8 +91,8 @@ public record Diagnosis(
         return !List.of(MIXED, UNKNOWN, ROUND_ROBIN).contains(writtenBy);
     }
 
-    private static boolean ignoresKeys(List<Key> keys, int partitions) {
-        List<Key> busy =
+    private static boolean ignoresKeys(List<KeyStats> keys, int partitions) {
+        List<KeyStats> busy =
                 keys.stream().filter(key -> key.records() >= BUSY_RECORDS).toList();
         long scattered = busy.stream()
                 .filter(key -> partitions == 2 ? key.split() : key.scattered())
@@ -101,21 +101,21 @@ public record Diagnosis(
     }
 
     /** Returns the fits, simplest scheme first, which is the one that wins a tie. */
-    private static List<Fit> fits(List<Key> keys, List<ModuloHash> hashes, List<Integer> candidates) {
-        List<Fit> fits = new ArrayList<>();
+    private static List<SchemeFit> fits(List<KeyStats> keys, List<ModuloHash> hashes, List<Integer> candidates) {
+        List<SchemeFit> fits = new ArrayList<>();
         Stream.concat(hashes.stream().map(Scheme::modulo), Stream.of(Scheme.RING, Scheme.VNODES, Scheme.REDIS))
                 .forEach(scheme -> {
                     boolean settled = fits.stream().anyMatch(fit -> fit.share() == 1);
-                    fits.add(Fit.of(
+                    fits.add(SchemeFit.of(
                             scheme,
                             keys,
                             settled ? candidates.subList(candidates.size() - 1, candidates.size()) : candidates));
                 });
         // An adopted ring looks like its old partitioner in the old partitions, which gives away the hash and the
         // count.
-        for (Fit old : List.copyOf(fits)) {
+        for (SchemeFit old : List.copyOf(fits)) {
             for (int adoptedAt : old.scheme().kind() == Scheme.Kind.MODULO ? old.counts() : List.<Integer>of()) {
-                Fit adopted = Fit.of(Scheme.adopted(old.scheme().hash(), adoptedAt), keys, candidates);
+                SchemeFit adopted = SchemeFit.of(Scheme.adopted(old.scheme().hash(), adoptedAt), keys, candidates);
                 if (adopted.counts().stream().anyMatch(count -> count > adoptedAt)) {
                     fits.add(adopted);
                 }
@@ -136,8 +136,8 @@ public record Diagnosis(
                 .toList();
     }
 
-    private static List<Key> sample(KeyTable table) {
-        List<Key> keys = new ArrayList<>();
+    private static List<KeyStats> sample(KeyTable table) {
+        List<KeyStats> keys = new ArrayList<>();
         table.forEach((key, keyWeight, loadWeight) -> {
             if (keyWeight > 0 && keys.size() < SAMPLE) {
                 keys.add(key.copy());

@@ -7,7 +7,7 @@ import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.ring.Ring;
-import dev.ringroad.traffic.count.Key;
+import dev.ringroad.traffic.count.KeyStats;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -78,7 +78,7 @@ public record Scheme(Kind kind, ModuloHash hash, int adoptedAt) {
     }
 
     /** Returns the partition of each key at a count. Below its adoption, an adopted ring is the old partitioner. */
-    public ToIntFunction<Key> at(int partitions) {
+    public ToIntFunction<KeyStats> at(int partitions) {
         if (kind == Kind.MODULO || partitions <= adoptedAt) {
             return key -> hash.partition(key.hash(hash), partitions);
         }
@@ -97,7 +97,7 @@ public record Scheme(Kind kind, ModuloHash hash, int adoptedAt) {
     }
 
     /** Returns the cell of each key, under a mapping that {@link #of} has a scheme for. */
-    public static ToIntFunction<Key> cells(Mapping mapping) {
+    public static ToIntFunction<KeyStats> cells(Mapping mapping) {
         Placer placer = Placer.of(mapping);
         Rule rule = mapping.rule;
         return key -> placer.cell(
@@ -105,9 +105,9 @@ public record Scheme(Kind kind, ModuloHash hash, int adoptedAt) {
     }
 
     /** As {@link #cells}, for the partition. */
-    public static ToIntFunction<Key> partitions(Mapping mapping) {
+    public static ToIntFunction<KeyStats> partitions(Mapping mapping) {
         Placer placer = Placer.of(mapping);
-        ToIntFunction<Key> cells = cells(mapping);
+        ToIntFunction<KeyStats> cells = cells(mapping);
         return key -> placer.partitionOf(cells.applyAsInt(key));
     }
 

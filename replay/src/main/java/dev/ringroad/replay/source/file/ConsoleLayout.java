@@ -44,12 +44,12 @@ record ConsoleLayout(Pattern labels, boolean labelled, String separator, Set<Pri
     }
 
     /** Returns whether a file is surely this tool's, and not a table or a list of keys. */
-    static boolean recognizes(Sample sample) {
-        List<String> lines = records(sample);
-        if (sample.lines().stream().anyMatch(line -> line.matches(TRAILER))) {
+    static boolean recognizes(FileStart fileStart) {
+        List<String> lines = records(fileStart);
+        if (fileStart.lines().stream().anyMatch(line -> line.matches(TRAILER))) {
             return true;
         }
-        if (lines.isEmpty() || sample.firstLineIsJson()) {
+        if (lines.isEmpty() || fileStart.firstLineIsJson()) {
             return false;
         }
         return FIRST_LABEL.matcher(lines.get(0)).matches()
@@ -57,8 +57,8 @@ record ConsoleLayout(Pattern labels, boolean labelled, String separator, Set<Pri
                 || lines.stream().anyMatch(line -> line.startsWith(NO_HEADERS + "\t") || line.equals(NO_HEADERS));
     }
 
-    static ConsoleLayout of(Sample sample, FileSource.Console said, boolean keyFromValue) {
-        List<String> lines = records(sample);
+    static ConsoleLayout of(FileStart fileStart, FileSource.Console said, boolean keyFromValue) {
+        List<String> lines = records(fileStart);
         String first = lines.isEmpty() ? "" : lines.get(0);
         String separator = said.separator() != null ? said.separator() : separator(first);
         StringBuilder start = new StringBuilder();
@@ -92,8 +92,8 @@ record ConsoleLayout(Pattern labels, boolean labelled, String separator, Set<Pri
         return labels.pattern().contains("<" + name + ">") ? found.group(name) : null;
     }
 
-    private static List<String> records(Sample sample) {
-        return sample.lines().stream().filter(line -> !isRemark(line)).toList();
+    private static List<String> records(FileStart fileStart) {
+        return fileStart.lines().stream().filter(line -> !isRemark(line)).toList();
     }
 
     private static String separator(String first) {

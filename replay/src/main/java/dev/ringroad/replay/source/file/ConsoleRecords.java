@@ -26,14 +26,14 @@ final class ConsoleRecords implements Rows {
     private final Text text;
     private final Lines lines;
     private final ConsoleLayout layout;
-    private final Dump dump;
+    private final DumpedRecords dump;
     private @Nullable String ahead;
     private long line;
     private long joined;
     private long firstJoined;
     private boolean binaryKeys;
 
-    ConsoleRecords(Text text, ConsoleLayout layout, Dump dump) {
+    ConsoleRecords(Text text, ConsoleLayout layout, DumpedRecords dump) {
         if (dump.rekeying().needsRecordKey() && !layout.printed().contains(Printed.KEY)) {
             throw new ConfigException(
                     "The file looks like kafka-console-consumer's output with no keys. Print it again with print.key=true, or give --key value:/pointer, or name its fields in --printed");

@@ -27,23 +27,23 @@ final class CsvRows implements Rows {
     private static final int LONGEST_TOTAL = 16;
 
     private final Lines lines;
-    private final Heading heading;
+    private final CsvHeader header;
     private final Iterator<CSVRecord> records;
     private final RecordReader reader = new RecordReader();
     private final CSVParser parser;
-    private final UnitsRow units = new UnitsRow();
+    private final SecondHeaderCheck secondHeaderCheck = new SecondHeaderCheck();
     private long firstLine;
     private long lineOfFirstRecord;
     private @Nullable String total;
     private @Nullable String secondHeader;
 
     CsvRows(Text text, String column) throws IOException {
-        this.heading = text.look(2 * Lines.MAX_LENGTH, start -> Heading.find(new Lines(start), column));
+        this.header = text.look(2 * Lines.MAX_LENGTH, start -> CsvHeader.find(new Lines(start), column));
         this.lines = new Lines(text);
-        while (lines.number() < heading.line()) {
+        while (lines.number() < header.line()) {
             lines.next();
         }
-        this.parser = heading.format().parse(reader);
+        this.parser = header.format().parse(reader);
         this.records = parser.iterator();
     }
 
@@ -51,15 +51,15 @@ final class CsvRows implements Rows {
     public boolean next(Source.Sink sink) {
         for (List<String> cells = nextCells(); cells != null; cells = nextCells()) {
             // Spreadsheets pad with rows of empty cells, and joining files repeats the header.
-            if (!cells.stream().allMatch(String::isBlank) && !cells.equals(heading.names())) {
+            if (!cells.stream().allMatch(String::isBlank) && !cells.equals(header.names())) {
                 checkShape(cells);
                 noteIfNoRecord(cells);
-                units.see(cells);
+                secondHeaderCheck.see(cells);
                 lineOfFirstRecord = lineOfFirstRecord == 0 ? firstLine : lineOfFirstRecord;
                 long size = cells.stream()
                         .mapToLong(cell -> cell.getBytes(UTF_8).length)
                         .sum();
-                sink.accept(cells.get(heading.column()).getBytes(UTF_8), Source.NO_PARTITION, size, 0);
+                sink.accept(cells.get(header.column()).getBytes(UTF_8), Source.NO_PARTITION, size, 0);
                 return true;
             }
         }
@@ -68,7 +68,7 @@ final class CsvRows implements Rows {
 
     @Override
     public List<String> notes() {
-        String unitsNote = secondHeader == null && units.isFirst()
+        String unitsNote = secondHeader == null && secondHeaderCheck.isFirst()
                 ? "Line " + lineOfFirstRecord
                         + " looks like a row of units or a second header, and counts as a record. Remove it unless it is one."
                 : null;
@@ -78,7 +78,7 @@ final class CsvRows implements Rows {
     }
 
     private void noteIfNoRecord(List<String> cells) {
-        String key = cells.get(heading.column());
+        String key = cells.get(header.column());
         for (String label : List.of(key, cells.get(0))) {
             if (total == null
                     && label.length() <= LONGEST_TOTAL
@@ -89,14 +89,14 @@ final class CsvRows implements Rows {
         }
         if (secondHeader == null
                 && key.strip()
-                        .equalsIgnoreCase(heading.names().get(heading.column()).strip())) {
+                        .equalsIgnoreCase(header.names().get(header.column()).strip())) {
             secondHeader = "Line " + firstLine + " looks like a header ('" + key
-                    + "'), and counts as a record. If line " + heading.line() + " is only a title, remove that.";
+                    + "'), and counts as a record. If line " + header.line() + " is only a title, remove that.";
         }
     }
 
     private @Nullable List<String> nextCells() {
-        firstLine = heading.line() + parser.getCurrentLineNumber() + 1;
+        firstLine = header.line() + parser.getCurrentLineNumber() + 1;
         reader.recordLength = 0;
         try {
             return records.hasNext() ? records.next().toList() : null;
@@ -110,11 +110,11 @@ final class CsvRows implements Rows {
     }
 
     private void checkShape(List<String> cells) {
-        int named = heading.names().size();
-        while (heading.names().get(named - 1).isBlank() && named > heading.column() + 1) {
+        int named = header.names().size();
+        while (header.names().get(named - 1).isBlank() && named > header.column() + 1) {
             named--;
         }
-        if (cells.size() < named || !cells.stream().skip(heading.names().size()).allMatch(String::isBlank)) {
+        if (cells.size() < named || !cells.stream().skip(header.names().size()).allMatch(String::isBlank)) {
             throw lines.error(
                     firstLine,
                     "it has " + Figures.count(cells.size(), "cell") + " and the header has " + named

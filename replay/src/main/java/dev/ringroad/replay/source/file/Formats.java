@@ -10,13 +10,13 @@ final class Formats {
     private final Path file;
     private final Text text;
     private final FileSource.Options options;
-    private final Dump dump;
+    private final DumpedRecords dump;
 
     Formats(Path file, Text text, int partitions, FileSource.Options options) {
         this.file = file;
         this.text = text;
         this.options = options;
-        this.dump = new Dump(partitions, options.rekeying());
+        this.dump = new DumpedRecords(partitions, options.rekeying());
     }
 
     Rows rows() throws IOException {
@@ -26,10 +26,10 @@ final class Formats {
         }
         FileSource.Format format = options.format();
         if (format == FileSource.Format.CONSOLE || !options.console().equals(FileSource.Console.UNSAID)) {
-            return console(Sample.of(text, options.maxRecords()));
+            return console(FileStart.of(text, options.maxRecords()));
         }
         if (format == null) {
-            return recognize(Sample.of(text, options.maxRecords()));
+            return recognize(FileStart.of(text, options.maxRecords()));
         }
         return switch (format) {
             case KCAT, RECORDS -> new JsonRecords(text, dump);
@@ -38,34 +38,34 @@ final class Formats {
         };
     }
 
-    private Rows recognize(Sample sample) throws IOException {
-        Envelope first = sample.value();
-        if (sample.isEmptyDump()
-                || (first != null && first.isRecord() && (first.isKcats() || !keyLiesInFirstLine(sample)))) {
+    private Rows recognize(FileStart fileStart) throws IOException {
+        JsonEnvelope first = fileStart.value();
+        if (fileStart.isEmptyDump()
+                || (first != null && first.isRecord() && (first.isKcats() || !keyLiesInFirstLine(fileStart)))) {
             return new JsonRecords(text, dump);
         }
-        if (ConsoleLayout.recognizes(sample)) {
-            return console(sample);
+        if (ConsoleLayout.recognizes(fileStart)) {
+            return console(fileStart);
         }
-        WrongKind.refuseDumpLog(sample.lines());
+        WrongFileKind.refuseDumpLog(fileStart.lines());
         if (options.rekeying().changesKeys()) {
             ValueRows values = values();
-            WrongKind.refuseUnlessJson(Lines.nameOf(file), sample);
-            boolean oneALine = sample.firstLineIsJson()
-                    && (values.takesArrays() || !sample.first().strip().startsWith("["));
-            return oneALine || !sample.startsLikeJson() ? values.lines(text) : values.stream(text);
+            WrongFileKind.refuseUnlessJson(Lines.nameOf(file), fileStart);
+            boolean oneALine = fileStart.firstLineIsJson()
+                    && (values.takesArrays() || !fileStart.first().strip().startsWith("["));
+            return oneALine || !fileStart.startsLikeJson() ? values.lines(text) : values.stream(text);
         }
-        return new KeyLines(file, text, sample);
+        return new KeyLines(file, text, fileStart);
     }
 
-    private Rows console(Sample sample) {
+    private Rows console(FileStart fileStart) {
         boolean keyFromValue = options.rekeying().reader().spec().needsOnlyValue();
-        return new ConsoleRecords(text, ConsoleLayout.of(sample, options.console(), keyFromValue), dump);
+        return new ConsoleRecords(text, ConsoleLayout.of(fileStart, options.console(), keyFromValue), dump);
     }
 
     /** Values can have a partition and an offset of their own. */
-    private boolean keyLiesInFirstLine(Sample sample) {
-        return options.rekeying().reader().spec().needsOnlyValue() && values().findsKeyIn(sample.first());
+    private boolean keyLiesInFirstLine(FileStart fileStart) {
+        return options.rekeying().reader().spec().needsOnlyValue() && values().findsKeyIn(fileStart.first());
     }
 
     private ValueRows values() {

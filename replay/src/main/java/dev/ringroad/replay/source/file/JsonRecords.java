@@ -12,18 +12,18 @@ import org.apache.kafka.common.header.Headers;
 import org.apache.kafka.common.header.internals.RecordHeaders;
 import org.jspecify.annotations.Nullable;
 
-/** Records as kcat, rpk and web consoles write them: an {@link Envelope} for each. */
+/** Records as kcat, rpk and web consoles write them: an {@link JsonEnvelope} for each. */
 final class JsonRecords implements Rows {
     private static final Pattern TOPIC = Pattern.compile("[\\w.-]+");
 
     private final Text text;
     private final JsonValues values;
-    private final Dump dump;
+    private final DumpedRecords dump;
     private @Nullable String topic;
     private boolean notUtf8;
     private boolean controlBytes;
 
-    JsonRecords(Text text, Dump dump) throws IOException {
+    JsonRecords(Text text, DumpedRecords dump) throws IOException {
         this.text = text;
         this.values = new JsonValues(text);
         this.dump = dump;
@@ -31,7 +31,7 @@ final class JsonRecords implements Rows {
 
     @Override
     public boolean next(Source.Sink sink) throws IOException {
-        return values.next(parser -> pass(new Envelope(parser), sink)) != null;
+        return values.next(parser -> pass(new JsonEnvelope(parser), sink)) != null;
     }
 
     @Override
@@ -47,7 +47,7 @@ final class JsonRecords implements Rows {
                 : List.of();
     }
 
-    private Envelope pass(Envelope record, Source.Sink sink) throws IOException {
+    private JsonEnvelope pass(JsonEnvelope record, Source.Sink sink) throws IOException {
         if (!record.isRecord()) {
             throw values.error(
                     "it is not a record as kcat -J, rpk or a web console writes it, with a partition and an offset");

@@ -27,7 +27,7 @@ final class JsonValues {
 
     JsonValues(Text text) throws IOException {
         this.text = text;
-        this.parser = Cell.JSON.createParser(new Filter());
+        this.parser = RawJson.JSON.createParser(new Filter());
     }
 
     /** Returns what is read of the next value, or null after the last. */

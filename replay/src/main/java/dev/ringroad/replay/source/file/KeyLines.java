@@ -22,24 +22,24 @@ final class KeyLines implements Rows {
     private final List<String> notes = new ArrayList<>();
     private boolean fromConsole;
 
-    KeyLines(Path file, Text text, Sample sample) throws IOException {
+    KeyLines(Path file, Text text, FileStart fileStart) throws IOException {
         String name = Lines.nameOf(file);
         String bare = name.toLowerCase(Locale.ROOT).replaceFirst("\\.(gz|zstd?|bz2|xz)$", "");
         String ask = "Say where the key lies in " + name + ", with ";
-        if (sample.startsLikeJson() || (!sample.lines().isEmpty() && bare.matches(".*\\.(jsonl?|ndjson)"))) {
+        if (fileStart.startsLikeJson() || (!fileStart.lines().isEmpty() && bare.matches(".*\\.(jsonl?|ndjson)"))) {
             throw new ConfigException(ask + "--key value:/pointer" + OR_LINES);
         }
-        if (!sample.lines().isEmpty() && bare.matches(".*\\.[ct]sv")) {
+        if (!fileStart.lines().isEmpty() && bare.matches(".*\\.[ct]sv")) {
             throw new ConfigException(ask + "--column NAME" + OR_LINES);
         }
-        if (2 * sample.lines().stream().filter(line -> line.contains("{\"")).count()
-                > sample.lines().size()) {
+        if (2 * fileStart.lines().stream().filter(line -> line.contains("{\"")).count()
+                > fileStart.lines().size()) {
             throw new ConfigException("The lines of " + name
                     + " have JSON in them. If a key and a separator come before it, give --key-separator; for a table, give --column NAME"
                     + OR_LINES);
         }
-        for (char delimiter : Heading.DELIMITERS) {
-            List<String> firstRow = sample.firstRow(delimiter);
+        for (char delimiter : CsvHeader.DELIMITERS) {
+            List<String> firstRow = fileStart.firstRow(delimiter);
             String console = delimiter == '\t' ? ", or --format console for keys and values" : "";
             if (!firstRow.isEmpty()
                     && (delimiter == '\t'
@@ -54,14 +54,14 @@ final class KeyLines implements Rows {
             }
         }
         if (notes.isEmpty()) {
-            KeySeparator.guess(sample.lines())
+            KeySeparator.guess(fileStart.lines())
                     .map(Printable::escape)
                     .ifPresent(separator -> notes.add("Each whole line counts as a key, as in '"
-                            + Printable.shorten(sample.first(), 40)
+                            + Printable.shorten(fileStart.first(), 40)
                             + "'. If the lines are keys and values, give --key-separator '" + separator + "'."));
         }
-        if (HEADER.matcher(sample.first()).matches()) {
-            notes.add("The first line, '" + Printable.shorten(sample.first(), 40)
+        if (HEADER.matcher(fileStart.first()).matches()) {
+            notes.add("The first line, '" + Printable.shorten(fileStart.first(), 40)
                     + "', counts as a key. If it is a header, give it in --column.");
         }
         rows = new LineRows(new Lines(text), (line, sink) -> {

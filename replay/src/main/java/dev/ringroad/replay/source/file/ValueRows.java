@@ -60,7 +60,7 @@ final class ValueRows {
     Rows stream(Text text) throws IOException {
         JsonValues values = new JsonValues(text);
         return sink -> {
-            Cell value = values.next(Cell::read);
+            RawJson value = values.next(RawJson::read);
             if (value != null) {
                 text.requireText(value.text(), values.line());
                 pass(text.bytes(value.json(), values.line()), sink, values::error);

@@ -7,7 +7,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Files that are not what the options take them for. In the inputs, a tilde stands for a line end. */
-class WrongKindTest {
+class WrongFileKindTest {
     @ParameterizedTest
     @CsvSource(delimiter = '!', textBlock = """
             Dumping 0.log~Log starting offset: 0 ! key ! kafka-dump-log

@@ -19,7 +19,7 @@ import org.apache.kafka.common.TopicPartition;
  * <p>Kafka does not store when a record arrived, and a producer may stamp it with the time of an event long ago. Such a
  * <em>backdated</em> record shows only by lying after one whose timestamp is within the window.
  */
-final class Arrivals {
+final class ArrivalFilter {
     /** So many records must be dated within the window before those after them are believed to be. One may have a fast clock. */
     private static final int WITNESSES = 5;
 
@@ -29,7 +29,7 @@ final class Arrivals {
     /** Producers' clocks always differ a little, so a smaller share of backdated records is not worth a word. */
     private static final double NOTABLE_SHARE = 0.01;
 
-    private final Window window;
+    private final ReadWindow window;
     private final long since;
     private final boolean countsBackdated;
     private long oldestCounted = Long.MAX_VALUE;
@@ -38,50 +38,50 @@ final class Arrivals {
     private long counted;
     private long leftOut;
 
-    Arrivals(Window window, boolean countsBackdated) {
+    ArrivalFilter(ReadWindow window, boolean countsBackdated) {
         Instant first = window.since();
         this.window = window;
         this.since = first == null ? Long.MIN_VALUE : first.toEpochMilli();
         this.countsBackdated = countsBackdated;
     }
 
-    /** Takes each record of a stretch in turn, and returns whether it counts. */
-    boolean admits(Stretch stretch, long offset, long timestamp) {
-        if (stretch.inWindow == 0 && stretch.backdated == 0) {
-            stretch.startsAtMarker = offset > stretch.start;
+    /** Takes each record of a scan in turn, and returns whether it counts. */
+    boolean admits(PartitionScan scan, long offset, long timestamp) {
+        if (scan.inWindow == 0 && scan.backdated == 0) {
+            scan.startsAtMarker = offset > scan.start;
         }
         if (timestamp >= since) {
             inWindow++;
-            stretch.inWindow++;
-            stretch.lastInWindow = timestamp;
+            scan.inWindow++;
+            scan.lastInWindow = timestamp;
             return window.covers(timestamp);
         }
-        stretch.backdated++;
-        if (countsBackdated && (stretch.startsAtMarker || stretch.inWindow >= WITNESSES)) {
+        scan.backdated++;
+        if (countsBackdated && (scan.startsAtMarker || scan.inWindow >= WITNESSES)) {
             counted++;
             oldestCounted = Math.min(oldestCounted, Math.max(0, timestamp));
             return true;
         }
         leftOut++;
-        stretch.leftOut++;
+        scan.leftOut++;
         oldestLeftOut = Math.min(oldestLeftOut, Math.max(0, timestamp));
         return false;
     }
 
     /** Returns the best guess at when the record that was just admitted arrived. */
-    long timeOf(Stretch stretch, long timestamp) {
-        return timestamp >= since ? timestamp : Math.max(timestamp, stretch.lastInWindow);
+    long timeOf(PartitionScan scan, long timestamp) {
+        return timestamp >= since ? timestamp : Math.max(timestamp, scan.lastInWindow);
     }
 
     /** Returns what the user should know once all is read, or throws if the partitions' counts cannot be compared. */
-    List<String> review(Cluster cluster, List<Stretch> stretches) {
+    List<String> review(Cluster cluster, List<PartitionScan> scans) {
         if (window.since() == null) {
             return List.of();
         }
         List<String> notes = new ArrayList<>();
         String before = "dated before " + Instant.ofEpochMilli(since);
         if (isNotable(counted)) {
-            requireComparable(cluster, stretches);
+            requireComparable(cluster, scans);
             notes.add(Figures.count(counted, "record") + " " + before + " arrived after that, and are counted.");
         }
         if (isNotable(leftOut)) {
@@ -89,8 +89,8 @@ final class Arrivals {
                     + " lie after a later one, and are not counted. If their timestamps are event time, give --since "
                     + Instant.ofEpochMilli(oldestLeftOut) + ".");
         }
-        List<Stretch> unread = stretches.stream()
-                .filter(stretch -> stretch.left() == 0 && stretch.inWindow == 0 && stretch.backdated == 0)
+        List<PartitionScan> unread = scans.stream()
+                .filter(scan -> scan.left() == 0 && scan.inWindow == 0 && scan.backdated == 0)
                 .toList();
         int idle = startingAfter(cluster, unread, OffsetSpec.earliest()).size();
         if (idle > 0) {
@@ -102,11 +102,11 @@ final class Arrivals {
     }
 
     /** Backdated records that are counted in some partitions and missed in others would look like skew. */
-    private void requireComparable(Cluster cluster, List<Stretch> stretches) {
-        List<Stretch> unsure = stretches.stream()
-                .filter(stretch -> !stretch.startsAtMarker && stretch.inWindow < ENOUGH_TO_COMPARE)
+    private void requireComparable(Cluster cluster, List<PartitionScan> scans) {
+        List<PartitionScan> unsure = scans.stream()
+                .filter(scan -> !scan.startsAtMarker && scan.inWindow < ENOUGH_TO_COMPARE)
                 .toList();
-        if (unsure.stream().anyMatch(stretch -> stretch.leftOut > 0)
+        if (unsure.stream().anyMatch(scan -> scan.leftOut > 0)
                 || !startingAfter(cluster, unsure, OffsetSpec.forTimestamp(oldestCounted))
                         .isEmpty()) {
             throw new Failure(Figures.count(counted, "record") + " arrived lately with older timestamps, but some"
@@ -117,17 +117,14 @@ final class Arrivals {
         }
     }
 
-    /** Returns the stretches that begin after an offset, and so leave out records from there on. */
-    private static List<Stretch> startingAfter(Cluster cluster, List<Stretch> stretches, OffsetSpec which) {
+    /** Returns the scans that begin after an offset, and so leave out records from there on. */
+    private static List<PartitionScan> startingAfter(Cluster cluster, List<PartitionScan> scans, OffsetSpec which) {
         Map<TopicPartition, Long> offsets = cluster.offsets()
-                .find(
-                        stretches.stream().map(stretch -> stretch.partition).toList(),
-                        which,
-                        IsolationLevel.READ_COMMITTED);
-        return stretches.stream()
-                .filter(stretch -> {
-                    long offset = requireNonNull(offsets.get(stretch.partition));
-                    return offset >= 0 && offset < stretch.start;
+                .find(scans.stream().map(scan -> scan.partition).toList(), which, IsolationLevel.READ_COMMITTED);
+        return scans.stream()
+                .filter(scan -> {
+                    long offset = requireNonNull(offsets.get(scan.partition));
+                    return offset >= 0 && offset < scan.start;
                 })
                 .toList();
     }

@@ -6,7 +6,7 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
 /** Notices a table whose first record is really a second header: units, types, translations or a rule. */
-final class UnitsRow {
+final class SecondHeaderCheck {
     private static final int ROWS_COMPARED = 20;
     private static final Pattern UNIT_OR_RULE = Pattern.compile("\\(.*\\)|\\[[^\"{]*]|:?[-=]{2,}:?");
     private static final Pattern NUMBER = Pattern.compile("[-+\\p{Sc}]{0,2}[0-9][0-9.,:/' -]*[%\\p{Sc}]?");
@@ -38,8 +38,8 @@ final class UnitsRow {
     }
 
     boolean isFirst() {
-        List<String> filled = first.stream().filter(UnitsRow::hasValue).toList();
-        if (filled.isEmpty() || filled.stream().anyMatch(UnitsRow::isNumber)) {
+        List<String> filled = first.stream().filter(SecondHeaderCheck::hasValue).toList();
+        if (filled.isEmpty() || filled.stream().anyMatch(SecondHeaderCheck::isNumber)) {
             return false;
         }
         return filled.stream().allMatch(cell -> UNIT_OR_RULE.matcher(cell).matches())

@@ -1,7 +1,7 @@
 package dev.ringroad.traffic.count;
 
 /** Records on their way from the thread that reads to the thread that counts. */
-final class Batch {
+final class KeyBatch {
     private static final int RECORDS = 4_096;
     private static final int KEY_BYTES = 1 << 20;
 

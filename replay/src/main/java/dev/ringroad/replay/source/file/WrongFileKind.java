@@ -6,12 +6,12 @@ import java.util.regex.Pattern;
 import org.apache.kafka.common.config.ConfigException;
 
 /** Refuses files that are not what the options take them for, in words that say what they are. */
-final class WrongKind {
+final class WrongFileKind {
     private static final Pattern DUMP_LOG =
             Pattern.compile("Dumping .*\\.log\\s*$|baseOffset: [0-9]+ lastOffset: [0-9]+ "
                     + "|\\| offset: [0-9]+ (CreateTime|LogAppendTime|NoTimestampType|isValid): ");
 
-    private WrongKind() {}
+    private WrongFileKind() {}
 
     /** Reading it would mislead: it has aborted records too, keys only as decoded text, and no partitions. */
     static void refuseDumpLog(List<String> firstLines) {
@@ -23,17 +23,17 @@ final class WrongKind {
     }
 
     /** Refuses a file that {@code --key} takes for JSON values, if none of its first lines is one. */
-    static void refuseUnlessJson(String name, Sample sample) throws IOException {
-        if (sample.lines().isEmpty() || sample.firstLineIsJson() || sample.hasLineThatStartsLikeJson()) {
+    static void refuseUnlessJson(String name, FileStart fileStart) throws IOException {
+        if (fileStart.lines().isEmpty() || fileStart.firstLineIsJson() || fileStart.hasLineThatStartsLikeJson()) {
             return;
         }
         String mustBeJson = "--key takes a field from JSON, but ";
-        if (sample.first().matches("(?s)[^\"]*\\{\\s*\"[^\"].*")) {
+        if (fileStart.first().matches("(?s)[^\"]*\\{\\s*\"[^\"].*")) {
             throw new ConfigException(mustBeJson + "the lines of " + name
                     + " have something before theirs. If that is a key and a separator, give --key-separator");
         }
-        for (char delimiter : Heading.DELIMITERS) {
-            if (!sample.firstRow(delimiter).isEmpty()) {
+        for (char delimiter : CsvHeader.DELIMITERS) {
+            if (!fileStart.firstRow(delimiter).isEmpty()) {
                 throw new ConfigException(
                         mustBeJson + name + " is a table. Name the key's column with --column instead");
             }

@@ -15,23 +15,28 @@ import java.util.Optional;
  * @param before the ring to draw for today
  * @param after the ring to draw for the chosen strategy
  */
-public record Target(
-        Change change, Outcome today, Map<String, Outcome> outcomes, String chosen, Ring before, Ring after) {
-    public Outcome outcome() {
+public record ScenarioResult(
+        Scenario scenario,
+        StrategyResult today,
+        Map<String, StrategyResult> outcomes,
+        String chosen,
+        Ring before,
+        Ring after) {
+    public StrategyResult outcome() {
         return requireNonNull(outcomes.get(chosen));
     }
 
     public Strategy strategy() {
-        return requireNonNull(change.strategies().get(chosen));
+        return requireNonNull(scenario.strategies().get(chosen));
     }
 
     /** Returns the partitioner of the chosen strategy, or nothing for a change of workers. */
     public Optional<Scheme> scheme() {
-        return Optional.ofNullable(change.schemes().get(chosen));
+        return Optional.ofNullable(scenario.schemes().get(chosen));
     }
 
     public boolean ofWorkers() {
-        return change.schemes().isEmpty();
+        return scenario.schemes().isEmpty();
     }
 
     /** Returns {@code partition} or {@code worker}. */

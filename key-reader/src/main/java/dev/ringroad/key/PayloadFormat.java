@@ -4,7 +4,7 @@ import com.fasterxml.jackson.core.JsonPointer;
 import org.jspecify.annotations.Nullable;
 
 /** A way of encoding a payload. Implementations are thread-safe, and take time and memory in proportion to the bytes. */
-interface Format {
+interface PayloadFormat {
     int MAX_DEPTH = 100;
 
     /**

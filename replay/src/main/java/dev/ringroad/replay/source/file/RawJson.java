@@ -21,21 +21,21 @@ import java.util.Map;
  *
  * @param text a string's characters, or else the value's JSON
  */
-record Cell(JsonToken token, String text) {
+record RawJson(JsonToken token, String text) {
     static final JsonFactory JSON = JsonFactory.builder()
             .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
             .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
             .disable(StreamReadFeature.AUTO_CLOSE_SOURCE)
             .build();
-    static final Cell NULL = new Cell(JsonToken.VALUE_NULL, "null");
+    static final RawJson NULL = new RawJson(JsonToken.VALUE_NULL, "null");
 
     private static final int MAX_CHILDREN = 20_000;
 
     /** Reads the value at which a parser stands. */
-    static Cell read(JsonParser parser) throws IOException {
+    static RawJson read(JsonParser parser) throws IOException {
         JsonToken token = parser.currentToken();
         if (!token.isStructStart()) {
-            return new Cell(token, parser.getText());
+            return new RawJson(token, parser.getText());
         }
         StringWriter json = new StringWriter();
         try (JsonGenerator copy = JSON.createGenerator(json)) {
@@ -48,12 +48,12 @@ record Cell(JsonToken token, String text) {
                 }
             }
         }
-        return new Cell(token, json.toString());
+        return new RawJson(token, json.toString());
     }
 
     /** Reads the fields of the object at which a parser stands, or the items of the array, which have no names. */
-    static List<Map.Entry<String, Cell>> children(JsonParser parser) throws IOException {
-        List<Map.Entry<String, Cell>> children = new ArrayList<>();
+    static List<Map.Entry<String, RawJson>> children(JsonParser parser) throws IOException {
+        List<Map.Entry<String, RawJson>> children = new ArrayList<>();
         while (!parser.nextToken().isStructEnd()) {
             String name = "";
             if (parser.currentToken() == JsonToken.FIELD_NAME) {
@@ -69,7 +69,7 @@ record Cell(JsonToken token, String text) {
         return children;
     }
 
-    List<Map.Entry<String, Cell>> children() throws IOException {
+    List<Map.Entry<String, RawJson>> children() throws IOException {
         if (!token.isStructStart()) {
             return List.of();
         }
@@ -80,8 +80,8 @@ record Cell(JsonToken token, String text) {
     }
 
     /** Returns an object's fields, of which the last of one name counts. */
-    Map<String, Cell> fields() throws IOException {
-        Map<String, Cell> fields = new HashMap<>();
+    Map<String, RawJson> fields() throws IOException {
+        Map<String, RawJson> fields = new HashMap<>();
         if (token == JsonToken.START_OBJECT) {
             children().forEach(field -> fields.put(field.getKey(), field.getValue()));
         }

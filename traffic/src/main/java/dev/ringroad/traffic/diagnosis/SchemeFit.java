@@ -2,7 +2,7 @@ package dev.ringroad.traffic.diagnosis;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.ringroad.traffic.count.Key;
+import dev.ringroad.traffic.count.KeyStats;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Comparator;
@@ -23,7 +23,7 @@ import java.util.function.ToIntFunction;
  * @param counts the partition counts that the scheme wrote at, ascending; none if there is no evidence for it
  * @param share the fraction of keys that lie where the scheme puts them
  */
-record Fit(Scheme scheme, List<Integer> counts, double share) {
+record SchemeFit(Scheme scheme, List<Integer> counts, double share) {
     /** In nats: chance gives this much evidence less than once in 400 million tries. */
     static final double FIRST_EVIDENCE = 20;
 
@@ -33,7 +33,7 @@ record Fit(Scheme scheme, List<Integer> counts, double share) {
     private static final double MIN_LIFT = 1.5;
 
     /** Tries the counts, of which the last is today's. Of two that explain as much, the later wins. */
-    static Fit of(Scheme scheme, List<Key> keys, List<Integer> candidates) {
+    static SchemeFit of(Scheme scheme, List<KeyStats> keys, List<Integer> candidates) {
         Map<Integer, BitSet> hits = new TreeMap<>(Comparator.reverseOrder());
         int today = candidates.get(candidates.size() - 1);
         BitSet hitToday = hits(scheme, keys, today);
@@ -60,7 +60,7 @@ record Fit(Scheme scheme, List<Integer> counts, double share) {
             unexplained.clear();
         }
         int explained = counts.isEmpty() ? hitToday.cardinality() : keys.size() - unexplained.cardinality();
-        return new Fit(scheme, List.copyOf(counts), keys.isEmpty() ? 0 : (double) explained / keys.size());
+        return new SchemeFit(scheme, List.copyOf(counts), keys.isEmpty() ? 0 : (double) explained / keys.size());
     }
 
     boolean hasEvidence() {
@@ -68,7 +68,7 @@ record Fit(Scheme scheme, List<Integer> counts, double share) {
     }
 
     /** Returns the count that explains the most of what is left, or 0 if none has the evidence. */
-    private static int best(Map<Integer, BitSet> hits, List<Key> keys, BitSet unexplained, double needed) {
+    private static int best(Map<Integer, BitSet> hits, List<KeyStats> keys, BitSet unexplained, double needed) {
         int[] partitions =
                 unexplained.stream().map(i -> keys.get(i).partition()).toArray();
         int best = 0;
@@ -103,8 +103,8 @@ record Fit(Scheme scheme, List<Integer> counts, double share) {
                 + (hits == tries ? 0 : (tries - hits) * Math.log((1 - rate) / (1 - chance)));
     }
 
-    private static BitSet hits(Scheme scheme, List<Key> keys, int count) {
-        ToIntFunction<Key> placed = scheme.at(count);
+    private static BitSet hits(Scheme scheme, List<KeyStats> keys, int count) {
+        ToIntFunction<KeyStats> placed = scheme.at(count);
         BitSet hits = new BitSet();
         for (int i = 0; i < keys.size(); i++) {
             hits.set(i, placed.applyAsInt(keys.get(i)) == keys.get(i).partition());

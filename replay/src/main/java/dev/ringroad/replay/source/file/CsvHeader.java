@@ -19,20 +19,20 @@ import org.jspecify.annotations.Nullable;
  * @param line its number in the file
  * @param column the index of the column that holds the key
  */
-record Heading(long line, CSVFormat format, List<String> names, int column) {
+record CsvHeader(long line, CSVFormat format, List<String> names, int column) {
     static final List<Character> DELIMITERS = List.of(',', ';', '\t', '|');
 
     private static final int SEARCH_LINES = 50;
 
     /** Finds the first line that has the column among others or, failing that, alone: a title can be a column's name. */
-    static Heading find(Lines lines, String column) throws IOException {
+    static CsvHeader find(Lines lines, String column) throws IOException {
         String first = "";
-        Heading alone = null;
+        CsvHeader alone = null;
         for (String line = LineRows.nextFilled(lines);
                 line != null && lines.number() <= SEARCH_LINES;
                 line = LineRows.nextFilled(lines)) {
             first = first.isEmpty() ? line : first;
-            Heading found = of(lines, line, column);
+            CsvHeader found = of(lines, line, column);
             if (found != null
                     && found.names().stream().filter(name -> !name.isBlank()).count() > 1) {
                 return found;
@@ -42,8 +42,8 @@ record Heading(long line, CSVFormat format, List<String> names, int column) {
         if (alone != null) {
             return alone;
         }
-        WrongKind.refuseDumpLog(List.of(first));
-        if (Sample.startsLikeJson(first)) {
+        WrongFileKind.refuseDumpLog(List.of(first));
+        if (FileStart.startsLikeJson(first)) {
             throw new ConfigException(
                     "--column is for tables, but the file is JSON. Give --key value:/pointer instead");
         }
@@ -64,13 +64,13 @@ record Heading(long line, CSVFormat format, List<String> names, int column) {
         return CSVFormat.RFC4180.builder().setDelimiter(delimiter).get();
     }
 
-    private static @Nullable Heading of(Lines lines, String line, String column) throws IOException {
-        Heading widest = null;
+    private static @Nullable CsvHeader of(Lines lines, String line, String column) throws IOException {
+        CsvHeader widest = null;
         for (char delimiter : DELIMITERS) {
             List<String> names = split(delimiter, line);
             int index = indexOf(lines, column, names);
             if (index >= 0 && (widest == null || names.size() > widest.names().size())) {
-                widest = new Heading(lines.number(), format(delimiter), names, index);
+                widest = new CsvHeader(lines.number(), format(delimiter), names, index);
             }
         }
         return widest;

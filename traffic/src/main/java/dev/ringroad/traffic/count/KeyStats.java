@@ -18,7 +18,7 @@ import java.util.zip.CRC32;
  * 4: kafkajs-legacy (32)   java-hashcode (32)         in a wide table only
  * </pre>
  */
-public final class Key {
+public final class KeyStats {
     static final int NARROW = 4;
     static final int WIDE = 5;
 
@@ -29,83 +29,83 @@ public final class Key {
     private static final long FLAGS = (1 << FLAG_BITS) - 1;
     private static final long MAX_TIMESTAMP = (1L << 43) - 1;
 
-    private long[] cells = new long[WIDE];
+    private long[] words = new long[WIDE];
     private int at;
 
     /** Returns the key's position on the rings that hash with murmur2. */
     public long position() {
-        return cells[at] >>> 32;
+        return words[at] >>> 32;
     }
 
     public long redisPosition() {
-        return (cells[at + 2] & ((1L << SLOT_BITS) - 1)) << (32 - SLOT_BITS);
+        return (words[at + 2] & ((1L << SLOT_BITS) - 1)) << (32 - SLOT_BITS);
     }
 
     /** Returns one of the {@link KeyTable#hashes} of its table. */
     public int hash(ModuloHash hash) {
         return switch (hash) {
             case MURMUR2, MURMUR2_UNMASKED -> (int) position();
-            case CRC32 -> (int) cells[at];
+            case CRC32 -> (int) words[at];
             case FNV1A, FNV1A_MASKED -> fnv();
-            case KAFKAJS_LEGACY -> (int) (cells[at + 4] >>> 32);
-            case JAVA_HASHCODE -> (int) cells[at + 4];
+            case KAFKAJS_LEGACY -> (int) (words[at + 4] >>> 32);
+            case JAVA_HASHCODE -> (int) words[at + 4];
         };
     }
 
     public long records() {
-        return cells[at + 1] & LOW;
+        return words[at + 1] & LOW;
     }
 
     public long bytes() {
-        return cells[at + 2] >>> SLOT_BITS;
+        return words[at + 2] >>> SLOT_BITS;
     }
 
     /** Returns the partition of the key's newest record, or a negative number if the source did not say. */
     public int partition() {
-        return (int) ((cells[at + 3] & ((1L << PLACE_BITS) - 1)) >>> FLAG_BITS) - 1;
+        return (int) ((words[at + 3] & ((1L << PLACE_BITS) - 1)) >>> FLAG_BITS) - 1;
     }
 
     /** Returns whether the key was seen in more than one partition. */
     public boolean split() {
-        return (cells[at + 3] & 1) != 0;
+        return (words[at + 3] & 1) != 0;
     }
 
     /** Returns whether the key was surely seen in three partitions or more. A resize gives it only two. */
     public boolean scattered() {
-        return Long.bitCount((cells[at + 3] & FLAGS) >>> 1) >= 3;
+        return Long.bitCount((words[at + 3] & FLAGS) >>> 1) >= 3;
     }
 
     /** Returns a key that does not change when this view moves on. */
-    public Key copy() {
-        return new Key().moveTo(Arrays.copyOfRange(cells, at, at + WIDE), 0);
+    public KeyStats copy() {
+        return new KeyStats().moveTo(Arrays.copyOfRange(words, at, at + WIDE), 0);
     }
 
-    Key moveTo(long[] table, int index) {
+    KeyStats moveTo(long[] table, int index) {
         // Storing a reference costs a write barrier, and most moves stay in one table.
-        if (cells != table) {
-            cells = table;
+        if (words != table) {
+            words = table;
         }
         at = index;
         return this;
     }
 
     long murmurAndCrc() {
-        return cells[at];
+        return words[at];
     }
 
     int fnv() {
-        return (int) (cells[at + 1] >>> 32);
+        return (int) (words[at + 1] >>> 32);
     }
 
     void init(long murmurAndCrc, int fnv, long redisPosition, int partition) {
-        cells[at] = murmurAndCrc;
-        cells[at + 1] = (long) fnv << 32;
-        cells[at + 2] = redisPosition >>> (32 - SLOT_BITS);
-        cells[at + 3] = place(partition, 0);
+        words[at] = murmurAndCrc;
+        words[at + 1] = (long) fnv << 32;
+        words[at + 2] = redisPosition >>> (32 - SLOT_BITS);
+        words[at + 3] = place(partition, 0);
     }
 
     void initWide(byte[] bytes) {
-        cells[at + 4] = (long) ModuloHash.KAFKAJS_LEGACY.hash(bytes) << 32
+        words[at + 4] = (long) ModuloHash.KAFKAJS_LEGACY.hash(bytes) << 32
                 | Integer.toUnsignedLong(ModuloHash.JAVA_HASHCODE.hash(bytes));
     }
 
@@ -115,10 +115,10 @@ public final class Key {
             throw new Failure("One key has more than " + Figures.count(LOW, "record")
                     + "; read fewer with --since or --max-records");
         }
-        long flags = (cells[at + 3] & FLAGS) | 2L << (partition & 3) | (partition != partition() ? 1 : 0);
-        cells[at + 1]++;
-        cells[at + 2] += bytes << SLOT_BITS;
-        cells[at + 3] = Math.max(cells[at + 3], place(partition, timestamp)) | flags;
+        long flags = (words[at + 3] & FLAGS) | 2L << (partition & 3) | (partition != partition() ? 1 : 0);
+        words[at + 1]++;
+        words[at + 2] += bytes << SLOT_BITS;
+        words[at + 3] = Math.max(words[at + 3], place(partition, timestamp)) | flags;
     }
 
     private static long place(int partition, long timestamp) {

@@ -18,20 +18,20 @@ import org.apache.kafka.common.header.internals.RecordHeaders;
 import org.jspecify.annotations.Nullable;
 
 /** A record as a JSON object. Tools agree on what it has, though not on the names. */
-final class Envelope {
+final class JsonEnvelope {
     private static final Map<String, String> ALIASES = Map.of(
             "partitionid", "partition", "ts", "timestamp", "payload", "value", "content", "value", "message", "value");
 
-    private final Map<String, Cell> fields = new HashMap<>();
+    private final Map<String, RawJson> fields = new HashMap<>();
     private boolean hasPayload;
 
     /** Reads the value at which a parser stands, whatever it is. */
-    Envelope(JsonParser parser) throws IOException {
+    JsonEnvelope(JsonParser parser) throws IOException {
         if (parser.currentToken() != JsonToken.START_OBJECT) {
             parser.skipChildren();
             return;
         }
-        for (Map.Entry<String, Cell> field : Cell.children(parser)) {
+        for (Map.Entry<String, RawJson> field : RawJson.children(parser)) {
             String name = field.getKey().toLowerCase(Locale.ROOT).replace("_", "");
             hasPayload |= name.equals("payload");
             if (ALIASES.containsKey(name)) {
@@ -64,7 +64,7 @@ final class Envelope {
 
     /** Returns epoch milliseconds, or 0 if the record has no time that can be read. */
     long timestamp() {
-        Cell time = get("timestamp");
+        RawJson time = get("timestamp");
         try {
             return time.isString()
                     ? OffsetDateTime.parse(time.text()).toInstant().toEpochMilli()
@@ -76,8 +76,8 @@ final class Envelope {
 
     /** Returns whether the tool has decoded the key, so that the text is not its bytes. */
     boolean keyIsDecoded() throws IOException {
-        Cell key = get("key");
-        Map<String, Cell> wrapper = wrapper(key);
+        RawJson key = get("key");
+        Map<String, RawJson> wrapper = wrapper(key);
         if (!wrapper.isEmpty()) {
             return raw(wrapper) == null
                     && !payload(wrapper).isNull()
@@ -99,16 +99,16 @@ final class Envelope {
     /** Reads an object, an array of objects with a key and a value, or an array of names and values in turn. */
     Headers headers(Function<String, byte[]> encoder) throws IOException {
         Headers headers = new RecordHeaders();
-        Iterator<Map.Entry<String, Cell>> items = get("headers").children().iterator();
+        Iterator<Map.Entry<String, RawJson>> items = get("headers").children().iterator();
         while (items.hasNext()) {
-            Map.Entry<String, Cell> item = items.next();
+            Map.Entry<String, RawJson> item = items.next();
             if (get("headers").token() == JsonToken.START_OBJECT) {
                 headers.add(item.getKey(), bytes(item.getValue(), encoder));
             } else if (item.getValue().token() == JsonToken.START_OBJECT) {
-                Map<String, Cell> pair = item.getValue().fields();
+                Map<String, RawJson> pair = item.getValue().fields();
                 headers.add(
-                        pair.getOrDefault("key", Cell.NULL).text(),
-                        bytes(pair.getOrDefault("value", Cell.NULL), encoder));
+                        pair.getOrDefault("key", RawJson.NULL).text(),
+                        bytes(pair.getOrDefault("value", RawJson.NULL), encoder));
             } else if (items.hasNext()) {
                 headers.add(item.getValue().text(), bytes(items.next().getValue(), encoder));
             }
@@ -116,39 +116,39 @@ final class Envelope {
         return headers;
     }
 
-    private Cell get(String name) {
-        return fields.getOrDefault(name, Cell.NULL);
+    private RawJson get(String name) {
+        return fields.getOrDefault(name, RawJson.NULL);
     }
 
-    private byte @Nullable [] bytes(Cell cell, Function<String, byte[]> encoder) throws IOException {
-        Map<String, Cell> wrapper = wrapper(cell);
+    private byte @Nullable [] bytes(RawJson field, Function<String, byte[]> encoder) throws IOException {
+        Map<String, RawJson> wrapper = wrapper(field);
         byte[] raw = raw(wrapper);
         if (raw != null) {
             return raw;
         }
-        Cell content = wrapper.isEmpty() ? cell : payload(wrapper);
+        RawJson content = wrapper.isEmpty() ? field : payload(wrapper);
         return content.isNull() ? null : encoder.apply(content.text());
     }
 
     /** Redpanda's console, which gives no topic, wraps each payload with its encoding. */
-    private Map<String, Cell> wrapper(Cell cell) throws IOException {
-        Map<String, Cell> inner =
-                fields.containsKey("topic") || !cell.text().contains("\"encoding\"") ? Map.of() : cell.fields();
+    private Map<String, RawJson> wrapper(RawJson field) throws IOException {
+        Map<String, RawJson> inner =
+                fields.containsKey("topic") || !field.text().contains("\"encoding\"") ? Map.of() : field.fields();
         return inner.containsKey("encoding") && (inner.containsKey("payload") || inner.size() == 1) ? inner : Map.of();
     }
 
-    private static String encoding(Map<String, Cell> wrapper) {
-        return wrapper.getOrDefault("encoding", Cell.NULL).text();
+    private static String encoding(Map<String, RawJson> wrapper) {
+        return wrapper.getOrDefault("encoding", RawJson.NULL).text();
     }
 
-    private static Cell payload(Map<String, Cell> wrapper) {
+    private static RawJson payload(Map<String, RawJson> wrapper) {
         return List.of("null", "none").contains(encoding(wrapper))
-                ? Cell.NULL
-                : wrapper.getOrDefault("payload", Cell.NULL);
+                ? RawJson.NULL
+                : wrapper.getOrDefault("payload", RawJson.NULL);
     }
 
-    private static byte @Nullable [] raw(Map<String, Cell> wrapper) {
-        Cell raw = wrapper.getOrDefault("rawPayload", Cell.NULL);
+    private static byte @Nullable [] raw(Map<String, RawJson> wrapper) {
+        RawJson raw = wrapper.getOrDefault("rawPayload", RawJson.NULL);
         try {
             return raw.isString() && !payload(wrapper).isNull()
                     ? Base64.getDecoder().decode(raw.text())

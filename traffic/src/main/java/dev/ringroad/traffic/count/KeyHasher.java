@@ -6,15 +6,16 @@ import dev.ringroad.ring.Ring;
 import java.util.function.ToLongFunction;
 
 /** Works out a key's hashes. The position comes from the given function, since workers and partitions hash apart. */
-public record Hashing(ToLongFunction<byte[]> position) {
+public record KeyHasher(ToLongFunction<byte[]> position) {
     private static final Ring REDIS = Ring.ofPartitions(Layout.REDIS, 1);
 
     /** The hashing of a topic's partitions. */
-    public static final Hashing PARTITIONS = new Hashing(key -> Integer.toUnsignedLong(ModuloHash.MURMUR2.hash(key)));
+    public static final KeyHasher PARTITIONS =
+            new KeyHasher(key -> Integer.toUnsignedLong(ModuloHash.MURMUR2.hash(key)));
 
     /** Returns a key with no records, outside any table. */
-    public Key of(byte[] bytes, int partition) {
-        Key key = new Key();
+    public KeyStats of(byte[] bytes, int partition) {
+        KeyStats key = new KeyStats();
         key.init(murmurAndCrc(bytes), ModuloHash.FNV1A.hash(bytes), redisPosition(bytes), partition);
         key.initWide(bytes);
         return key;

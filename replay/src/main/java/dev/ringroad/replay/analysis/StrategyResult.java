@@ -10,7 +10,7 @@ import java.util.List;
  * @param load the records of each partition or worker afterwards
  * @param flows the largest movements, largest first
  */
-public record Outcome(
+public record StrategyResult(
         long movedKeys,
         long movedRecords,
         long movedBytes,

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class NumbersTest {
+class NumberKeysTest {
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             "float"                                                                  | 0000e040         | 7

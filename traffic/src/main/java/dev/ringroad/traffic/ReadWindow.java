@@ -9,8 +9,8 @@ import org.jspecify.annotations.Nullable;
  * @param since the first timestamp to count, or null
  * @param until the first timestamp not to count, or null
  */
-public record Window(@Nullable Instant since, @Nullable Instant until, long maxRecords) {
-    public static final Window ALL = new Window(null, null, Long.MAX_VALUE);
+public record ReadWindow(@Nullable Instant since, @Nullable Instant until, long maxRecords) {
+    public static final ReadWindow ALL = new ReadWindow(null, null, Long.MAX_VALUE);
 
     boolean covers(long timestamp) {
         return (since == null || timestamp >= since.toEpochMilli())

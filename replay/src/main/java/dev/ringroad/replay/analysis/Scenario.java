@@ -3,7 +3,7 @@ package dev.ringroad.replay.analysis;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.ring.Member;
 import dev.ringroad.ring.Ring;
-import dev.ringroad.traffic.count.Key;
+import dev.ringroad.traffic.count.KeyStats;
 import dev.ringroad.traffic.diagnosis.Diagnosis;
 import dev.ringroad.traffic.diagnosis.Scheme;
 import java.util.ArrayList;
@@ -23,7 +23,7 @@ import java.util.stream.Stream;
  * @param unchanged the strategy of doing nothing
  * @param schemes the partitioner behind each strategy; none for workers
  */
-public record Change(
+public record Scenario(
         int to,
         List<String> names,
         double leastShare,
@@ -31,7 +31,7 @@ public record Change(
         Map<String, Strategy> strategies,
         Map<String, Scheme> schemes) {
     /** Returns the change of a topic's partition count. */
-    public static Change ofPartitions(Diagnosis diagnosis, int from, int to) {
+    public static Scenario ofPartitions(Diagnosis diagnosis, int from, int to) {
         Scheme writer = diagnosis.likeliest();
         int adoptedToday = writer.kind() == Scheme.Kind.ADOPTED ? writer.adoptedAt() : from;
         int adoptedAt = Math.min(to, adoptedToday);
@@ -40,7 +40,7 @@ public record Change(
         if (writer.kind() == Scheme.Kind.REDIS) {
             compared.add(Scheme.REDIS);
         }
-        ToIntFunction<Key> today = diagnosis.observed() ? Key::partition : writer.at(from);
+        ToIntFunction<KeyStats> today = diagnosis.observed() ? KeyStats::partition : writer.at(from);
         int places = Math.max(from, to);
         Map<String, Strategy> strategies = new LinkedHashMap<>();
         Map<String, Scheme> schemes = new LinkedHashMap<>();
@@ -53,7 +53,7 @@ public record Change(
         }
         List<String> names =
                 IntStream.range(0, places).mapToObj(Integer::toString).toList();
-        return new Change(
+        return new Scenario(
                 to,
                 names,
                 (double) Math.abs(to - from) / places,
@@ -63,9 +63,9 @@ public record Change(
     }
 
     /** As {@link #ofPartitions}, for a managed topic: today, and its own strategy, are what the plan says. */
-    public static Change ofPlan(Scheme scheme, Mapping plan, int to) {
-        Change unmanaged = ofPartitions(Diagnosis.assumed(scheme, plan.active), plan.active, to);
-        ToIntFunction<Key> today = Scheme.partitions(plan);
+    public static Scenario ofPlan(Scheme scheme, Mapping plan, int to) {
+        Scenario unmanaged = ofPartitions(Diagnosis.assumed(scheme, plan.active), plan.active, to);
+        ToIntFunction<KeyStats> today = Scheme.partitions(plan);
         int places = unmanaged.names.size();
         Map<String, Strategy> strategies = new LinkedHashMap<>(unmanaged.strategies);
         strategies.replaceAll(
@@ -75,7 +75,7 @@ public record Change(
                 new Strategy(today, today, Scheme.partitions(plan.resized(to)), places, first(to)));
         Map<String, Scheme> schemes = new LinkedHashMap<>(unmanaged.schemes);
         schemes.put(scheme.kind().toString(), scheme);
-        return new Change(
+        return new Scenario(
                 to,
                 unmanaged.names,
                 unmanaged.leastShare,
@@ -85,15 +85,15 @@ public record Change(
     }
 
     /** Returns the change from one ring of workers to another. Modulo, which knows no weights, stands beside it. */
-    public static Change ofWorkers(Ring before, Ring after) {
+    public static Scenario ofWorkers(Ring before, Ring after) {
         List<String> names = Stream.concat(before.members().stream(), after.members().stream())
                 .map(Member::name)
                 .distinct()
                 .toList();
         int[] givers = indexes(before, names);
         int[] takers = indexes(after, names);
-        ToIntFunction<Key> today = key -> givers[before.indexAt(key.position())];
-        ToIntFunction<Key> modulo = key -> givers[(int) (key.position() % givers.length)];
+        ToIntFunction<KeyStats> today = key -> givers[before.indexAt(key.position())];
+        ToIntFunction<KeyStats> modulo = key -> givers[(int) (key.position() % givers.length)];
         Map<String, Strategy> strategies = new LinkedHashMap<>();
         strategies.put(
                 Scheme.Kind.MODULO.toString(),
@@ -106,7 +106,7 @@ public record Change(
         double least = after.shares().entrySet().stream()
                 .mapToDouble(share -> Math.max(0, share.getValue() - had.getOrDefault(share.getKey(), 0.0)))
                 .sum();
-        return new Change(
+        return new Scenario(
                 takers.length, names, least, Strategy.unchanged(today, names.size(), givers), strategies, Map.of());
     }
 

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Counting a key costs as much as fetching its record, so another thread does it. Read the results after {@link #finish}.
  */
-public final class Tally implements Source.Sink {
+public final class TrafficCounts implements Source.Sink {
     /** Enough to keep the counter busy while the reader waits for a fetch, unless the keys are long. */
     private static final int BATCHES_IN_FLIGHT = 48;
 
@@ -24,7 +24,7 @@ public final class Tally implements Source.Sink {
 
     private final Deque<CompletableFuture<?>> counting = new ArrayDeque<>();
     private final ExecutorService counter = Executors.newSingleThreadExecutor();
-    private Batch batch = new Batch();
+    private KeyBatch batch = new KeyBatch();
     private final KeyTable keys;
     private final HotKeys hotKeys = new HotKeys();
     private long records;
@@ -33,7 +33,7 @@ public final class Tally implements Source.Sink {
     private long nullKeyBytes;
     private long emptyKeys;
 
-    public Tally(KeyTable keys) {
+    public TrafficCounts(KeyTable keys) {
         this.keys = keys;
     }
 
@@ -64,8 +64,8 @@ public final class Tally implements Source.Sink {
     }
 
     private void handOver(int leaveInFlight) {
-        Batch full = batch;
-        batch = new Batch();
+        KeyBatch full = batch;
+        batch = new KeyBatch();
         counting.add(CompletableFuture.runAsync(() -> keys.add(full, hotKeys), counter));
         try {
             while (counting.size() > leaveInFlight) {

@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.function.IntFunction;
 import org.junit.jupiter.api.Test;
 
-class BalancedTest {
+class BalanceEstimateTest {
     @Test
     void theGainIsInEveryReport() throws IOException {
         // A fifth of the records are of six keys.

@@ -9,7 +9,7 @@ import org.apache.kafka.common.header.Headers;
 import org.jspecify.annotations.Nullable;
 
 /** Passes on the records that a tool printed. Where they say their partition, they diagnose as a topic does. */
-record Dump(int partitions, Rekeying rekeying) {
+record DumpedRecords(int partitions, Rekeying rekeying) {
     /** Checks the number of a partition, given as digits. */
     int partition(String digits, Function<String, Failure> error) {
         int partition = digits.length() > 9 ? -1 : Integer.parseInt(digits);

@@ -19,18 +19,18 @@ import org.jspecify.annotations.Nullable;
  * @param lines the first that are not blank; the last may be cut short
  * @param value its first JSON value, if it starts with one
  */
-record Sample(List<String> lines, @Nullable Envelope value) {
+record FileStart(List<String> lines, @Nullable JsonEnvelope value) {
     private static final int LINES = 100;
     private static final int CHARACTERS = 1 << 20;
     private static final Pattern JSON_START = Pattern.compile("(?s)\\s*(\\{\\s*([\"}].*)?|\\[\\s*([\"{\\[\\]].*)?)");
 
     /** Reads no more lines than there are records to read, since a pipe may never bring them. */
-    static Sample of(Text text, long maxRecords) throws IOException {
+    static FileStart of(Text text, long maxRecords) throws IOException {
         List<String> lines =
                 text.look(CHARACTERS, start -> lines(Lines.binary(start), Math.min(LINES, Math.max(3, maxRecords))));
-        return new Sample(
+        return new FileStart(
                 lines,
-                text.look(Lines.MAX_LENGTH + CHARACTERS, Sample::firstValue).orElse(null));
+                text.look(Lines.MAX_LENGTH + CHARACTERS, FileStart::firstValue).orElse(null));
     }
 
     String first() {
@@ -52,7 +52,7 @@ record Sample(List<String> lines, @Nullable Envelope value) {
 
     /** Returns whether the first line is one whole JSON value. */
     boolean firstLineIsJson() {
-        try (JsonParser parser = Cell.JSON.createParser(first())) {
+        try (JsonParser parser = RawJson.JSON.createParser(first())) {
             return parser.nextToken() != null && parser.skipChildren().nextToken() == null;
         } catch (IOException e) {
             return false;
@@ -70,7 +70,7 @@ record Sample(List<String> lines, @Nullable Envelope value) {
     List<String> firstRow(char delimiter) throws IOException {
         Map<Integer, List<List<String>>> byWidth = new HashMap<>();
         for (String line : lines) {
-            List<String> cells = Heading.split(delimiter, line);
+            List<String> cells = CsvHeader.split(delimiter, line);
             byWidth.computeIfAbsent(cells.size(), width -> new ArrayList<>()).add(cells);
         }
         for (List<List<String>> rows : byWidth.values()) {
@@ -93,9 +93,9 @@ record Sample(List<String> lines, @Nullable Envelope value) {
         return first;
     }
 
-    private static Optional<Envelope> firstValue(Text text) throws IOException {
+    private static Optional<JsonEnvelope> firstValue(Text text) throws IOException {
         try {
-            return Optional.ofNullable(new JsonValues(text).next(Envelope::new));
+            return Optional.ofNullable(new JsonValues(text).next(JsonEnvelope::new));
         } catch (Failure notJson) {
             return Optional.empty();
         }

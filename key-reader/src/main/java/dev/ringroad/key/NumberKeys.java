@@ -5,10 +5,10 @@ import java.math.BigInteger;
 import org.jspecify.annotations.Nullable;
 
 /** The text of a number as a key, which is the same in every format: 7, 7.0 and 7.00 are one key, and 7.5 is none. */
-final class Numbers {
+final class NumberKeys {
     static final int MAX_DIGITS = 1_000;
 
-    private Numbers() {}
+    private NumberKeys() {}
 
     static @Nullable String whole(String decimal) {
         try {

@@ -11,20 +11,20 @@ import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** Turns schema ids into formats, and remembers the most useful ones. Thread-safe. */
-final class Schemas {
+final class SchemaCache {
     /** An unknown id may be registered at any moment, so it is asked for again, with a second's rest after this many. */
     private static final int MISSES_BEFORE_REST = 10;
 
     /** A schema, ready for use. Protobuf reads more of the framing to pick a message type. */
     private interface Compiled {
-        Format format(Framing framing) throws BadRecord;
+        PayloadFormat format(Framing framing) throws BadRecord;
     }
 
     private final Optional<Registry> registry;
     private final Cache<SchemaId, Compiled> known;
     private final Cache<SchemaId, AtomicInteger> misses;
 
-    Schemas(Optional<Registry> registry, int cacheSize) {
+    SchemaCache(Optional<Registry> registry, int cacheSize) {
         this.registry = registry;
         // By default, every few reads would wake another thread to note which schemas are in use.
         this.known = Caffeine.newBuilder()
@@ -37,7 +37,7 @@ final class Schemas {
                 .build();
     }
 
-    Format format(Framing framing) throws BadRecord {
+    PayloadFormat format(Framing framing) throws BadRecord {
         Compiled compiled = known.getIfPresent(framing.id);
         if (compiled == null) {
             compiled = compile(framing.id, fetch(framing.id));
@@ -71,7 +71,7 @@ final class Schemas {
             return switch (schema.type()) {
                 case "JSON" -> framing -> JsonFormat.INSTANCE;
                 case "AVRO" -> {
-                    Format avro = new AvroFormat(schema);
+                    PayloadFormat avro = new AvroFormat(schema);
                     yield framing -> avro;
                 }
                 case "PROTOBUF" -> {

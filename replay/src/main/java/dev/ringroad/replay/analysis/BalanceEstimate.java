@@ -7,7 +7,7 @@ import dev.ringroad.balance.Measure;
 import dev.ringroad.balance.Move;
 import dev.ringroad.balance.Shares;
 import dev.ringroad.balance.Spread;
-import dev.ringroad.traffic.count.Key;
+import dev.ringroad.traffic.count.KeyStats;
 import dev.ringroad.traffic.count.KeyTable;
 import java.util.List;
 import java.util.function.ToIntFunction;
@@ -20,7 +20,7 @@ import java.util.stream.IntStream;
  * @param leastPeak the peak that the hottest slot makes even alone, or 1 if that is less
  * @param loadBefore of each partition or worker
  */
-public record Balanced(
+public record BalanceEstimate(
         Measure by,
         double peakBefore,
         double peakAfter,
@@ -39,7 +39,8 @@ public record Balanced(
      *
      * @param keyless the load that lies on all alike
      */
-    public static Balanced of(Spread<?> spread, ToIntFunction<Key> cells, KeyTable keys, long keyless, Measure by) {
+    public static BalanceEstimate of(
+            Spread<?> spread, ToIntFunction<KeyStats> cells, KeyTable keys, long keyless, Measure by) {
         Load.Builder builder = new Load.Builder(MOST_CELLS);
         keys.forEach((key, keyWeight, loadWeight) ->
                 builder.add(cells.applyAsInt(key), by.of(key.records(), key.bytes()) * loadWeight));
@@ -61,7 +62,7 @@ public record Balanced(
                 .mapToDouble(Shares.TooHot::ratio)
                 .max()
                 .orElse(1);
-        return new Balanced(
+        return new BalanceEstimate(
                 by, before.peak(), after.peak(), least, before.movedTo(after), rounds, loads(before), loads(after));
     }
 

@@ -7,7 +7,7 @@ import java.util.List;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class UnitsRowTest {
+class SecondHeaderCheckTest {
     @ParameterizedTest
     @ValueSource(
             strings = {
