@@ -39,14 +39,14 @@ public final class Groups {
      * @param streams whether its members are known to be Kafka Streams
      * @param error why nothing is known of it, if that is so
      */
-    public record Group(
+    public record Membership(
             Set<TopicPartition> partitions,
             boolean rebalancing,
             boolean mayCommit,
             boolean streams,
             @Nullable String error) {
         /** A group that does not exist. */
-        public static final Group NONE = new Group(Set.of(), false, true, false, null);
+        public static final Membership NONE = new Membership(Set.of(), false, true, false, null);
 
         public Set<String> topics() {
             return partitions.stream().map(TopicPartition::topic).collect(toSet());
@@ -74,17 +74,17 @@ public final class Groups {
     }
 
     /** Returns those of the named groups that exist, or may. One group's error does not hide the others. */
-    public Map<String, Group> existing(Set<String> names) {
+    public Map<String, Membership> existing(Set<String> names) {
         return describe(names, error -> true);
     }
 
     /** As {@link #existing}, but it fails on an error that may pass, so that a slow answer is not taken for an empty group. */
-    public Map<String, Group> answering(Set<String> names) {
+    public Map<String, Membership> answering(Set<String> names) {
         return describe(names, error -> !Failure.causedBy(error, RetriableException.class));
     }
 
-    private Map<String, Group> describe(Set<String> names, Predicate<Failure> tolerated) {
-        Map<String, Group> groups = new HashMap<>();
+    private Map<String, Membership> describe(Set<String> names, Predicate<Failure> tolerated) {
+        Map<String, Membership> groups = new HashMap<>();
         cluster.admin()
                 .describeConsumerGroups(names, new DescribeConsumerGroupsOptions().includeAuthorizedOperations(true))
                 .describedGroups()
@@ -95,7 +95,7 @@ public final class Groups {
                         if (!tolerated.test(e)) {
                             throw e;
                         }
-                        groups.put(name, new Group(Set.of(), false, true, false, explain(e)));
+                        groups.put(name, new Membership(Set.of(), false, true, false, explain(e)));
                     }
                 });
         return groups;
@@ -108,7 +108,7 @@ public final class Groups {
                         : "");
     }
 
-    private Optional<Group> describe(String name, Future<ConsumerGroupDescription> answer) {
+    private Optional<Membership> describe(String name, Future<ConsumerGroupDescription> answer) {
         Optional<ConsumerGroupDescription> found =
                 cluster.awaitUnless(GroupIdNotFoundException.class, answer, "describe group " + name);
         if (found.isEmpty() || found.get().groupState() == GroupState.DEAD) {
@@ -117,7 +117,7 @@ public final class Groups {
         return Optional.of(of(found.get()));
     }
 
-    private Optional<Group> describeStreamsGroup(String name) {
+    private Optional<Membership> describeStreamsGroup(String name) {
         try {
             return cluster.awaitUnless(
                             GroupIdNotFoundException.class,
@@ -138,11 +138,11 @@ public final class Groups {
         }
     }
 
-    private static Group of(ConsumerGroupDescription group) {
+    private static Membership of(ConsumerGroupDescription group) {
         Set<TopicPartition> partitions = group.members().stream()
                 .flatMap(member -> member.assignment().topicPartitions().stream())
                 .collect(toSet());
-        return new Group(
+        return new Membership(
                 partitions,
                 !group.members().isEmpty() && !AT_REST.contains(group.groupState()),
                 Acls.allow(group.authorizedOperations(), AclOperation.READ),
@@ -150,7 +150,7 @@ public final class Groups {
                 null);
     }
 
-    private static Group of(StreamsGroupDescription group) {
+    private static Membership of(StreamsGroupDescription group) {
         Map<String, List<String>> sources = group.subtopologies().stream()
                 .collect(toMap(part -> part.subtopologyId(), part -> part.sourceTopics()));
         Set<TopicPartition> partitions = new HashSet<>();
@@ -162,7 +162,7 @@ public final class Groups {
                 }
             }
         }
-        return new Group(
+        return new Membership(
                 partitions,
                 !group.members().isEmpty() && !AT_REST.contains(group.groupState()),
                 Acls.allow(group.authorizedOperations(), AclOperation.READ),

@@ -73,7 +73,7 @@ public final class ConsumerGroups {
     }
 
     private Map<String, World.Group> describe(Map<String, Map<TopicPartition, OffsetAndMetadata>> offsets) {
-        Map<String, Groups.Group> members =
+        Map<String, Groups.Membership> members =
                 offsets.isEmpty() ? Map.of() : cluster.groups().answering(offsets.keySet());
         members.forEach((name, group) -> {
             if (group.error() != null) {
@@ -82,11 +82,11 @@ public final class ConsumerGroups {
         });
         Map<String, World.Group> groups = new HashMap<>();
         offsets.forEach((name, own) ->
-                groups.put(name, group(name, own, members.getOrDefault(name, Groups.Group.NONE))));
+                groups.put(name, group(name, own, members.getOrDefault(name, Groups.Membership.NONE))));
         return groups;
     }
 
-    private World.Group group(String name, Map<TopicPartition, OffsetAndMetadata> offsets, Groups.Group members) {
+    private World.Group group(String name, Map<TopicPartition, OffsetAndMetadata> offsets, Groups.Membership members) {
         Map<PartitionId, Long> committed = new HashMap<>();
         offsets.forEach((partition, offset) -> committed.put(UserRecords.ours(partition), offset.offset()));
         committed.keySet().removeIf(part -> !topics.contains(part.topic()));

@@ -80,7 +80,7 @@ public final class BookmarkKeeper implements AutoCloseable {
 
     private boolean allStopped() {
         String group = names.applicationId();
-        if (!cluster.groups().existing(Set.of(group)).values().stream().allMatch(Groups.Group::isIdle)) {
+        if (!cluster.groups().existing(Set.of(group)).values().stream().allMatch(Groups.Membership::isIdle)) {
             return false;
         }
         Set<TopicPartition> inputs = cluster.topics().existing(names.inputs()).values().stream()
@@ -146,10 +146,10 @@ public final class BookmarkKeeper implements AutoCloseable {
         Map<String, Bookmark> waiting = new HashMap<>(bookmarks);
         waiting.keySet().retainAll(workers);
         waiting.values().removeIf(Bookmark::started);
-        Map<String, Groups.Group> groups = cluster.groups()
+        Map<String, Groups.Membership> groups = cluster.groups()
                 .existing(waiting.values().stream().map(Bookmark::group).collect(toSet()));
         waiting.forEach((worker, bookmark) -> {
-            Groups.Group group = groups.get(bookmark.group());
+            Groups.Membership group = groups.get(bookmark.group());
             if (group != null && group.error() == null) {
                 bookmarks.put(worker, bookmark.asStarted());
             }

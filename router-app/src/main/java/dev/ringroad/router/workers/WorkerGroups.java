@@ -37,12 +37,12 @@ public final class WorkerGroups {
 
     /** Returns the workers' health as their groups show it. */
     public Map<String, WorkerHealth> health(Collection<String> workers) {
-        Map<String, Groups.Group> groups =
+        Map<String, Groups.Membership> groups =
                 cluster.groups().existing(workers.stream().map(names::groupOf).collect(toSet()));
         List<String> gone = new ArrayList<>();
         Map<String, WorkerHealth> health = new TreeMap<>();
         for (String worker : workers) {
-            Groups.Group group = groups.get(names.groupOf(worker));
+            Groups.Membership group = groups.get(names.groupOf(worker));
             if (group == null) {
                 gone.add(worker);
             } else if (group.error() != null) {
@@ -79,7 +79,7 @@ public final class WorkerGroups {
     public Optional<String> error(String worker) {
         String group = names.groupOf(worker);
         return Optional.ofNullable(cluster.groups().existing(Set.of(group)).get(group))
-                .map(Groups.Group::error);
+                .map(Groups.Membership::error);
     }
 
     public boolean mayBeConsuming(String worker) {
