@@ -1,4 +1,4 @@
-/** Where a topic's keys go: docs/mapping.md, and the exceptions of docs/formats.md. */
+/** Where a topic's keys go: docs/mapping.md, and the slot overrides of docs/formats.md. */
 import { ADOPTED, crc16, type Hash, murmur2 } from './hashes'
 import { firstAtLeast, type Layout, REDIS_SLOTS, type Ring, ringOf, SLOTS } from './ring'
 
@@ -9,7 +9,7 @@ const MAX_POINTS = 1 << 23
 export type Key = Uint8Array | string
 
 /** Sends one partition's keys within a range of slots to another. */
-export interface Exception {
+export interface SlotOverride {
   readonly from: number
   readonly firstSlot: number
   readonly lastSlot: number
@@ -25,10 +25,10 @@ export interface Mapping {
   readonly adoptedHash: Hash
   readonly tags: boolean
   readonly skipSchemaId: boolean
-  readonly exceptions: readonly Exception[]
+  readonly overrides: readonly SlotOverride[]
 }
 
-/** Looks keys up. A key's cell is its partition before any exception, and then its 16-bit slot. */
+/** Looks keys up. A key's cell is its partition before any slot override, and then its 16-bit slot. */
 export class Placer {
   private readonly ring: Ring
   private readonly inUse: Ring
@@ -36,7 +36,7 @@ export class Placer {
 
   /** Throws a RangeError unless the mapping's parts fit together. */
   constructor(readonly mapping: Mapping) {
-    const { layout, vnodes, ring, active, adoptedAt, exceptions } = mapping
+    const { layout, vnodes, ring, active, adoptedAt, overrides } = mapping
     if (active < 1 || active > ring || ring > MAX_PARTITIONS || adoptedAt > ring) {
       throw new RangeError(`its partition counts do not fit together, or are above ${MAX_PARTITIONS}`)
     }
@@ -44,9 +44,9 @@ export class Placer {
       throw new RangeError(`a ring takes 1 to ${MAX_POINTS} points`)
     }
     let last = -1
-    this.lastCells = Uint32Array.from(exceptions, ({ from, firstSlot, lastSlot, to }) => {
+    this.lastCells = Uint32Array.from(overrides, ({ from, firstSlot, lastSlot, to }) => {
       if (from * SLOTS + firstSlot <= last || firstSlot > lastSlot || lastSlot >= SLOTS || Math.max(from, to) >= ring) {
-        throw new RangeError('one of its exceptions is out of order or out of range')
+        throw new RangeError('one of its slot overrides is out of order or out of range')
       }
       last = from * SLOTS + lastSlot
       return last
@@ -56,7 +56,7 @@ export class Placer {
   }
 
   partition(key: Key): number {
-    const { active, adoptedAt, adoptedHash, exceptions } = this.mapping
+    const { active, adoptedAt, adoptedHash, overrides } = this.mapping
     const bytes = Buffer.isBuffer(key) ? key : Buffer.from(key)
     const position = this.position(bytes)
     const slot = position >>> 16
@@ -64,7 +64,7 @@ export class Placer {
     if (owner < adoptedAt) {
       owner = ADOPTED[adoptedHash](bytes) % adoptedAt
     }
-    const next = exceptions[firstAtLeast(this.lastCells, owner * SLOTS + slot)]
+    const next = overrides[firstAtLeast(this.lastCells, owner * SLOTS + slot)]
     if (next?.from === owner && next.firstSlot <= slot) {
       owner = next.to
     }
@@ -72,9 +72,9 @@ export class Placer {
   }
 
   toString(): string {
-    const { layout, active, adoptedAt, adoptedHash, exceptions } = this.mapping
+    const { layout, active, adoptedAt, adoptedHash, overrides } = this.mapping
     const adopted = adoptedAt > 0 ? `, adopted from ${adoptedHash} at ${adoptedAt}` : ''
-    const more = exceptions.length > 0 ? `, with ${exceptions.length} exceptions` : ''
+    const more = overrides.length > 0 ? `, with ${overrides.length} slot overrides` : ''
     return `layout ${layout} on ${active} partitions${adopted}${more}`
   }
 

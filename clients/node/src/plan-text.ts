@@ -1,6 +1,6 @@
 /** A record of the plan topic, as docs/formats.md spells it. */
 import { HASHES } from './hashes'
-import type { Exception, Mapping } from './mapping'
+import type { SlotOverride, Mapping } from './mapping'
 import { LAYOUTS } from './ring'
 
 const VERSION = 1
@@ -47,7 +47,7 @@ export class PlanText {
   }
 
   mapping(name: string): Mapping {
-    const [layout, vnodes, ring, active, adoptedAt, hash, tags, skips, ...exceptions] = this.words(name)
+    const [layout, vnodes, ring, active, adoptedAt, hash, tags, skips, ...overrides] = this.words(name)
     if (skips === undefined) {
       throw new RangeError(`its line '${name}' is missing or cut short`)
     }
@@ -60,15 +60,15 @@ export class PlanText {
       adoptedHash: oneOf(hash, HASHES),
       tags: oneOf(tags, TRUTHS) === 'true',
       skipSchemaId: oneOf(skips, TRUTHS) === 'true',
-      exceptions: exceptions.map(exception),
+      overrides: overrides.map(slotOverride),
     }
   }
 }
 
-function exception(word: string): Exception {
+function slotOverride(word: string): SlotOverride {
   const [from, firstSlot, lastSlot, to, more] = word.split(/[:-]/)
   if (to === undefined || more !== undefined) {
-    throw new RangeError('one of its exceptions is not four numbers')
+    throw new RangeError('one of its slot overrides is not four numbers')
   }
   return { from: number(from), firstSlot: number(firstSlot), lastSlot: number(lastSlot), to: number(to) }
 }

@@ -76,7 +76,7 @@ export class Settings {
 
 /** Those in force for one topic. Errors name each as the user spelt it. */
 export class TopicSettings {
-  private readonly rule: Omit<Mapping, 'ring' | 'exceptions'>
+  private readonly rule: Omit<Mapping, 'ring' | 'overrides'>
 
   constructor(
     private readonly values: ReadonlyMap<string, string>,
@@ -132,7 +132,7 @@ export class TopicSettings {
       )
     }
     try {
-      return new Placer({ ...this.rule, ring: active || partitions, active: active || partitions, exceptions: [] })
+      return new Placer({ ...this.rule, ring: active || partitions, active: active || partitions, overrides: [] })
     } catch (e) {
       throw new RingroadError(
         `Topic ${topic} does not fit a ring: ${messageOf(e)}. Lower ringroad.active.partitions or ringroad.vnodes`,

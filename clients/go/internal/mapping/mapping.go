@@ -1,4 +1,4 @@
-// Package mapping says where a topic's keys go: docs/mapping.md, and the exceptions of docs/formats.md.
+// Package mapping says where a topic's keys go: docs/mapping.md, and the slot overrides of docs/formats.md.
 package mapping
 
 import (
@@ -24,7 +24,7 @@ type Mapping struct {
 	Vnodes, Ring, Active, AdoptedAt int
 	AdoptedHash                     string
 	Tags, SkipSchemaID              bool
-	Exceptions                      []Exception
+	Overrides                       []SlotOverride
 }
 
 func (m Mapping) String() string {
@@ -32,8 +32,8 @@ func (m Mapping) String() string {
 	if m.AdoptedAt > 0 {
 		text += fmt.Sprintf(", adopted from %s at %d", m.AdoptedHash, m.AdoptedAt)
 	}
-	if len(m.Exceptions) > 0 {
-		text += fmt.Sprintf(", with %d exceptions", len(m.Exceptions))
+	if len(m.Overrides) > 0 {
+		text += fmt.Sprintf(", with %d slot overrides", len(m.Overrides))
 	}
 	return text
 }
@@ -44,8 +44,8 @@ type Placer struct {
 	ring, inUse *ring
 	redis       bool
 	// old is nil where a key's position is all that the adopted partitioner needs.
-	old     func([]byte) uint32
-	detours *detours
+	old   func([]byte) uint32
+	index *overrideIndex
 }
 
 // NewPlacer fails unless the mapping's parts fit together.
@@ -56,11 +56,11 @@ func NewPlacer(m Mapping) (*Placer, error) {
 	if m.Layout == "vnodes" && (m.Vnodes < 1 || m.Vnodes > maxPoints/m.Ring) {
 		return nil, fmt.Errorf("a ring takes 1 to %d points", maxPoints)
 	}
-	detours, err := newDetours(m.Exceptions, m.Ring)
+	index, err := newOverrideIndex(m.Overrides, m.Ring)
 	if err != nil {
 		return nil, err
 	}
-	p := &Placer{Mapping: m, redis: m.Layout == "redis", detours: detours}
+	p := &Placer{Mapping: m, redis: m.Layout == "redis", index: index}
 	if m.AdoptedHash != "murmur2" || m.Tags || m.SkipSchemaID || p.redis {
 		p.old = adopted[m.AdoptedHash]
 	}
@@ -79,7 +79,7 @@ func (p *Placer) Partition(key []byte) int32 {
 		}
 		owner = old % adoptedAt
 	}
-	owner = p.detours.partition(owner<<16 | slot)
+	owner = p.index.partition(owner<<16 | slot)
 	if int(owner) >= p.Active {
 		owner = p.inUse.owner(slot << 16)
 	}

@@ -29,7 +29,7 @@ func TestALookupAllocatesNothing(t *testing.T) {
 		for _, hash := range Hashes {
 			placer, err := NewPlacer(Mapping{
 				Layout: layout, Vnodes: 9, Ring: 12, Active: 8, AdoptedAt: 12, AdoptedHash: hash,
-				Exceptions: []Exception{{1, 2, 3, 4}},
+				Overrides: []SlotOverride{{1, 2, 3, 4}},
 			})
 			if err != nil {
 				t.Fatal(err)

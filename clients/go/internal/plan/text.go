@@ -86,9 +86,9 @@ func (t text) placer(name string) (*mapping.Placer, error) {
 	for _, word := range words[8:] {
 		parts, err := numbers(strings.Split(strings.ReplaceAll(word, "-", ":"), ":"))
 		if err != nil || len(parts) != 4 {
-			return nil, errors.New("one of its exceptions is not four numbers")
+			return nil, errors.New("one of its slot overrides is not four numbers")
 		}
-		m.Exceptions = append(m.Exceptions, mapping.Exception{From: parts[0], FirstSlot: parts[1], LastSlot: parts[2], To: parts[3]})
+		m.Overrides = append(m.Overrides, mapping.SlotOverride{From: parts[0], FirstSlot: parts[1], LastSlot: parts[2], To: parts[3]})
 	}
 	return mapping.NewPlacer(m)
 }

@@ -1,4 +1,4 @@
-"""Where a topic's keys go: docs/mapping.md, and the exceptions of docs/formats.md."""
+"""Where a topic's keys go: docs/mapping.md, and the slot overrides of docs/formats.md."""
 
 import contextlib
 import struct
@@ -12,8 +12,8 @@ from ._hashes import ADOPTED, murmur2
 from ._ring import MAX_PARTITIONS, MAX_POINTS, SLOTS, ring, slot_table
 
 
-class Detour(NamedTuple):
-    """An exception: one partition's keys within a range of slots go to another."""
+class SlotOverride(NamedTuple):
+    """Sends one partition's keys within a range of slots to another partition."""
 
     source: int
     first_slot: int
@@ -33,7 +33,7 @@ class Mapping:
     adopted_hash: str
     tags: bool
     skip_schema_id: bool
-    exceptions: tuple[Detour, ...] = ()
+    overrides: tuple[SlotOverride, ...] = ()
 
     def __post_init__(self) -> None:
         if not 1 <= self.active <= self.ring <= MAX_PARTITIONS or self.adopted_at > self.ring:
@@ -41,19 +41,19 @@ class Mapping:
         if self.layout == "vnodes" and not 1 <= self.vnodes * self.ring <= MAX_POINTS:
             raise ValueError(f"a ring takes 1 to {MAX_POINTS} points")
         last = (-1, 0)
-        for source, first_slot, last_slot, target in self.exceptions:
+        for source, first_slot, last_slot, target in self.overrides:
             if (source, first_slot) <= last or not first_slot <= last_slot < SLOTS or max(source, target) >= self.ring:
-                raise ValueError("one of its exceptions is out of order or out of range")
+                raise ValueError("one of its slot overrides is out of order or out of range")
             last = (source, last_slot)
 
     def __str__(self) -> str:
         adopted = f", adopted from {self.adopted_hash} at {self.adopted_at}" if self.adopted_at else ""
-        exceptions = f", with {len(self.exceptions)} exceptions" if self.exceptions else ""
-        return f"layout {self.layout} on {self.active} partitions{adopted}{exceptions}"
+        overrides = f", with {len(self.overrides)} slot overrides" if self.overrides else ""
+        return f"layout {self.layout} on {self.active} partitions{adopted}{overrides}"
 
 
 class Placer:
-    """Looks keys up under a mapping. A key's cell is its partition before any exception, and then its 16-bit slot."""
+    """Looks keys up under a mapping. A key's cell is its partition before any slot override, and then its 16-bit slot."""
 
     __slots__ = ("mapping", "partition")
 
@@ -70,9 +70,9 @@ def _partitions(mapping: Mapping) -> Callable[[bytes], int]:
     active = mapping.active
     in_use = ring(mapping.layout, active, mapping.vnodes)
     # The first entry covers nothing, and lies before every cell.
-    firsts = [-1, *(detour.source << 16 | detour.first_slot for detour in mapping.exceptions)]
-    lasts = [-1, *(detour.source << 16 | detour.last_slot for detour in mapping.exceptions)]
-    targets = [-1, *(detour.target for detour in mapping.exceptions)]
+    firsts = [-1, *(override.source << 16 | override.first_slot for override in mapping.overrides)]
+    lasts = [-1, *(override.source << 16 | override.last_slot for override in mapping.overrides)]
+    targets = [-1, *(override.target for override in mapping.overrides)]
 
     def partition(key: bytes) -> int:
         cell = cell_of(key)
@@ -87,12 +87,12 @@ def _natively(mapping: Mapping) -> Callable[[bytes], int]:
     from ._native import lookup
 
     table, in_use = slot_table(mapping.ring).tobytes(), slot_table(mapping.active).tobytes()
-    exceptions = b"".join(
+    overrides = b"".join(
         struct.pack("=3I", source << 16 | first, source << 16 | last, target)
-        for source, first, last, target in mapping.exceptions
+        for source, first, last, target in mapping.overrides
     )
     old = None if mapping.adopted_hash == "murmur2" else ADOPTED[mapping.adopted_hash]
-    return lookup(table, in_use, exceptions, mapping.adopted_at, mapping.active, old)
+    return lookup(table, in_use, overrides, mapping.adopted_at, mapping.active, old)
 
 
 def _cells(mapping: Mapping) -> Callable[[bytes], int]:

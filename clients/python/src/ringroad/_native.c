@@ -10,11 +10,11 @@
 #define SLOTS 65536
 
 /* A lookup's state is a tuple of these. */
-enum { TABLE, IN_USE, EXCEPTIONS, ADOPTED_AT, ACTIVE, OLD };
+enum { TABLE, IN_USE, OVERRIDES, ADOPTED_AT, ACTIVE, OLD };
 
 typedef struct {
     uint32_t first_cell, last_cell, target;
-} Exception;
+} SlotOverride;
 
 static uint32_t hash(const unsigned char *key, Py_ssize_t length) {
     uint32_t h = SEED ^ (uint32_t)length;
@@ -38,12 +38,12 @@ static uint32_t owner_in(PyObject *table, uint32_t slot) {
     return owner;
 }
 
-static uint32_t after_exceptions(PyObject *exceptions, uint32_t cell) {
-    const char *all = PyBytes_AsString(exceptions);
-    size_t low = 0, high = (size_t)PyBytes_Size(exceptions) / sizeof(Exception);
+static uint32_t after_overrides(PyObject *overrides, uint32_t cell) {
+    const char *all = PyBytes_AsString(overrides);
+    size_t low = 0, high = (size_t)PyBytes_Size(overrides) / sizeof(SlotOverride);
     while (low < high) {
         size_t middle = (low + high) / 2;
-        Exception found;
+        SlotOverride found;
         memcpy(&found, all + middle * sizeof found, sizeof found);
         if (cell > found.last_cell) {
             low = middle + 1;
@@ -87,7 +87,7 @@ static PyObject *partition(PyObject *state, PyObject *key) {
         }
         owner = number % adopted_at;
     }
-    owner = after_exceptions(PyTuple_GetItem(state, EXCEPTIONS), owner << 16 | slot);
+    owner = after_overrides(PyTuple_GetItem(state, OVERRIDES), owner << 16 | slot);
     if (owner >= (uint32_t)PyLong_AsLong(PyTuple_GetItem(state, ACTIVE))) {
         owner = owner_in(PyTuple_GetItem(state, IN_USE), slot);
     }
@@ -97,9 +97,9 @@ static PyObject *partition(PyObject *state, PyObject *key) {
 static PyMethodDef partition_method = {"partition", partition, METH_O, "Returns the partition of a serialized key."};
 
 static PyObject *lookup(PyObject *Py_UNUSED(module), PyObject *state) {
-    PyObject *table, *in_use, *exceptions, *old;
+    PyObject *table, *in_use, *overrides, *old;
     int adopted_at, active;
-    if (!PyArg_ParseTuple(state, "SSSiiO", &table, &in_use, &exceptions, &adopted_at, &active, &old)) {
+    if (!PyArg_ParseTuple(state, "SSSiiO", &table, &in_use, &overrides, &adopted_at, &active, &old)) {
         return NULL;
     }
     if (PyBytes_Size(table) != 2 * SLOTS || PyBytes_Size(in_use) != 2 * SLOTS) {

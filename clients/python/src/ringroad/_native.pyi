@@ -2,5 +2,5 @@ from collections.abc import Callable
 
 def murmur2(key: bytes, /) -> int: ...
 def lookup(
-    table: bytes, in_use: bytes, exceptions: bytes, adopted_at: int, active: int, old: Callable[[bytes], int] | None, /
+    table: bytes, in_use: bytes, overrides: bytes, adopted_at: int, active: int, old: Callable[[bytes], int] | None, /
 ) -> Callable[[bytes], int]: ...

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from uuid import UUID
 
 from ._hashes import ADOPTED
-from ._mapping import Detour, Mapping
+from ._mapping import Mapping, SlotOverride
 from ._ring import LAYOUTS
 
 VERSION = 1
@@ -59,15 +59,15 @@ class PlanText:
         vnodes, ring, active, adopted_at = map(_number, words[1:5])
         tags, skips = (_one_of(word, ("true", "false")) == "true" for word in words[6:8])
         layout, adopted_hash = _one_of(words[0], LAYOUTS), _one_of(words[5], ADOPTED)
-        exceptions = tuple(map(_detour, words[8:]))
-        return Mapping(layout, vnodes, ring, active, adopted_at, adopted_hash, tags, skips, exceptions)
+        overrides = tuple(map(_slot_override, words[8:]))
+        return Mapping(layout, vnodes, ring, active, adopted_at, adopted_hash, tags, skips, overrides)
 
 
-def _detour(word: str) -> Detour:
+def _slot_override(word: str) -> SlotOverride:
     parts = re.split("[:-]", word)
     if len(parts) != 4:
-        raise ValueError("one of its exceptions is not four numbers")
-    return Detour(*map(_number, parts))
+        raise ValueError("one of its slot overrides is not four numbers")
+    return SlotOverride(*map(_number, parts))
 
 
 def _number(word: str) -> int:

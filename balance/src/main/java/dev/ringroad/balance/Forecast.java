@@ -22,6 +22,7 @@ public record Forecast(
         WITHIN_TOLERANCE,
         WITHIN_CHANCE,
         NO_MOVE_HELPS,
+        /** The plan has no room for more slot overrides. The name is public, as a value in the JSON. */
         EXCEPTIONS_FULL,
         NO_GAIN_LATER;
 

@@ -2,6 +2,7 @@ package dev.ringroad.balance;
 
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
+import dev.ringroad.mapping.SlotOverride;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -10,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 
-/** The cells of a topic's partitions. Moves become the exceptions of its mapping. */
+/** The cells of a topic's partitions. Moves become the slot overrides of its mapping. */
 public final class PartitionSpread implements Spread<Mapping> {
     /** A plan spells three mappings during a change, and this keeps it under a third of Kafka's usual limit on a record. */
     public static final int MOST_EXCEPTIONS = 5_000;
@@ -52,9 +53,9 @@ public final class PartitionSpread implements Spread<Mapping> {
 
     @Override
     public PartitionSpread after(List<Move> moves, Load measured) {
-        Exceptions exceptions = new Exceptions(mapping.exceptions);
-        if (exceptions.size() > MOST_EXCEPTIONS / 2) {
-            dropIdle(exceptions, moves, measured);
+        SlotOverrideEditor overrides = new SlotOverrideEditor(mapping.overrides);
+        if (overrides.size() > MOST_EXCEPTIONS / 2) {
+            dropIdle(overrides, moves, measured);
         }
         Map<Integer, BitSet> movedSlots = new HashMap<>();
         for (Move move : moves) {
@@ -62,20 +63,20 @@ public final class PartitionSpread implements Spread<Mapping> {
             List<Move> pieces = pieces(move, moved);
             // Among the keys of an unused partition a range can be in hundreds of pieces, most of them empty.
             pieces.removeIf(piece -> measured.isEmpty(piece.firstCell(), piece.lastCell()));
-            // A piece adds one exception, and can split another in two.
-            if (exceptions.size() + 2 * pieces.size() > MOST_EXCEPTIONS) {
+            // A piece adds one slot override, and can split another in two.
+            if (overrides.size() + 2 * pieces.size() > MOST_EXCEPTIONS) {
                 break;
             }
             for (Move piece : pieces) {
                 moved.set(piece.firstCell() & 0xffff, (piece.lastCell() & 0xffff) + 1);
                 if (piece.to() == piece.firstCell() >>> 16) {
-                    exceptions.clear(piece.firstCell(), piece.lastCell());
+                    overrides.clear(piece.firstCell(), piece.lastCell());
                 } else {
-                    exceptions.set(piece.firstCell(), piece.lastCell(), piece.to());
+                    overrides.set(piece.firstCell(), piece.lastCell(), piece.to());
                 }
             }
         }
-        return new PartitionSpread(new Mapping(mapping.rule, mapping.ring, mapping.active, exceptions.list()));
+        return new PartitionSpread(new Mapping(mapping.rule, mapping.ring, mapping.active, overrides.list()));
     }
 
     /** Returns the stretches of a move's range that its giver still has. */
@@ -93,22 +94,22 @@ public final class PartitionSpread implements Spread<Mapping> {
         return pieces;
     }
 
-    /** Dropping an exception sends its keys home. That is a move too, so it must not make a partition both give and receive. */
-    private void dropIdle(Exceptions exceptions, List<Move> moves, Load measured) {
+    /** Dropping a slot override sends its keys home. That is a move too, so it must not make a partition both give and receive. */
+    private void dropIdle(SlotOverrideEditor overrides, List<Move> moves, Load measured) {
         BitSet givers = new BitSet();
         BitSet receivers = new BitSet();
         moves.forEach(move -> {
             givers.set(move.from());
             receivers.set(move.to());
         });
-        for (Mapping.Detour detour : mapping.exceptions) {
-            int first = detour.from << 16 | detour.firstSlot;
-            int last = detour.from << 16 | detour.lastSlot;
-            boolean inUse = Math.max(detour.from, detour.to) < mapping.active;
-            if (inUse && !receivers.get(detour.to) && !givers.get(detour.from) && measured.isEmpty(first, last)) {
-                exceptions.clear(first, last);
-                givers.set(detour.to);
-                receivers.set(detour.from);
+        for (SlotOverride override : mapping.overrides) {
+            int first = override.from << 16 | override.firstSlot;
+            int last = override.from << 16 | override.lastSlot;
+            boolean inUse = Math.max(override.from, override.to) < mapping.active;
+            if (inUse && !receivers.get(override.to) && !givers.get(override.from) && measured.isEmpty(first, last)) {
+                overrides.clear(first, last);
+                givers.set(override.to);
+                receivers.set(override.from);
             }
         }
     }

@@ -48,21 +48,21 @@ class SpreadTest {
         PartitionSpread plain = new PartitionSpread(new Mapping(Rule.adopted(ModuloHash.MURMUR2, 4), 4));
         PartitionSpread moved = plain.after(
                 List.of(new Move(10, 19, 0, 1, 0), new Move(5, 29, 0, 1, 0), new Move(0, 40, 0, 2, 0)), load);
-        assertThat(moved.value().exceptions).hasToString("[0:0-4:2, 0:5-29:1, 0:30-40:2]");
+        assertThat(moved.value().overrides).hasToString("[0:0-4:2, 0:5-29:1, 0:30-40:2]");
         assertThat(moved.after(List.of(new Move(0, 99, 1, 0, 0), new Move(0, 99, 2, 0, 0)), load)
                         .value())
                 .isEqualTo(plain.value());
     }
 
     @Test
-    void exceptionsStopAtTheLimitAndIdleOnesMakeRoom() {
+    void slotOverridesStopAtTheLimitAndIdleOnesMakeRoom() {
         List<Move> moves = IntStream.range(0, 6_000)
                 .mapToObj(i -> new Move(2 * i, 2 * i, 0, 1, 1))
                 .toList();
 
         PartitionSpread full = new PartitionSpread(new Mapping(Rule.adopted(ModuloHash.MURMUR2, 4), 4))
                 .after(moves, everyCell(12_000));
-        assertThat(full.value().exceptions).hasSizeBetween(4_990, PartitionSpread.MOST_EXCEPTIONS);
+        assertThat(full.value().overrides).hasSizeBetween(4_990, PartitionSpread.MOST_EXCEPTIONS);
 
         assertThat(full.after(List.of(new Move(1, 1, 0, 3, 1)), everyCell(200)).value())
                 .as("partition 0 gives, so nothing can come home to it")
@@ -71,7 +71,7 @@ class SpreadTest {
                                 List.of(new Move(2 << 16, 2 << 16, 2, 3, 1)),
                                 new Load.Builder().add(0, 1).add(2 << 16, 1).build(0))
                         .value()
-                        .exceptions)
+                        .overrides)
                 .hasToString("[0:0-0:1, 2:0-0:3]");
     }
 

@@ -14,7 +14,7 @@ public class ManagedLookupBenchmark extends LookupBenchmark {
     static final String BROKER = "ringroad.benchmark.broker";
 
     @Param({"0", "1000", "5000"})
-    public int exceptions;
+    public int overrides;
 
     private final ManagedPartitioner managed = new ManagedPartitioner();
 
@@ -24,7 +24,7 @@ public class ManagedLookupBenchmark extends LookupBenchmark {
                 "bootstrap.servers",
                 System.getProperty(BROKER, ""),
                 "ringroad.plan.topic",
-                "plans-" + partitions + "-" + exceptions));
+                "plans-" + partitions + "-" + overrides));
     }
 
     @TearDown(Level.Trial)

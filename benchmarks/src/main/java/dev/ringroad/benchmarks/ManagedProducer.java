@@ -10,6 +10,7 @@ import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.store.PlanFormat;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
+import dev.ringroad.mapping.SlotOverride;
 import dev.ringroad.plan.PlanText;
 import dev.ringroad.plan.Plans;
 import dev.ringroad.ring.ModuloHash;
@@ -64,8 +65,8 @@ public final class ManagedProducer {
 
     private static void lookups(Kafka kafka) throws RunnerException {
         for (int partitions : List.of(16, 1_000)) {
-            for (int exceptions : List.of(0, 1_000, PartitionSpread.MOST_EXCEPTIONS)) {
-                plans(kafka, "plans-" + partitions + "-" + exceptions, 8, mapping(partitions, exceptions));
+            for (int overrides : List.of(0, 1_000, PartitionSpread.MOST_EXCEPTIONS)) {
+                plans(kafka, "plans-" + partitions + "-" + overrides, 8, mapping(partitions, overrides));
             }
         }
         BestTimes best = BestTimes.of(
@@ -79,8 +80,8 @@ public final class ManagedProducer {
                 "keys",
                 "partitions",
                 "topics",
-                "exceptions");
-        Table.header("Key", "Partitions", "Topics", "Exceptions", "Managed, ns", "Kafka, ns", "Ratio");
+                "overrides");
+        Table.header("Key", "Partitions", "Topics", "Slot overrides", "Managed, ns", "Kafka, ns", "Ratio");
         best.cases().forEach((params, times) -> {
             double ours = requireNonNull(times.get("managed"));
             double theirs = requireNonNull(times.get("kafka"));
@@ -127,17 +128,17 @@ public final class ManagedProducer {
                 .strip());
     }
 
-    /** Returns that of a topic that was adopted at 12 partitions and has grown. Its exceptions take a quarter of all slots. */
-    static Mapping mapping(int partitions, int exceptions) {
-        int each = (exceptions + partitions - 1) / partitions;
+    /** Returns that of a topic that was adopted at 12 partitions and has grown. Its slot overrides take a quarter of all slots. */
+    static Mapping mapping(int partitions, int overrides) {
+        int each = (overrides + partitions - 1) / partitions;
         Random random = new Random(1);
-        List<Mapping.Detour> detours = new ArrayList<>();
-        for (int i = 0; i < exceptions; i++) {
+        List<SlotOverride> overrides = new ArrayList<>();
+        for (int i = 0; i < overrides; i++) {
             int stride = Ring.SLOTS / each;
             int first = i % each * stride + random.nextInt(stride / 2);
-            detours.add(new Mapping.Detour(i / each, first, first + stride / 4, random.nextInt(partitions)));
+            overrides.add(new SlotOverride(i / each, first, first + stride / 4, random.nextInt(partitions)));
         }
-        return new Mapping(Rule.adopted(ModuloHash.MURMUR2, 12), partitions, partitions, detours);
+        return new Mapping(Rule.adopted(ModuloHash.MURMUR2, 12), partitions, partitions, overrides);
     }
 
     static String plans(Kafka kafka, String name, int count, Mapping mapping) {

@@ -26,7 +26,8 @@ final class Planning {
     private Planning() {}
 
     static void run() {
-        Table.header("Partitions", "Sampling, ms", "Planning, ms", "The first time, ms", "Peak", "After", "Exceptions");
+        Table.header(
+                "Partitions", "Sampling, ms", "Planning, ms", "The first time, ms", "Peak", "After", "Slot overrides");
         for (int partitions : List.of(1_000, 10_000)) {
             PartitionSpread spread =
                     new PartitionSpread(new Mapping(Rule.adopted(ModuloHash.MURMUR2, partitions), partitions));
@@ -53,10 +54,8 @@ final class Planning {
                             Table.decimals(0, planning.get(0)),
                             Table.decimals(2, gain.peakBefore()),
                             Table.decimals(2, gain.peakAfter()),
-                            Figures.count(proposal.placement()
-                                    .orElseThrow()
-                                    .exceptions
-                                    .size()));
+                            Figures.count(
+                                    proposal.placement().orElseThrow().overrides.size()));
                 }
             }
         }

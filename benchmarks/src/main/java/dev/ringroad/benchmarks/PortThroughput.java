@@ -17,7 +17,8 @@ final class PortThroughput {
 
     static void run(List<String> only) {
         try (Kafka kafka = new Kafka(new InProcessBroker())) {
-            Table.header("Client", "Its default, records/s", "Ringroad, records/s", "Ratio", "With 1,000 exceptions");
+            Table.header(
+                    "Client", "Its default, records/s", "Ringroad, records/s", "Ratio", "With 1,000 slot overrides");
             for (Port port : Port.values()) {
                 if (only.isEmpty() || only.contains(port.toString())) {
                     compare(kafka, port);
@@ -60,9 +61,9 @@ final class PortThroughput {
         kafka.deleteTopic(topic);
     }
 
-    private static Map<String, String> following(Kafka kafka, int exceptions) {
+    private static Map<String, String> following(Kafka kafka, int overrides) {
         return Map.of(
                 "ringroad.plan.topic",
-                ManagedProducer.plans(kafka, Kafka.unique("plans"), 1, ManagedProducer.mapping(16, exceptions)));
+                ManagedProducer.plans(kafka, Kafka.unique("plans"), 1, ManagedProducer.mapping(16, overrides)));
     }
 }

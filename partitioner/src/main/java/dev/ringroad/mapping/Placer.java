@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Looks keys up under a {@link Mapping}. It is immutable, and a lookup takes no lock.
  *
- * <p>A key's <em>cell</em> is its partition before any exception, times {@link Ring#SLOTS}, plus its slot. The keys of
+ * <p>A key's <em>cell</em> is its partition before any slot override, times {@link Ring#SLOTS}, plus its slot. The keys of
  * a cell are never parted, except by the ring's growth.
  */
 public final class Placer {
@@ -48,7 +48,7 @@ public final class Placer {
 
     private final int adoptedAt;
 
-    private final @Nullable Detours detours;
+    private final @Nullable SlotOverrides overrides;
 
     private Placer(Mapping mapping, SharedRing shared, Ring inUse) {
         this.mapping = mapping;
@@ -57,8 +57,9 @@ public final class Placer {
         this.adoptedAt = rule.adoptedAt;
         boolean plain = rule.adoptedHash == ModuloHash.MURMUR2 && !rule.tags && !rule.skipSchemaId;
         this.slots = plain ? shared.slots : null;
-        this.detours =
-                mapping.exceptions.isEmpty() && mapping.active == mapping.ring ? null : new Detours(mapping, inUse);
+        this.overrides = mapping.overrides.isEmpty() && mapping.active == mapping.ring
+                ? null
+                : new SlotOverrides(mapping, inUse);
     }
 
     /** For commands, which ask about a few counts again and again. The rings are kept for good. */
@@ -81,7 +82,7 @@ public final class Placer {
     }
 
     public int partitionOf(int cell) {
-        return detours == null ? cell >>> 16 : detours.partition(cell);
+        return overrides == null ? cell >>> 16 : overrides.partition(cell);
     }
 
     public int cell(byte[] key) {

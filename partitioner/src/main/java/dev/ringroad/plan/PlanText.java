@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.toList;
 
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
+import dev.ringroad.mapping.SlotOverride;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.ModuloHash;
 import java.util.ArrayList;
@@ -51,7 +52,7 @@ public final class PlanText {
                 rule.adoptedHash,
                 rule.tags,
                 rule.skipSchemaId));
-        words.addAll(mapping.exceptions);
+        words.addAll(mapping.overrides);
         return add(name, words.toArray());
     }
 
@@ -96,15 +97,15 @@ public final class PlanText {
                 oneOf(words.get(5), ModuloHash.values()),
                 oneOf(words.get(6), truths),
                 oneOf(words.get(7), truths));
-        List<Mapping.Detour> exceptions = new ArrayList<>();
+        List<SlotOverride> overrides = new ArrayList<>();
         for (String word : words.subList(8, words.size())) {
             String[] parts = word.split("[:-]", -1);
             if (parts.length != 4) {
-                throw new IllegalArgumentException("one of its exceptions is not four numbers");
+                throw new IllegalArgumentException("one of its slot overrides is not four numbers");
             }
-            exceptions.add(new Mapping.Detour(number(parts[0]), number(parts[1]), number(parts[2]), number(parts[3])));
+            overrides.add(new SlotOverride(number(parts[0]), number(parts[1]), number(parts[2]), number(parts[3])));
         }
-        return new Mapping(rule, number(words.get(2)), number(words.get(3)), exceptions);
+        return new Mapping(rule, number(words.get(2)), number(words.get(3)), overrides);
     }
 
     public byte[] bytes() {

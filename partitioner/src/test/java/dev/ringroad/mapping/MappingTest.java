@@ -35,8 +35,8 @@ class MappingTest {
     @ParameterizedTest
     @MethodSource("rules")
     void aResizeMovesOnlyTheKeysOfPartitionsThatComeOrGo(Rule rule) {
-        for (int exceptions : new int[] {0, 40}) {
-            Mapping mapping = new Mapping(rule, 14, 14, exceptions(14, exceptions));
+        for (int overrides : new int[] {0, 40}) {
+            Mapping mapping = new Mapping(rule, 14, 14, overrides(14, overrides));
             for (int step = 0; step < 25; step++) {
                 Mapping next = mapping.resized(1 + random.nextInt(20));
                 int[] before = places(mapping);
@@ -69,14 +69,14 @@ class MappingTest {
     void theIndexFindsWhatASearchFinds() {
         for (int round = 0; round < 30; round++) {
             int partitions = round == 0 ? Ring.MAX_PARTITIONS : 1 + random.nextInt(50);
-            List<Mapping.Detour> exceptions = exceptions(partitions, 1 + random.nextInt(300));
-            Placer placer = placers.of(new Mapping(Rule.RING, partitions, partitions, exceptions));
-            for (Mapping.Detour near : exceptions) {
+            List<SlotOverride> overrides = overrides(partitions, 1 + random.nextInt(300));
+            Placer placer = placers.of(new Mapping(Rule.RING, partitions, partitions, overrides));
+            for (SlotOverride near : overrides) {
                 for (int slot : new int[] {
                     0, near.firstSlot - 1, near.firstSlot, near.lastSlot, near.lastSlot + 1, Ring.SLOTS - 1
                 }) {
                     int inRange = Math.floorMod(slot, Ring.SLOTS);
-                    int expected = exceptions.stream()
+                    int expected = overrides.stream()
                             .filter(each ->
                                     each.from == near.from && each.firstSlot <= inRange && inRange <= each.lastSlot)
                             .mapToInt(each -> each.to)
@@ -90,11 +90,11 @@ class MappingTest {
     }
 
     @Test
-    void theWidestAndTheMostCrowdedExceptionsCoverExactlyTheirSlots() {
+    void theWidestAndTheMostCrowdedSlotOverridesCoverExactlyTheirSlots() {
         int top = Ring.MAX_PARTITIONS - 1;
-        Stream<Mapping.Detour> crowded =
-                IntStream.range(0, 1_000).mapToObj(i -> new Mapping.Detour(1, 2 * i, 2 * i, top - i));
-        Stream<Mapping.Detour> wide = Stream.of(new Mapping.Detour(top, 0, Ring.SLOTS - 1, 7));
+        Stream<SlotOverride> crowded =
+                IntStream.range(0, 1_000).mapToObj(i -> new SlotOverride(1, 2 * i, 2 * i, top - i));
+        Stream<SlotOverride> wide = Stream.of(new SlotOverride(top, 0, Ring.SLOTS - 1, 7));
         Placer placer = placers.of(new Mapping(
                 Rule.RING, top + 1, top + 1, Stream.concat(crowded, wide).toList()));
 
@@ -107,14 +107,14 @@ class MappingTest {
         }
     }
 
-    private List<Mapping.Detour> exceptions(int partitions, int count) {
+    private List<SlotOverride> overrides(int partitions, int count) {
         int[] starts = random.ints(0, partitions * 256)
                 .distinct()
                 .limit(Math.min(count, partitions * 128L))
                 .sorted()
                 .toArray();
         return IntStream.of(starts)
-                .mapToObj(start -> new Mapping.Detour(
+                .mapToObj(start -> new SlotOverride(
                         start / 256,
                         start % 256 * 256,
                         start % 256 * 256 + random.nextInt(256),

@@ -9,6 +9,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.mapping.Rule;
+import dev.ringroad.mapping.SlotOverride;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.ModuloHash;
 import java.io.IOException;
@@ -84,7 +85,7 @@ class PlansTest {
                 new Rule(Layout.VNODES, 9, 3, ModuloHash.KAFKAJS_LEGACY, false, false),
                 5,
                 4,
-                List.of(new Mapping.Detour(4, 0, 65_535, 1)));
+                List.of(new SlotOverride(4, 0, 65_535, 1)));
         byte[] written = PlanText.of("L").add("now", mapping).bytes();
         assertThat(written)
                 .asString(UTF_8)

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.mapping.Rule;
+import dev.ringroad.mapping.SlotOverride;
 import dev.ringroad.replay.analysis.Findings;
 import dev.ringroad.ring.ModuloHash;
 import java.util.List;
@@ -24,7 +25,7 @@ class PlanTest {
                 Rule.adopted(ModuloHash.CRC32, 12),
                 12,
                 from,
-                List.of(new Mapping.Detour(1, 0, 30_000, 10), new Mapping.Detour(9, 500, 60_000, 2)));
+                List.of(new SlotOverride(1, 0, 30_000, 10), new SlotOverride(9, 500, 60_000, 2)));
         Placer before = Placer.of(plan);
         Placer after = Placer.of(plan.resized(to));
         IntFunction<byte[]> keys = i -> ("key-" + i).getBytes(UTF_8);

@@ -25,7 +25,7 @@ public record KeyMovement(Mapping from, Mapping to, SortedSet<Integer> givers, S
         }
     }
 
-    /** The mappings differ in their counts, or else in their exceptions alone. */
+    /** The mappings differ in their counts, or else in their slot overrides alone. */
     public static KeyMovement between(Mapping from, Mapping to) {
         if (to.active != from.active) {
             SortedSet<Integer> staying = range(0, Math.min(from.active, to.active));
@@ -38,9 +38,9 @@ public record KeyMovement(Mapping from, Mapping to, SortedSet<Integer> givers, S
         Placer after = Placer.of(to);
         BitSet givers = new BitSet();
         BitSet receivers = new BitSet();
-        Stream.concat(from.exceptions.stream(), to.exceptions.stream())
-                .flatMapToInt(detour -> IntStream.rangeClosed(
-                        detour.from << 16 | detour.firstSlot, detour.from << 16 | detour.lastSlot))
+        Stream.concat(from.overrides.stream(), to.overrides.stream())
+                .flatMapToInt(override -> IntStream.rangeClosed(
+                        override.from << 16 | override.firstSlot, override.from << 16 | override.lastSlot))
                 .filter(cell -> before.partitionOf(cell) != after.partitionOf(cell))
                 .forEach(cell -> {
                     givers.set(before.partitionOf(cell));

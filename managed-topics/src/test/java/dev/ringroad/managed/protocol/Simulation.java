@@ -212,7 +212,7 @@ final class Simulation {
         Load load = builder.build(0);
         Mapping balanced = spread.after(Balancer.plan(spread.shares(load), Limits.USUAL), load)
                 .value();
-        assertThat(balanced.exceptions).isNotEmpty();
+        assertThat(balanced.overrides).isNotEmpty();
         return balanced;
     }
 

@@ -17,6 +17,7 @@ import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.plan.UnknownParts;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
+import dev.ringroad.mapping.SlotOverride;
 import dev.ringroad.plan.PlanRecord;
 import dev.ringroad.plan.PlanText;
 import java.util.List;
@@ -139,8 +140,8 @@ class PlanFormatTest {
     void aBalanceNamesItsGiversAndReceivers() {
         Mapping plain = new Mapping(Rule.RING, 4);
         KeyMovement movement = KeyMovement.between(
-                new Mapping(Rule.RING, 4, 4, List.of(new Mapping.Detour(1, 5, 9, 2))),
-                new Mapping(Rule.RING, 4, 4, List.of(new Mapping.Detour(0, 0, 0, 3), new Mapping.Detour(1, 5, 6, 2))));
+                new Mapping(Rule.RING, 4, 4, List.of(new SlotOverride(1, 5, 9, 2))),
+                new Mapping(Rule.RING, 4, 4, List.of(new SlotOverride(0, 0, 0, 3), new SlotOverride(1, 5, 6, 2))));
         OpenChange change = new OpenChange(
                 "c",
                 "d",
@@ -171,7 +172,7 @@ class PlanFormatTest {
                 .isEqualTo(movement);
 
         Mapping chained =
-                new Mapping(Rule.RING, 4, 4, List.of(new Mapping.Detour(0, 0, 0, 1), new Mapping.Detour(1, 0, 0, 2)));
+                new Mapping(Rule.RING, 4, 4, List.of(new SlotOverride(0, 0, 0, 1), new SlotOverride(1, 0, 0, 2)));
         assertThatThrownBy(() -> KeyMovement.between(plain, chained)).hasMessageContaining("both gives and receives");
     }
 }

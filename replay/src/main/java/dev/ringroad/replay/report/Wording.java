@@ -41,7 +41,7 @@ final class Wording {
                 ? "The figures start from that plan."
                 : "Replay cannot model that plan, so take the figures from a preview of the resize.";
         return "Managed, with " + plan + ". " + figures
-                + (findings.diagnosis().observed() && plan.exceptions.isEmpty() && plan.active == plan.ring
+                + (findings.diagnosis().observed() && plan.overrides.isEmpty() && plan.active == plan.ring
                         ? " The records' writer: " + findings.diagnosis().writtenBy() + "."
                         : "");
     }

@@ -13,6 +13,7 @@ import static org.assertj.core.api.Assertions.assertThatCode;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.mapping.Rule;
+import dev.ringroad.mapping.SlotOverride;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.TopicFixture;
@@ -48,7 +49,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 @EnabledIfSystemProperty(named = "clients", matches = "true", disabledReason = "clients/test runs it")
 class PortRulesIT {
     private static final Mapping GROWN =
-            new Mapping(Rule.adopted(ModuloHash.CRC32, 4), 9, 8, List.of(new Mapping.Detour(1, 0, 40_000, 7)));
+            new Mapping(Rule.adopted(ModuloHash.CRC32, 4), 9, 8, List.of(new SlotOverride(1, 0, 40_000, 7)));
 
     private final Kafka kafka = Kafka.shared();
 

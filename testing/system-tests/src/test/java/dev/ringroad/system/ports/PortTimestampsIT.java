@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
+import dev.ringroad.mapping.SlotOverride;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.system.topics.ResizeIT;
@@ -36,7 +37,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 @EnabledIfSystemProperty(named = "clients", matches = "true", disabledReason = "clients/test runs it")
 class PortTimestampsIT {
     private static final Mapping ALL_IN_0 = new Mapping(Rule.RING, 2, 1, List.of());
-    private static final Mapping ALL_IN_1 = new Mapping(Rule.RING, 2, 2, List.of(new Mapping.Detour(0, 0, 65_535, 1)));
+    private static final Mapping ALL_IN_1 = new Mapping(Rule.RING, 2, 2, List.of(new SlotOverride(0, 0, 65_535, 1)));
     private static final int SWITCHES = 3;
 
     /** What the drivers stamp a record with when their way is "timestamp". */

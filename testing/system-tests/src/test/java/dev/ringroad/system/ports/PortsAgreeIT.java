@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.mapping.Rule;
+import dev.ringroad.mapping.SlotOverride;
 import dev.ringroad.plan.PlanText;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.ModuloHash;
@@ -99,12 +100,12 @@ class PortsAgreeIT {
                 .distinct()
                 .sorted()
                 .toArray();
-        List<Mapping.Detour> exceptions = new ArrayList<>();
+        List<SlotOverride> overrides = new ArrayList<>();
         for (int i = 0; i + 1 < cells.length; i += 2) {
             int last = Math.min(cells[i + 1], cells[i] | 0xffff);
-            exceptions.add(new Mapping.Detour(cells[i] >>> 16, cells[i] & 0xffff, last & 0xffff, random.nextInt(ring)));
+            overrides.add(new SlotOverride(cells[i] >>> 16, cells[i] & 0xffff, last & 0xffff, random.nextInt(ring)));
         }
-        return new Mapping(rule, ring, oneOf(ring, 1 + random.nextInt(ring)), exceptions);
+        return new Mapping(rule, ring, oneOf(ring, 1 + random.nextInt(ring)), overrides);
     }
 
     private byte[] key() {

@@ -58,7 +58,7 @@ class BalanceIT {
         assertThat(refused.err()).contains("--visible-gate");
         assertThat(Cli.ok(fixture.command("balance", "--visible-gate")))
                 .contains("The fullest partition has 2.2", "tried on later", "This is a preview");
-        assertThat(fixture.status().get("placement").asText()).doesNotContain("exception");
+        assertThat(fixture.status().get("placement").asText()).doesNotContain("slot override");
 
         JsonNode report = fixture.json("balance", "--visible-gate", "--max-moved", "40%", "--execute");
         assertThat(report.get("outcome").asText()).isEqualTo("moves");

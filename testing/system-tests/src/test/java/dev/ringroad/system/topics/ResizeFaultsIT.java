@@ -166,7 +166,7 @@ class ResizeFaultsIT {
             assertThat(checkers.values())
                     .allSatisfy(checker -> assertThat(checker.awaitVerdict()).isEqualTo(DeliveryChecker.Verdict.CLEAN));
             JsonNode status = topicFixture.status();
-            assertThat(status.get("placement").asText()).contains("16 partitions", "at 12", "exception");
+            assertThat(status.get("placement").asText()).contains("16 partitions", "at 12", "slot override");
             assertThat(status.get("misplaced").asInt()).isZero();
         }
     }

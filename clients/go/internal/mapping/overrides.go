@@ -5,13 +5,13 @@ import (
 	"math/bits"
 )
 
-// An Exception sends one partition's keys within a range of slots to another.
-type Exception struct {
+// A SlotOverride sends one partition's keys within a range of slots to another.
+type SlotOverride struct {
 	From, FirstSlot, LastSlot, To int
 }
 
-// detours looks exceptions up by cell: a key's partition before any exception, and then its 16-bit slot.
-type detours struct {
+// overrideIndex looks slot overrides up by cell: a key's partition before any slot override, and then its 16-bit slot.
+type overrideIndex struct {
 	// ranges end with one that covers nothing, and lies beyond all.
 	ranges []cellRange
 	// buckets has, for each even share of the cells, the first range that does not end before it.
@@ -21,14 +21,14 @@ type detours struct {
 
 type cellRange struct{ first, last, to uint32 }
 
-func newDetours(exceptions []Exception, partitions int) (*detours, error) {
+func newOverrideIndex(overrides []SlotOverride, partitions int) (*overrideIndex, error) {
 	cells := partitions * slots
-	d := &detours{shift: bits.Len(uint(cells / (4 * (len(exceptions) + 1))))}
+	d := &overrideIndex{shift: bits.Len(uint(cells / (4 * (len(overrides) + 1))))}
 	last := -1
-	for _, e := range exceptions {
+	for _, e := range overrides {
 		first := e.From<<16 | e.FirstSlot
 		if max(e.From, e.To) >= partitions || e.FirstSlot > e.LastSlot || e.LastSlot >= slots || first <= last {
-			return nil, errors.New("one of its exceptions is out of order or out of range")
+			return nil, errors.New("one of its slot overrides is out of order or out of range")
 		}
 		last = e.From<<16 | e.LastSlot
 		d.add(cellRange{uint32(first), uint32(last), uint32(e.To)})
@@ -37,14 +37,14 @@ func newDetours(exceptions []Exception, partitions int) (*detours, error) {
 	return d, nil
 }
 
-func (d *detours) add(r cellRange) {
+func (d *overrideIndex) add(r cellRange) {
 	for len(d.buckets) <= int(r.last>>d.shift) {
 		d.buckets = append(d.buckets, int32(len(d.ranges)))
 	}
 	d.ranges = append(d.ranges, r)
 }
 
-func (d *detours) partition(cell uint32) uint32 {
+func (d *overrideIndex) partition(cell uint32) uint32 {
 	next := d.buckets[cell>>d.shift]
 	for d.ranges[next].last < cell {
 		next++

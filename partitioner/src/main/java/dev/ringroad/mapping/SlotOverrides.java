@@ -3,42 +3,42 @@ package dev.ringroad.mapping;
 import dev.ringroad.ring.Ring;
 
 /**
- * Looks up a mapping's exceptions, and finds a place for the keys of partitions that are not in use. Immutable.
+ * Looks up a mapping's slot overrides, and finds a place for the keys of partitions that are not in use. Immutable.
  *
  * <p>Keys are hashed, so a lookup's cost is its cache misses and mispredicted branches. The tables are kept small, and
  * the usual lookup takes no branch that depends on the key.
  */
-final class Detours {
+final class SlotOverrides {
     private static final int BUCKETS_PER_EXCEPTION = 2;
 
-    /** Each exception as {@link #pack} makes it, and after them one that lies beyond all cells. */
-    private final long[] exceptions;
+    /** Each slot override as {@link #pack} makes it, and after them one that lies beyond all cells. */
+    private final long[] overrides;
 
-    /** For each even share of the cells, the first exception that does not end before it. */
+    /** For each even share of the cells, the first slot override that does not end before it. */
     private final int[] buckets;
 
     private final int shift;
     private final int active;
     private final Ring inUse;
 
-    Detours(Mapping mapping, Ring inUse) {
+    SlotOverrides(Mapping mapping, Ring inUse) {
         this.active = mapping.active;
         this.inUse = inUse;
-        int count = mapping.exceptions.size();
-        exceptions = new long[count + 1];
+        int count = mapping.overrides.size();
+        overrides = new long[count + 1];
         for (int i = 0; i < count; i++) {
-            Mapping.Detour detour = mapping.exceptions.get(i);
-            int base = detour.from * Ring.SLOTS;
-            exceptions[i] = pack(base + detour.firstSlot, base + detour.lastSlot, detour.to);
+            SlotOverride override = mapping.overrides.get(i);
+            int base = override.from * Ring.SLOTS;
+            overrides[i] = pack(base + override.firstSlot, base + override.lastSlot, override.to);
         }
-        exceptions[count] = pack(Integer.MAX_VALUE, Integer.MAX_VALUE, 0);
+        overrides[count] = pack(Integer.MAX_VALUE, Integer.MAX_VALUE, 0);
 
         int cells = mapping.ring * Ring.SLOTS;
         shift = 32 - Integer.numberOfLeadingZeros(cells / (BUCKETS_PER_EXCEPTION * (count + 1)));
         buckets = new int[(cells >>> shift) + 2];
         int next = 0;
         for (int bucket = 0; bucket < buckets.length; bucket++) {
-            while (next < count && last(exceptions[next]) < (long) bucket << shift) {
+            while (next < count && last(overrides[next]) < (long) bucket << shift) {
                 next++;
             }
             buckets[bucket] = next;
@@ -50,13 +50,13 @@ final class Detours {
         int high = buckets[(cell >>> shift) + 1];
         while (high - low > 1) {
             int middle = (low + high) >>> 1;
-            if (last(exceptions[middle]) < cell) {
+            if (last(overrides[middle]) < cell) {
                 low = middle + 1;
             } else {
                 high = middle;
             }
         }
-        long nearest = exceptions[ifLess(last(exceptions[low]), cell, low + 1, low)];
+        long nearest = overrides[ifLess(last(overrides[low]), cell, low + 1, low)];
         int partition = ifLess(cell, first(nearest), cell >>> 16, to(nearest));
         return partition < active ? partition : inUse.indexAt((long) (cell & 0xffff) << 16);
     }
@@ -66,16 +66,16 @@ final class Detours {
         return (long) last << 32 | (long) (last - first) << 16 | to;
     }
 
-    private static int first(long exception) {
-        return last(exception) - (char) (exception >>> 16);
+    private static int first(long override) {
+        return last(override) - (char) (override >>> 16);
     }
 
-    private static int last(long exception) {
-        return (int) (exception >>> 32);
+    private static int last(long override) {
+        return (int) (override >>> 32);
     }
 
-    private static int to(long exception) {
-        return (char) exception;
+    private static int to(long override) {
+        return (char) override;
     }
 
     /** Is {@code a < b ? then : otherwise} without a branch, where neither a nor b is negative. */

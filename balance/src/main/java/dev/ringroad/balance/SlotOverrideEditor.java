@@ -1,21 +1,21 @@
 package dev.ringroad.balance;
 
-import dev.ringroad.mapping.Mapping;
+import dev.ringroad.mapping.SlotOverride;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** A mapping's exceptions while they are edited, as ranges of cells. Neighbours with one destination are joined. */
-final class Exceptions {
+/** A mapping's slot overrides while they are edited, as ranges of cells. Neighbours with one destination are joined. */
+final class SlotOverrideEditor {
     private record Range(int first, int last, int to) {}
 
     private final NavigableMap<Integer, Range> ranges = new TreeMap<>();
 
-    Exceptions(List<Mapping.Detour> detours) {
-        detours.forEach(
-                detour -> set(detour.from << 16 | detour.firstSlot, detour.from << 16 | detour.lastSlot, detour.to));
+    SlotOverrideEditor(List<SlotOverride> overrides) {
+        overrides.forEach(override ->
+                set(override.from << 16 | override.firstSlot, override.from << 16 | override.lastSlot, override.to));
     }
 
     int size() {
@@ -38,9 +38,9 @@ final class Exceptions {
         ranges.subMap(first, true, last, true).clear();
     }
 
-    List<Mapping.Detour> list() {
+    List<SlotOverride> list() {
         return ranges.values().stream()
-                .map(range -> new Mapping.Detour(
+                .map(range -> new SlotOverride(
                         range.first() >>> 16, range.first() & 0xffff, range.last() & 0xffff, range.to()))
                 .toList();
     }
