@@ -28,7 +28,7 @@ export interface Mapping {
   readonly overrides: readonly SlotOverride[]
 }
 
-/** Looks keys up. A key's cell is its partition before any slot override, and then its 16-bit slot. */
+/** Looks keys up under a mapping. */
 export class Placer {
   private readonly ring: Ring
   private readonly inUse: Ring
@@ -45,10 +45,10 @@ export class Placer {
     }
     let last = -1
     this.lastCells = Uint32Array.from(overrides, ({ from, firstSlot, lastSlot, to }) => {
-      if (from * SLOTS + firstSlot <= last || firstSlot > lastSlot || lastSlot >= SLOTS || Math.max(from, to) >= ring) {
+      if (cellId(from, firstSlot) <= last || firstSlot > lastSlot || lastSlot >= SLOTS || Math.max(from, to) >= ring) {
         throw new RangeError('one of its slot overrides is out of order or out of range')
       }
-      last = from * SLOTS + lastSlot
+      last = cellId(from, lastSlot)
       return last
     })
     this.ring = ringOf(layout, ring, vnodes)
@@ -64,7 +64,7 @@ export class Placer {
     if (owner < adoptedAt) {
       owner = ADOPTED[adoptedHash](bytes) % adoptedAt
     }
-    const next = overrides[firstAtLeast(this.lastCells, owner * SLOTS + slot)]
+    const next = overrides[firstAtLeast(this.lastCells, cellId(owner, slot))]
     if (next?.from === owner && next.firstSlot <= slot) {
       owner = next.to
     }
@@ -83,6 +83,11 @@ export class Placer {
     const rest = skipSchemaId ? pastSchemaId(key) : key
     return layout === 'redis' ? (crc16(tag(rest)) % REDIS_SLOTS) * 2 ** 18 : murmur2(tags ? tag(rest) : rest)
   }
+}
+
+/** Packs a partition, before any slot override, and a slot into one number that sorts by both. */
+function cellId(partition: number, slot: number): number {
+  return partition * SLOTS + slot
 }
 
 function pastSchemaId(key: Buffer): Buffer {

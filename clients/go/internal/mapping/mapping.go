@@ -79,7 +79,7 @@ func (p *Placer) Partition(key []byte) int32 {
 		}
 		owner = old % adoptedAt
 	}
-	owner = p.index.partition(owner<<16 | slot)
+	owner = p.index.partition(uint32(cellID(int(owner), int(slot))))
 	if int(owner) >= p.Active {
 		owner = p.inUse.owner(slot << 16)
 	}

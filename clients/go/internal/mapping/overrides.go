@@ -19,6 +19,11 @@ type overrideIndex struct {
 	shift   int
 }
 
+// cellID packs a partition, before any slot override, and a slot into one number that sorts by both.
+func cellID(partition, slot int) int {
+	return partition*slots + slot
+}
+
 type cellRange struct{ first, last, to uint32 }
 
 func newOverrideIndex(overrides []SlotOverride, partitions int) (*overrideIndex, error) {
@@ -26,11 +31,11 @@ func newOverrideIndex(overrides []SlotOverride, partitions int) (*overrideIndex,
 	d := &overrideIndex{shift: bits.Len(uint(cells / (4 * (len(overrides) + 1))))}
 	last := -1
 	for _, e := range overrides {
-		first := e.From<<16 | e.FirstSlot
+		first := cellID(e.From, e.FirstSlot)
 		if max(e.From, e.To) >= partitions || e.FirstSlot > e.LastSlot || e.LastSlot >= slots || first <= last {
 			return nil, errors.New("one of its slot overrides is out of order or out of range")
 		}
-		last = e.From<<16 | e.LastSlot
+		last = cellID(e.From, e.LastSlot)
 		d.add(cellRange{uint32(first), uint32(last), uint32(e.To)})
 	}
 	d.add(cellRange{first: uint32(cells), last: uint32(cells)})

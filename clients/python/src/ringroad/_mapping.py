@@ -53,7 +53,7 @@ class Mapping:
 
 
 class Placer:
-    """Looks keys up under a mapping. A key's cell is its partition before any slot override, and then its 16-bit slot."""
+    """Looks keys up under a mapping."""
 
     __slots__ = ("mapping", "partition")
 
@@ -69,16 +69,15 @@ def _partitions(mapping: Mapping) -> Callable[[bytes], int]:
     cell_of = _cells(mapping)
     active = mapping.active
     in_use = ring(mapping.layout, active, mapping.vnodes)
-    # The first entry covers nothing, and lies before every cell.
-    firsts = [-1, *(override.source << 16 | override.first_slot for override in mapping.overrides)]
-    lasts = [-1, *(override.source << 16 | override.last_slot for override in mapping.overrides)]
-    targets = [-1, *(override.target for override in mapping.overrides)]
+    overrides = mapping.overrides
 
     def partition(key: bytes) -> int:
-        cell = cell_of(key)
-        nearest = bisect_right(firsts, cell) - 1
-        owner = targets[nearest] if cell <= lasts[nearest] else cell >> 16
-        return owner if owner < active else in_use((cell & 0xFFFF) << 16)
+        owner, slot = cell_of(key)
+        # Slot overrides sort as tuples, so this counts those that begin at the key's cell or before it.
+        begun = bisect_right(overrides, (owner, slot, SLOTS))
+        if begun and (last := overrides[begun - 1]).source == owner and slot <= last.last_slot:
+            owner = last.target
+        return owner if owner < active else in_use(slot << 16)
 
     return partition
 
@@ -87,15 +86,13 @@ def _natively(mapping: Mapping) -> Callable[[bytes], int]:
     from ._native import lookup
 
     table, in_use = slot_table(mapping.ring).tobytes(), slot_table(mapping.active).tobytes()
-    overrides = b"".join(
-        struct.pack("=3I", source << 16 | first, source << 16 | last, target)
-        for source, first, last, target in mapping.overrides
-    )
+    overrides = b"".join(struct.pack("=4I", *override) for override in mapping.overrides)
     old = None if mapping.adopted_hash == "murmur2" else ADOPTED[mapping.adopted_hash]
     return lookup(table, in_use, overrides, mapping.adopted_at, mapping.active, old)
 
 
-def _cells(mapping: Mapping) -> Callable[[bytes], int]:
+def _cells(mapping: Mapping) -> Callable[[bytes], tuple[int, int]]:
+    """Returns the function from a key to its cell: its partition before any slot override, and its slot."""
     owner_at = ring(mapping.layout, mapping.ring, mapping.vnodes)
     adopted_at = mapping.adopted_at
     old = ADOPTED[mapping.adopted_hash]
@@ -103,13 +100,13 @@ def _cells(mapping: Mapping) -> Callable[[bytes], int]:
     tags = mapping.tags or redis
     skips = mapping.skip_schema_id
 
-    def cell(key: bytes) -> int:
+    def cell(key: bytes) -> tuple[int, int]:
         hashed = _past_schema_id(key) if skips else key
         if tags:
             hashed = _tag(hashed)
         position = (crc_hqx(hashed, 0) & 0x3FFF) << 18 if redis else murmur2(hashed)
         owner = owner_at(position)
-        return (owner if owner >= adopted_at else old(key) % adopted_at) << 16 | position >> 16
+        return (owner if owner >= adopted_at else old(key) % adopted_at), position >> 16
 
     return cell
 

@@ -13,7 +13,7 @@
 enum { TABLE, IN_USE, OVERRIDES, ADOPTED_AT, ACTIVE, OLD };
 
 typedef struct {
-    uint32_t first_cell, last_cell, target;
+    uint32_t source, first_slot, last_slot, target;
 } SlotOverride;
 
 static uint32_t hash(const unsigned char *key, Py_ssize_t length) {
@@ -38,22 +38,28 @@ static uint32_t owner_in(PyObject *table, uint32_t slot) {
     return owner;
 }
 
-static uint32_t after_overrides(PyObject *overrides, uint32_t cell) {
+/* Packs a partition, before any slot override, and a slot into one number that sorts by both. */
+static uint32_t cell_id(uint32_t partition, uint32_t slot) {
+    return partition * SLOTS + slot;
+}
+
+static uint32_t after_overrides(PyObject *overrides, uint32_t owner, uint32_t slot) {
+    uint32_t cell = cell_id(owner, slot);
     const char *all = PyBytes_AsString(overrides);
     size_t low = 0, high = (size_t)PyBytes_Size(overrides) / sizeof(SlotOverride);
     while (low < high) {
         size_t middle = (low + high) / 2;
         SlotOverride found;
         memcpy(&found, all + middle * sizeof found, sizeof found);
-        if (cell > found.last_cell) {
+        if (cell > cell_id(found.source, found.last_slot)) {
             low = middle + 1;
-        } else if (cell < found.first_cell) {
+        } else if (cell < cell_id(found.source, found.first_slot)) {
             high = middle;
         } else {
             return found.target;
         }
     }
-    return cell >> 16;
+    return owner;
 }
 
 static PyObject *murmur2(PyObject *Py_UNUSED(module), PyObject *key) {
@@ -87,7 +93,7 @@ static PyObject *partition(PyObject *state, PyObject *key) {
         }
         owner = number % adopted_at;
     }
-    owner = after_overrides(PyTuple_GetItem(state, OVERRIDES), owner << 16 | slot);
+    owner = after_overrides(PyTuple_GetItem(state, OVERRIDES), owner, slot);
     if (owner >= (uint32_t)PyLong_AsLong(PyTuple_GetItem(state, ACTIVE))) {
         owner = owner_in(PyTuple_GetItem(state, IN_USE), slot);
     }

@@ -1,5 +1,6 @@
 package dev.ringroad.balance;
 
+import dev.ringroad.mapping.CellId;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -251,7 +252,7 @@ public final class Balancer {
     }
 
     private int ringOf(int cell) {
-        return shares.load.cells[cell] >>> 16;
+        return CellId.partition(shares.load.cells[cell]);
     }
 
     private double keyless(int owner) {

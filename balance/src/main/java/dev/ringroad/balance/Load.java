@@ -6,7 +6,7 @@ import java.util.stream.LongStream;
 
 /**
  * What was measured in each cell that had any load. A cell is the least that can move: a slot of a worker ring, or a slot
- * of one partition. Its low 16 bits are the slot. Immutable.
+ * of one partition. {@link dev.ringroad.mapping.CellId} numbers them. Immutable.
  */
 public final class Load {
     /** In rising order. */

@@ -1,5 +1,6 @@
 package dev.ringroad.balance;
 
+import dev.ringroad.mapping.CellId;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.mapping.SlotOverride;
@@ -59,7 +60,7 @@ public final class PartitionSpread implements Spread<Mapping> {
         }
         Map<Integer, BitSet> movedSlots = new HashMap<>();
         for (Move move : moves) {
-            BitSet moved = movedSlots.computeIfAbsent(move.firstCell() >>> 16, unused -> new BitSet());
+            BitSet moved = movedSlots.computeIfAbsent(CellId.partition(move.firstCell()), unused -> new BitSet());
             List<Move> pieces = pieces(move, moved);
             // Among the keys of an unused partition a range can be in hundreds of pieces, most of them empty.
             pieces.removeIf(piece -> measured.isEmpty(piece.firstCell(), piece.lastCell()));
@@ -68,8 +69,8 @@ public final class PartitionSpread implements Spread<Mapping> {
                 break;
             }
             for (Move piece : pieces) {
-                moved.set(piece.firstCell() & 0xffff, (piece.lastCell() & 0xffff) + 1);
-                if (piece.to() == piece.firstCell() >>> 16) {
+                moved.set(CellId.slot(piece.firstCell()), CellId.slot(piece.lastCell()) + 1);
+                if (piece.to() == CellId.partition(piece.firstCell())) {
                     overrides.clear(piece.firstCell(), piece.lastCell());
                 } else {
                     overrides.set(piece.firstCell(), piece.lastCell(), piece.to());
@@ -84,7 +85,7 @@ public final class PartitionSpread implements Spread<Mapping> {
         List<Move> pieces = new ArrayList<>();
         int first = move.firstCell();
         for (int cell = first; cell <= move.lastCell() + 1; cell++) {
-            if (cell > move.lastCell() || placer.partitionOf(cell) != move.from() || moved.get(cell & 0xffff)) {
+            if (cell > move.lastCell() || placer.partitionOf(cell) != move.from() || moved.get(CellId.slot(cell))) {
                 if (first < cell) {
                     pieces.add(new Move(first, cell - 1, move.from(), move.to(), 0));
                 }
@@ -103,8 +104,8 @@ public final class PartitionSpread implements Spread<Mapping> {
             receivers.set(move.to());
         });
         for (SlotOverride override : mapping.overrides) {
-            int first = override.from << 16 | override.firstSlot;
-            int last = override.from << 16 | override.lastSlot;
+            int first = override.firstCell();
+            int last = override.lastCell();
             boolean inUse = Math.max(override.from, override.to) < mapping.active;
             if (inUse && !receivers.get(override.to) && !givers.get(override.from) && measured.isEmpty(first, last)) {
                 overrides.clear(first, last);

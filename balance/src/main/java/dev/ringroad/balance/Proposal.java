@@ -1,6 +1,7 @@
 package dev.ringroad.balance;
 
 import dev.ringroad.balance.Forecast.Outcome;
+import dev.ringroad.mapping.CellId;
 import dev.ringroad.text.Figures;
 import dev.ringroad.text.Printable;
 import java.util.List;
@@ -129,7 +130,7 @@ public final class Proposal<T> {
                         sample.keys
                                 .of(hot.cell())
                                 .map(Printable::key)
-                                .orElse("(those of slot " + (hot.cell() & 0xffff) + ")"),
+                                .orElse("(those of slot " + CellId.slot(hot.cell()) + ")"),
                         hot.share(),
                         hot.ratio()))
                 .toList();

@@ -1,5 +1,6 @@
 package dev.ringroad.balance;
 
+import dev.ringroad.mapping.CellId;
 import dev.ringroad.ring.Ring;
 import java.util.Arrays;
 import java.util.Optional;
@@ -13,7 +14,7 @@ final class SlotKeys {
     private final long[] leads = new long[Ring.SLOTS];
 
     void offer(int cell, byte[] key, long amount) {
-        int slot = cell & 0xffff;
+        int slot = CellId.slot(cell);
         int length = Math.min(key.length, MOST_BYTES);
         boolean same = leads[slot] > 0
                 && cells[slot] == cell
@@ -28,7 +29,7 @@ final class SlotKeys {
 
     /** Returns the first bytes of the key that leads in a cell. */
     Optional<byte[]> of(int cell) {
-        int slot = cell & 0xffff;
+        int slot = CellId.slot(cell);
         return leads[slot] > 0 && cells[slot] == cell ? Optional.of(keys[slot]) : Optional.empty();
     }
 }

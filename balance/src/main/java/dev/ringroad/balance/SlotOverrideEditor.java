@@ -1,5 +1,6 @@
 package dev.ringroad.balance;
 
+import dev.ringroad.mapping.CellId;
 import dev.ringroad.mapping.SlotOverride;
 import java.util.List;
 import java.util.Map;
@@ -9,13 +10,17 @@ import org.jspecify.annotations.Nullable;
 
 /** A mapping's slot overrides while they are edited, as ranges of cells. Neighbours with one destination are joined. */
 final class SlotOverrideEditor {
-    private record Range(int first, int last, int to) {}
+    private record Range(int first, int last, int to) {
+        /** Returns whether a neighbouring cell with the given destination can join this range. */
+        boolean canJoin(int cell, int destination) {
+            return destination == to && CellId.partition(cell) == CellId.partition(first);
+        }
+    }
 
     private final NavigableMap<Integer, Range> ranges = new TreeMap<>();
 
     SlotOverrideEditor(List<SlotOverride> overrides) {
-        overrides.forEach(override ->
-                set(override.from << 16 | override.firstSlot, override.from << 16 | override.lastSlot, override.to));
+        overrides.forEach(override -> set(override.firstCell(), override.lastCell(), override.to));
     }
 
     int size() {
@@ -26,8 +31,8 @@ final class SlotOverrideEditor {
     void set(int first, int last, int to) {
         Range before = at(first - 1);
         Range after = at(last + 1);
-        int start = before != null && before.to() == to && (first & 0xffff) != 0 ? before.first() : first;
-        int end = after != null && after.to() == to && (last & 0xffff) != 0xffff ? after.last() : last;
+        int start = before != null && before.canJoin(first, to) ? before.first() : first;
+        int end = after != null && after.canJoin(last, to) ? after.last() : last;
         clear(start, end);
         ranges.put(start, new Range(start, end, to));
     }
@@ -41,7 +46,10 @@ final class SlotOverrideEditor {
     List<SlotOverride> list() {
         return ranges.values().stream()
                 .map(range -> new SlotOverride(
-                        range.first() >>> 16, range.first() & 0xffff, range.last() & 0xffff, range.to()))
+                        CellId.partition(range.first()),
+                        CellId.slot(range.first()),
+                        CellId.slot(range.last()),
+                        range.to()))
                 .toList();
     }
 

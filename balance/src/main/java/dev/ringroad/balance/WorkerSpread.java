@@ -1,5 +1,6 @@
 package dev.ringroad.balance;
 
+import dev.ringroad.mapping.CellId;
 import dev.ringroad.ring.Member;
 import dev.ringroad.ring.Ring;
 import java.util.List;
@@ -24,7 +25,7 @@ public record WorkerSpread(Ring value, boolean tags) implements Spread<Ring> {
 
     @Override
     public int cell(byte[] key) {
-        return (int) (value.position(key, 0, tags) >>> 16);
+        return CellId.slotAt(value.position(key, 0, tags));
     }
 
     @Override
@@ -45,6 +46,6 @@ public record WorkerSpread(Ring value, boolean tags) implements Spread<Ring> {
     }
 
     private int owner(int slot) {
-        return value.indexAt((long) slot << 16);
+        return value.indexAt(CellId.firstPosition(slot));
     }
 }

@@ -3,6 +3,7 @@ package dev.ringroad.balance;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.ringroad.mapping.CellId;
 import dev.ringroad.testkit.Seeds;
 import java.util.List;
 import java.util.Map;
@@ -114,7 +115,8 @@ class BalancerTest {
     private Shares skewed(int[] weights, int keys, double exponent) {
         Map<Integer, Long> cells = new TreeMap<>();
         for (int rank = 1; rank <= keys; rank++) {
-            cells.merge(random.nextInt(3 << 16), (long) Math.ceil(10_000 / Math.pow(rank, exponent)), Long::sum);
+            cells.merge(
+                    random.nextInt(CellId.of(3, 0)), (long) Math.ceil(10_000 / Math.pow(rank, exponent)), Long::sum);
         }
         Load.Builder load = new Load.Builder();
         cells.forEach(load::add);

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.ringroad.balance.Forecast.Outcome;
+import dev.ringroad.mapping.CellId;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.ModuloHash;
@@ -102,7 +103,7 @@ class ProposalTest {
             Sample sample = new Sample(twelve, measure);
             for (int i = 0; i < 3_000_000; i++) {
                 byte[] key = keys[i / 500];
-                sample.add(key, twelve.cell(key) >>> 16 == 3 ? 200 : 100, 1_000);
+                sample.add(key, CellId.partition(twelve.cell(key)) == 3 ? 200 : 100, 1_000);
             }
             Forecast forecast = new Proposal<>(twelve, sample, new Limits(0.2, 0.25)).forecast();
             assertThat(forecast.outcome())

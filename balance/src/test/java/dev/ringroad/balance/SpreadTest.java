@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringroad.mapping.CellId;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.Layout;
@@ -68,8 +69,11 @@ class SpreadTest {
                 .as("partition 0 gives, so nothing can come home to it")
                 .isEqualTo(full.value());
         assertThat(full.after(
-                                List.of(new Move(2 << 16, 2 << 16, 2, 3, 1)),
-                                new Load.Builder().add(0, 1).add(2 << 16, 1).build(0))
+                                List.of(new Move(CellId.of(2, 0), CellId.of(2, 0), 2, 3, 1)),
+                                new Load.Builder()
+                                        .add(0, 1)
+                                        .add(CellId.of(2, 0), 1)
+                                        .build(0))
                         .value()
                         .overrides)
                 .hasToString("[0:0-0:1, 2:0-0:3]");
@@ -78,10 +82,10 @@ class SpreadTest {
     @Test
     void aLoadOfTooManyCellsGetsCoarserAndLosesNothing() {
         Load.Builder builder = new Load.Builder(1_000);
-        random.ints(50_000, 0, 3 << 16).forEach(cell -> builder.add(cell, 1 + (cell >>> 16)));
+        random.ints(50_000, 0, CellId.of(3, 0)).forEach(cell -> builder.add(cell, 1 + CellId.partition(cell)));
         Load load = builder.build(0);
         assertThat(load.cells).hasSize(768).isSorted();
-        Shares shares = new Shares(load, new int[] {1, 1, 1}, cell -> cell >>> 16);
+        Shares shares = new Shares(load, new int[] {1, 1, 1}, cell -> CellId.partition(cell));
         assertThat(shares.carriedBy(0) + shares.carriedBy(1) / 2 + shares.carriedBy(2) / 3)
                 .isEqualTo(50_000);
     }

@@ -26,18 +26,16 @@ public final class Mapping {
         if (active < 1 || active > ring || ring > Ring.MAX_PARTITIONS || rule.adoptedAt > ring) {
             throw new IllegalArgumentException("its partition counts do not fit together");
         }
-        long last = -1;
+        int previousCell = -1;
         for (SlotOverride override : overrides) {
-            long base = (long) override.from * Ring.SLOTS;
-            if (base + override.firstSlot <= last
-                    || override.firstSlot > override.lastSlot
-                    || override.lastSlot >= Ring.SLOTS
-                    || override.from >= ring
-                    || override.to >= ring) {
+            boolean inRange = Math.max(override.from, override.to) < ring
+                    && override.firstSlot <= override.lastSlot
+                    && override.lastSlot < Ring.SLOTS;
+            if (!inRange || override.firstCell() <= previousCell) {
                 throw new IllegalArgumentException(
                         "its slot override " + override + " is out of order or out of range");
             }
-            last = base + override.lastSlot;
+            previousCell = override.lastCell();
         }
         this.rule = rule;
         this.ring = ring;

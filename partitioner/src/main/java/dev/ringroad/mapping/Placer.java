@@ -13,12 +13,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Looks keys up under a {@link Mapping}. It is immutable, and a lookup takes no lock.
- *
- * <p>A key's <em>cell</em> is its partition before any slot override, times {@link Ring#SLOTS}, plus its slot. The keys of
- * a cell are never parted, except by the ring's growth.
- */
+/** Looks keys up under a {@link Mapping}: first a key's {@link CellId cell}, and then that cell's partition. It is immutable, and a lookup takes no lock. */
 public final class Placer {
     /** Makes placers, which share the rings that they have in common. Thread-safe. */
     public static final class Factory {
@@ -82,7 +77,7 @@ public final class Placer {
     }
 
     public int partitionOf(int cell) {
-        return overrides == null ? cell >>> 16 : overrides.partition(cell);
+        return overrides == null ? CellId.partition(cell) : overrides.partition(cell);
     }
 
     public int cell(byte[] key) {
@@ -117,7 +112,7 @@ public final class Placer {
     }
 
     private static int cell(int partition, long position) {
-        return partition << 16 | (int) (position >>> 16);
+        return CellId.of(partition, CellId.slotAt(position));
     }
 
     /** Schema Registry frames a key with 00 and a 4-byte id, or with 01 and a 16-byte GUID. */

@@ -14,6 +14,14 @@ public final class SlotOverride {
         this.to = to;
     }
 
+    public int firstCell() {
+        return CellId.of(from, firstSlot);
+    }
+
+    public int lastCell() {
+        return CellId.of(from, lastSlot);
+    }
+
     /** Returns it as a plan spells it. */
     @Override
     public String toString() {

@@ -82,7 +82,7 @@ class MappingTest {
                             .mapToInt(each -> each.to)
                             .findFirst()
                             .orElse(near.from);
-                    assertThat(placer.partitionOf(near.from * Ring.SLOTS + inRange))
+                    assertThat(placer.partitionOf(CellId.of(near.from, inRange)))
                             .isEqualTo(expected);
                 }
             }
@@ -99,11 +99,11 @@ class MappingTest {
                 Rule.RING, top + 1, top + 1, Stream.concat(crowded, wide).toList()));
 
         for (int slot = 0; slot < Ring.SLOTS; slot++) {
-            assertThat(placer.partitionOf(slot)).isZero();
-            assertThat(placer.partitionOf(Ring.SLOTS + slot))
+            assertThat(placer.partitionOf(CellId.of(0, slot))).isZero();
+            assertThat(placer.partitionOf(CellId.of(1, slot)))
                     .isEqualTo(slot < 2_000 && slot % 2 == 0 ? top - slot / 2 : 1);
-            assertThat(placer.partitionOf((top - 1) * Ring.SLOTS + slot)).isEqualTo(top - 1);
-            assertThat(placer.partitionOf(top * Ring.SLOTS + slot)).isEqualTo(7);
+            assertThat(placer.partitionOf(CellId.of(top - 1, slot))).isEqualTo(top - 1);
+            assertThat(placer.partitionOf(CellId.of(top, slot))).isEqualTo(7);
         }
     }
 

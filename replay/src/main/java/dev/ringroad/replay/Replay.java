@@ -3,6 +3,7 @@ package dev.ringroad.replay;
 import dev.ringroad.balance.Measure;
 import dev.ringroad.balance.PartitionSpread;
 import dev.ringroad.balance.WorkerSpread;
+import dev.ringroad.mapping.CellId;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.replay.analysis.BalanceEstimate;
 import dev.ringroad.replay.analysis.Findings;
@@ -111,7 +112,7 @@ public final class Replay {
         BalanceEstimate balanced = before.layout() == Layout.SLOTS
                 ? BalanceEstimate.of(
                         new WorkerSpread(before, tags),
-                        key -> (int) (key.position() >>> 16),
+                        key -> CellId.slotAt(key.position()),
                         traffic.keys(),
                         0,
                         measure)

@@ -39,8 +39,7 @@ public record KeyMovement(Mapping from, Mapping to, SortedSet<Integer> givers, S
         BitSet givers = new BitSet();
         BitSet receivers = new BitSet();
         Stream.concat(from.overrides.stream(), to.overrides.stream())
-                .flatMapToInt(override -> IntStream.rangeClosed(
-                        override.from << 16 | override.firstSlot, override.from << 16 | override.lastSlot))
+                .flatMapToInt(override -> IntStream.rangeClosed(override.firstCell(), override.lastCell()))
                 .filter(cell -> before.partitionOf(cell) != after.partitionOf(cell))
                 .forEach(cell -> {
                     givers.set(before.partitionOf(cell));

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.ringroad.mapping.CellId;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.mapping.Rule;
@@ -96,14 +97,15 @@ class PortsAgreeIT {
                 oneOf(ModuloHash.values()),
                 random.nextInt(4) == 0,
                 random.nextInt(4) == 0);
-        int[] cells = random.ints(2L * oneOf(0, 0, 3, 300, 3_000), 0, ring * Ring.SLOTS)
+        int[] cells = random.ints(2L * oneOf(0, 0, 3, 300, 3_000), 0, CellId.of(ring, 0))
                 .distinct()
                 .sorted()
                 .toArray();
         List<SlotOverride> overrides = new ArrayList<>();
         for (int i = 0; i + 1 < cells.length; i += 2) {
-            int last = Math.min(cells[i + 1], cells[i] | 0xffff);
-            overrides.add(new SlotOverride(cells[i] >>> 16, cells[i] & 0xffff, last & 0xffff, random.nextInt(ring)));
+            int last = Math.min(cells[i + 1], CellId.of(CellId.partition(cells[i]), Ring.SLOTS - 1));
+            overrides.add(new SlotOverride(
+                    CellId.partition(cells[i]), CellId.slot(cells[i]), CellId.slot(last), random.nextInt(ring)));
         }
         return new Mapping(rule, ring, oneOf(ring, 1 + random.nextInt(ring)), overrides);
     }
