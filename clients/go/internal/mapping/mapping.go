@@ -44,8 +44,9 @@ type Placer struct {
 	ring, inUse *ring
 	redis       bool
 	// old is nil where a key's position is all that the adopted partitioner needs.
-	old   func([]byte) uint32
-	index *overrideIndex
+	old func([]byte) uint32
+	// lastCells has the cell at which each slot override ends.
+	lastCells []int
 }
 
 // NewPlacer fails unless the mapping's parts fit together.
@@ -56,11 +57,11 @@ func NewPlacer(m Mapping) (*Placer, error) {
 	if m.Layout == "vnodes" && (m.Vnodes < 1 || m.Vnodes > maxPoints/m.Ring) {
 		return nil, fmt.Errorf("a ring takes 1 to %d points", maxPoints)
 	}
-	index, err := newOverrideIndex(m.Overrides, m.Ring)
+	lastCells, err := lastCellsOf(m.Overrides, m.Ring)
 	if err != nil {
 		return nil, err
 	}
-	p := &Placer{Mapping: m, redis: m.Layout == "redis", index: index}
+	p := &Placer{Mapping: m, redis: m.Layout == "redis", lastCells: lastCells}
 	if m.AdoptedHash != "murmur2" || m.Tags || m.SkipSchemaID || p.redis {
 		p.old = adopted[m.AdoptedHash]
 	}
@@ -79,7 +80,7 @@ func (p *Placer) Partition(key []byte) int32 {
 		}
 		owner = old % adoptedAt
 	}
-	owner = p.index.partition(uint32(cellID(int(owner), int(slot))))
+	owner = uint32(p.afterOverrides(int(owner), int(slot)))
 	if int(owner) >= p.Active {
 		owner = p.inUse.owner(slot << 16)
 	}

@@ -41,7 +41,7 @@ func TestALookupAllocatesNothing(t *testing.T) {
 	}
 }
 
-func TestBlocksGiveEachSlotItsOwner(t *testing.T) {
+func TestBothEndsOfASlotHaveItsOwner(t *testing.T) {
 	for _, layout := range []string{"slots", "redis"} {
 		for _, partitions := range []int{1, 2, 16, 100, MaxPartitions} {
 			r := ringOf(layout, partitions, 0)

@@ -11,8 +11,6 @@ const (
 	slots      = 1 << 16
 	redisSlots = 1 << 14
 	maxPoints  = 1 << 23
-	blockBits  = 10
-	mixed      = MaxPartitions
 )
 
 // A ring gives the owner of a 32-bit position. Under vnodes it has points, and otherwise an owner for each slot.
@@ -20,9 +18,6 @@ type ring struct {
 	points []uint32
 	owners []uint16
 	shift  uint
-	// blocks has the owner of each run of slots, or mixed. Up to a few dozen partitions most have one owner, and unlike
-	// the table of slots they stay in the cache while records stream through it.
-	blocks [1 << blockBits]uint16
 }
 
 // rings keeps each for good, since a process meets few partition counts.
@@ -34,9 +29,9 @@ func ringOf(layout string, partitions, vnodes int) *ring {
 		case "vnodes":
 			return pointRing(partitions, vnodes)
 		case "redis":
-			return slotRing(slotTable(partitions, redisSlots), 18)
+			return &ring{owners: slotTable(partitions, redisSlots), shift: 18}
 		default:
-			return slotRing(slotTable(partitions, slots), 16)
+			return &ring{owners: slotTable(partitions, slots), shift: 16}
 		}
 	}))
 	return build.(func() *ring)()
@@ -44,26 +39,10 @@ func ringOf(layout string, partitions, vnodes int) *ring {
 
 func (r *ring) owner(position uint32) uint32 {
 	if r.points == nil {
-		if owner := r.blocks[position>>(32-blockBits)]; owner != mixed {
-			return uint32(owner)
-		}
 		return uint32(r.owners[position>>r.shift])
 	}
 	next, _ := slices.BinarySearch(r.points, position)
 	return uint32(r.owners[next%len(r.points)])
-}
-
-func slotRing(owners []uint16, shift uint) *ring {
-	r := &ring{owners: owners, shift: shift}
-	size := len(owners) >> blockBits
-	for i := range r.blocks {
-		block := owners[i*size:][:size]
-		r.blocks[i] = block[0]
-		if slices.Min(block) != slices.Max(block) {
-			r.blocks[i] = mixed
-		}
-	}
-	return r
 }
 
 func slotTable(partitions, size int) []uint16 {

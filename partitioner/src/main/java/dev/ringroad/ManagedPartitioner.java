@@ -5,6 +5,7 @@ import dev.ringroad.mapping.Placer;
 import dev.ringroad.plan.Schedule;
 import dev.ringroad.ring.ModuloHash;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
 import org.apache.kafka.clients.producer.Partitioner;
 import org.apache.kafka.common.Cluster;
@@ -39,7 +40,8 @@ public final class ManagedPartitioner implements Partitioner {
     private static final long DEFAULT_MAX_BLOCK_MS = 60_000;
 
     /** What this producer keeps for one topic. */
-    private static final class Followed extends ByTopic.Entry {
+    private static final class Followed {
+        final String topic;
         final Schedule schedule;
         final Keyless keyless;
         final MissingPartitions missing;
@@ -50,7 +52,7 @@ public final class ManagedPartitioner implements Partitioner {
         Placer logged;
 
         Followed(String topic, Schedule schedule, Keyless keyless, MissingPartitions missing, boolean hasSettings) {
-            super(topic);
+            this.topic = topic;
             this.schedule = schedule;
             this.keyless = keyless;
             this.missing = missing;
@@ -58,16 +60,13 @@ public final class ManagedPartitioner implements Partitioner {
         }
     }
 
-    private final ByTopic<Followed> topics = new ByTopic<>();
+    private final Map<String, Followed> topics = new ConcurrentHashMap<>();
     private final RingPartitioner bySettings = new RingPartitioner();
     private final AtomicReference<@Nullable PlanFeed> feed = new AtomicReference<>();
     private Settings settings = new Settings(Map.of());
     private boolean ignoreKeys;
     private int batchSize;
     private long maxBlockMs;
-
-    /** The first topic that was used, which spares most producers a lookup. */
-    private @Nullable Followed first;
 
     /** Called by the producer. */
     public ManagedPartitioner() {}
@@ -84,7 +83,6 @@ public final class ManagedPartitioner implements Partitioner {
     }
 
     @Override
-    @SuppressWarnings("ReferenceEquality")
     public int partition(
             String topic,
             @Nullable Object key,
@@ -92,9 +90,9 @@ public final class ManagedPartitioner implements Partitioner {
             @Nullable Object value,
             byte @Nullable [] valueBytes,
             Cluster cluster) {
-        Followed followed = first;
-        if (followed == null || (Object) followed.topic != topic) {
-            followed = followed(topic);
+        Followed followed = topics.get(topic);
+        if (followed == null) {
+            followed = follow(topic);
         }
         Placer placer = placer(followed);
         if (placer == null && followed.hasSettings) {
@@ -120,11 +118,6 @@ public final class ManagedPartitioner implements Partitioner {
         }
     }
 
-    private Followed followed(String topic) {
-        Followed known = topics.get(topic);
-        return known != null ? known : follow(topic);
-    }
-
     private Followed follow(String topic) {
         PlanFeed plans = feed.get();
         if (plans == null) {
@@ -136,12 +129,10 @@ public final class ManagedPartitioner implements Partitioner {
         Schedule schedule = plans.schedule(topic);
         MissingPartitions missing =
                 new MissingPartitions(topic, schedule, timeoutMs -> plans.partitionCount(topic, timeoutMs), maxBlockMs);
-        Followed followed = topics.keep(
-                new Followed(topic, schedule, new Keyless(topic, batchSize), missing, settings.places(topic)));
-        if (first == null) {
-            first = followed;
-        }
-        return followed;
+        return topics.computeIfAbsent(
+                topic,
+                unused ->
+                        new Followed(topic, schedule, new Keyless(topic, batchSize), missing, settings.places(topic)));
     }
 
     @SuppressWarnings("ReferenceEquality")

@@ -1,5 +1,8 @@
 package dev.ringroad;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.ringroad.mapping.Placer;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.LongSupplier;
@@ -30,6 +33,19 @@ import org.slf4j.LoggerFactory;
 public final class RingPartitioner implements Partitioner {
     private static final Logger LOG = LoggerFactory.getLogger(RingPartitioner.class);
 
+    /**
+     * The placers that were worked out from one snapshot of the producer's metadata. A {@link Cluster} is immutable and the
+     * producer replaces it on each update, so they hold for as long as it passes the same one.
+     */
+    private static final class PlacerCache {
+        final Cluster cluster;
+        final Map<String, Placer> byTopic = new ConcurrentHashMap<>();
+
+        PlacerCache(Cluster cluster) {
+            this.cluster = cluster;
+        }
+    }
+
     private final LongSupplier nanoClock;
     private final Map<String, Keyless> keyless = new ConcurrentHashMap<>();
     private Placements placements;
@@ -38,7 +54,7 @@ public final class RingPartitioner implements Partitioner {
     private int batchSize = Keyless.batchSize(Map.of());
 
     /** Read and written without a lock: its fields are final, and one for other metadata is simply replaced. */
-    private @Nullable Routes routes;
+    private PlacerCache cache = new PlacerCache(Cluster.empty());
 
     /** Called by the producer. */
     public RingPartitioner() {
@@ -56,7 +72,7 @@ public final class RingPartitioner implements Partitioner {
         clientId = String.valueOf(configs.get("client.id"));
         ignoreKeys = Keyless.ignoresKeys(configs);
         batchSize = Keyless.batchSize(configs);
-        routes = null;
+        cache = new PlacerCache(Cluster.empty());
     }
 
     @Override
@@ -67,21 +83,30 @@ public final class RingPartitioner implements Partitioner {
             @Nullable Object value,
             byte @Nullable [] valueBytes,
             Cluster cluster) {
-        Routes known = routes;
-        Route route = known == null ? null : known.find(topic, cluster);
-        if (route == null) {
-            route = route(topic, keyBytes, cluster);
+        Placer placer = cachedPlacers(cluster).get(topic);
+        if (placer == null) {
+            placer = findPlacer(topic, keyBytes, cluster);
         }
         if (keyBytes != null && !ignoreKeys) {
-            return route.placer.partition(keyBytes);
+            return placer.partition(keyBytes);
         }
-        return route.keyless.next(cluster, route.placer.mapping.active, keyBytes, valueBytes);
+        return requireNonNull(keyless.get(topic)).next(cluster, placer.mapping.active, keyBytes, valueBytes);
     }
 
     @Override
     public void close() {}
 
-    private Route route(String topic, byte @Nullable [] key, Cluster cluster) {
+    @SuppressWarnings("ReferenceEquality")
+    private Map<String, Placer> cachedPlacers(Cluster cluster) {
+        PlacerCache current = cache;
+        if (current.cluster != cluster) {
+            current = new PlacerCache(cluster);
+            cache = current;
+        }
+        return current.byTopic;
+    }
+
+    private Placer findPlacer(String topic, byte @Nullable [] key, Cluster cluster) {
         int partitions = cluster.partitionsForTopic(topic).size();
         if (partitions == 0) {
             throw new UnknownTopicOrPartitionException("The producer's metadata has no partitions for topic " + topic);
@@ -89,17 +114,14 @@ public final class RingPartitioner implements Partitioner {
         Placement placement = placements.get(topic, partitions, topicId(topic, cluster));
         if (!keyless.containsKey(topic)) {
             PlacementWarnings.connectOffsets(clientId, topic, key, placement).ifPresent(LOG::warn);
+            keyless.putIfAbsent(topic, new Keyless(topic, batchSize));
         }
-        Route route = new Route(
-                topic, placement.placer, keyless.computeIfAbsent(topic, unused -> new Keyless(topic, batchSize)));
-        // While metadata shows too few partitions, keep asking, so that the doubt can run out.
+        // While the metadata shows too few partitions, each record comes here, so that the lower count is believed in
+        // time.
         if (placement.partitions() == partitions) {
-            Routes known = routes;
-            if (known == null || !known.add(route, cluster)) {
-                routes = new Routes(cluster, route);
-            }
+            cachedPlacers(cluster).put(topic, placement.placer);
         }
-        return route;
+        return placement.placer;
     }
 
     private static @Nullable Object topicId(String topic, Cluster cluster) {

@@ -17,17 +17,17 @@ import org.jspecify.annotations.Nullable;
 public final class Placer {
     /** Makes placers, which share the rings that they have in common. Thread-safe. */
     public static final class Factory {
-        private final Map<String, SharedRing> rings = new ConcurrentHashMap<>();
+        private final Map<String, Ring> rings = new ConcurrentHashMap<>();
 
         /** Throws an {@link IllegalArgumentException} if the ring would be too large. */
         public Placer of(Mapping mapping) {
-            return new Placer(mapping, ring(mapping.rule, mapping.ring), ring(mapping.rule, mapping.active).ring);
+            return new Placer(mapping, ring(mapping.rule, mapping.ring), ring(mapping.rule, mapping.active));
         }
 
-        private SharedRing ring(Rule rule, int partitions) {
+        private Ring ring(Rule rule, int partitions) {
             return rings.computeIfAbsent(
                     rule.layout + " " + partitions + " " + rule.vnodes,
-                    unused -> new SharedRing(rule.layout, partitions, rule.vnodes));
+                    unused -> Ring.ofPartitions(rule.layout, partitions, rule.vnodes));
         }
     }
 
@@ -38,23 +38,26 @@ public final class Placer {
     private final Rule rule;
     private final Ring ring;
 
-    /** Present when a key's murmur2 is all that needs working out. */
-    private final char @Nullable [] slots;
+    /** The ring of only the active partitions, which takes the keys of the others. */
+    private final Ring activeRing;
 
-    private final int adoptedAt;
+    /** The first cell of each of the mapping's slot overrides, in their order. */
+    private final int[] overrideStarts;
 
-    private final @Nullable SlotOverrides overrides;
+    /** Whether a key's position is also the hash that the adopted partitioner takes, so that it is hashed only once. */
+    private final boolean positionIsAdoptedHash;
 
-    private Placer(Mapping mapping, SharedRing shared, Ring inUse) {
+    private Placer(Mapping mapping, Ring ring, Ring activeRing) {
         this.mapping = mapping;
         this.rule = mapping.rule;
-        this.ring = shared.ring;
-        this.adoptedAt = rule.adoptedAt;
-        boolean plain = rule.adoptedHash == ModuloHash.MURMUR2 && !rule.tags && !rule.skipSchemaId;
-        this.slots = plain ? shared.slots : null;
-        this.overrides = mapping.overrides.isEmpty() && mapping.active == mapping.ring
-                ? null
-                : new SlotOverrides(mapping, inUse);
+        this.ring = ring;
+        this.activeRing = activeRing;
+        this.overrideStarts =
+                mapping.overrides.stream().mapToInt(SlotOverride::firstCell).toArray();
+        this.positionIsAdoptedHash = rule.adoptedHash == ModuloHash.MURMUR2
+                && !rule.tags
+                && !rule.skipSchemaId
+                && rule.layout != Layout.REDIS;
     }
 
     /** For commands, which ask about a few counts again and again. The rings are kept for good. */
@@ -76,43 +79,39 @@ public final class Placer {
         return new Rendezvous(names, weights).owners(position(key), partition(key), count);
     }
 
+    /** Returns the partition to which a cell's keys go. */
     public int partitionOf(int cell) {
-        return overrides == null ? CellId.partition(cell) : overrides.partition(cell);
+        SlotOverride override = overrideOf(cell);
+        int partition = override == null ? CellId.partition(cell) : override.to;
+        return partition < mapping.active ? partition : activeRing.indexAt(CellId.firstPosition(cell));
     }
 
+    /** Returns the cell of a serialized key. */
     public int cell(byte[] key) {
-        char[] table = slots;
-        if (table == null) {
-            return cellByRing(key);
+        long position = position(key);
+        int partition = ring.indexAt(position);
+        if (partition < rule.adoptedAt) {
+            int hash = positionIsAdoptedHash ? (int) position : rule.adoptedHash.hash(key);
+            partition = rule.adoptedHash.partition(hash, rule.adoptedAt);
         }
-        int hash = ModuloHash.MURMUR2.hash(key);
-        int owner = table[hash >>> 16];
-        return (owner < adoptedAt ? (hash & 0x7fffffff) % adoptedAt : owner) << 16 | hash >>> 16;
+        return CellId.of(partition, CellId.slotAt(position));
     }
 
     /** Returns the cell of a key that is known by its position and its adopted hash. */
     public int cell(long position, int adoptedHash) {
-        return cell(rule.adoptedHash.adopted(adoptedHash, adoptedAt, ring.indexAt(position)), position);
+        int partition = rule.adoptedHash.adopted(adoptedHash, rule.adoptedAt, ring.indexAt(position));
+        return CellId.of(partition, CellId.slotAt(position));
     }
 
-    private int cellByRing(byte[] key) {
-        long position = position(key);
-        int owner = ring.indexAt(position);
-        if (owner < adoptedAt) {
-            ModuloHash old = rule.adoptedHash;
-            boolean hashed =
-                    old == ModuloHash.MURMUR2 && !rule.tags && !rule.skipSchemaId && rule.layout != Layout.REDIS;
-            owner = old.partition(hashed ? (int) position : old.hash(key), adoptedAt);
-        }
-        return cell(owner, position);
+    /** Only the last slot override that starts at the cell or before it can cover the cell. */
+    private @Nullable SlotOverride overrideOf(int cell) {
+        int found = Arrays.binarySearch(overrideStarts, cell);
+        int last = found >= 0 ? found : -found - 2;
+        return last >= 0 && cell <= mapping.overrides.get(last).lastCell() ? mapping.overrides.get(last) : null;
     }
 
     private long position(byte[] key) {
         return ring.position(key, rule.skipSchemaId ? schemaIdLength(key) : 0, rule.tags);
-    }
-
-    private static int cell(int partition, long position) {
-        return CellId.of(partition, CellId.slotAt(position));
     }
 
     /** Schema Registry frames a key with 00 and a 4-byte id, or with 01 and a 16-byte GUID. */

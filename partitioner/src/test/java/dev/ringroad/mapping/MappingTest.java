@@ -66,7 +66,7 @@ class MappingTest {
     }
 
     @Test
-    void theIndexFindsWhatASearchFinds() {
+    void aLookupFindsWhatAScanOfAllSlotOverridesFinds() {
         for (int round = 0; round < 30; round++) {
             int partitions = round == 0 ? Ring.MAX_PARTITIONS : 1 + random.nextInt(50);
             List<SlotOverride> overrides = overrides(partitions, 1 + random.nextInt(300));
