@@ -32,20 +32,20 @@ func Placement(given Settings, topic string, partitions int) (func(key []byte) i
 //
 // The zero value is ready, and is safe for concurrent use.
 type Plans struct {
-	fold plan.Fold
+	plans plan.Plans
 }
 
 // Accept takes the next record of the plan topic.
 func (p *Plans) Accept(key, value []byte, timestampMillis int64) {
-	p.fold.Accept(key, value, timestampMillis)
+	p.plans.Accept(key, value, timestampMillis)
 }
 
 // Partition returns the partition for a record that is sent now. If the topic has no plan, managed is false.
 func (p *Plans) Partition(topic string, key []byte) (partition int32, managed bool, err error) {
-	if err := p.fold.Doubt(); err != nil {
+	if err := p.plans.UnusableReason(); err != nil {
 		return -1, false, fmt.Errorf("ringroad: cannot use the plan topic: %w", err)
 	}
-	placer, err := p.fold.Schedule(topic).Placer()
+	placer, err := p.plans.Schedule(topic).Placer()
 	if placer == nil {
 		return -1, false, err
 	}

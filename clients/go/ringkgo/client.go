@@ -43,18 +43,18 @@ func NewGroupTransactSession(ctx context.Context, settings ringroad.Settings, op
 func newFollowing(
 	ctx context.Context, settings ringroad.Settings, opts []kgo.Opt, newClient func(...kgo.Opt) (*kgo.Client, error),
 ) (*kgo.Client, error) {
-	otherwise, err := partitionerOf(opts)
+	fallback, err := partitionerOf(opts)
 	if err != nil {
 		return nil, err
 	}
-	p := &partitioner{otherwise: otherwise, lock: make(chan struct{}, 1)}
+	p := &partitioner{fallback: fallback, lock: make(chan struct{}, 1)}
 	client, err := newClient(append(slices.Clone(opts), kgo.RecordPartitioner(p), kgo.WithHooks(p))...)
 	if err != nil {
 		return nil, err
 	}
 	p.client = client
-	p.feed, err = follow.Start(ctx, settings, func(topic string) (follow.Reader, error) {
-		return newReader(client, topic, p.refreshIfBehind)
+	p.follower, err = follow.Start(ctx, settings, func(topic string) (follow.PlanTopicReader, error) {
+		return newReader(client, topic, p.refreshIfStale)
 	})
 	if err != nil {
 		client.Close()

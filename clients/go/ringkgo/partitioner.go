@@ -21,25 +21,25 @@ import (
 const stickyBytes = 64 << 10
 
 type partitioner struct {
-	otherwise kgo.Partitioner
-	client    *kgo.Client
-	feed      *follow.Feed
-	topics    sync.Map
-	// reached is the count of changes to the plans up to which the client knows all of their partitions.
-	reached atomic.Int64
-	lock    chan struct{}
+	fallback kgo.Partitioner
+	client   *kgo.Client
+	follower *follow.PlanFollower
+	topics   sync.Map
+	// coveredUpdates is the count of updates to the plans up to which the client knows all of their partitions.
+	coveredUpdates atomic.Int64
+	lock           chan struct{}
 }
 
 func (p *partitioner) ForTopic(topic string) kgo.TopicPartitioner {
 	t := &topicPartitioner{
-		parent: p, topic: topic, route: p.feed.Route(topic), otherwise: p.otherwise.ForTopic(topic),
+		parent: p, topic: topic, producerTopic: p.follower.NewProducerTopic(topic), fallback: p.fallback.ForTopic(topic),
 		keyless: kgo.UniformBytesPartitioner(stickyBytes, false, false, nil).ForTopic(topic).(kgo.TopicBackupPartitioner),
-		missing: &follow.MissingPartitions{Topic: topic, Brokers: p.eachBroker},
+		missing: &follow.MissingPartitions{Topic: topic, Brokers: p.partitionCounters},
 	}
 	p.topics.Store(topic, t)
-	p.reached.Store(-1)
+	p.coveredUpdates.Store(-1)
 	// With this method franz-go holds a lock for longer, so it is there only if it is needed.
-	if batched, ok := t.otherwise.(kgo.TopicPartitionerOnNewBatch); ok {
+	if batched, ok := t.fallback.(kgo.TopicPartitionerOnNewBatch); ok {
 		return struct {
 			*topicPartitioner
 			kgo.TopicPartitionerOnNewBatch
@@ -51,11 +51,11 @@ func (p *partitioner) ForTopic(topic string) kgo.TopicPartitioner {
 // OnProduceRecordBuffered comes before the client looks at its metadata. It cannot send to a partition that is not in
 // there, so the first record after an announcement waits for a refresh, and later ones wait behind it.
 func (p *partitioner) OnProduceRecordBuffered(record *kgo.Record) {
-	changes := p.feed.Plans.Changes.Load()
-	if p.reached.Load() == changes {
+	updates := p.follower.Plans.Updates.Load()
+	if p.coveredUpdates.Load() == updates {
 		return
 	}
-	ctx, cancel := context.WithTimeout(record.Context, follow.Patience)
+	ctx, cancel := context.WithTimeout(record.Context, follow.RequestTimeout)
 	defer cancel()
 	select {
 	case p.lock <- struct{}{}:
@@ -64,9 +64,9 @@ func (p *partitioner) OnProduceRecordBuffered(record *kgo.Record) {
 		return
 	}
 	var asked time.Time
-	for p.reached.Load() != changes && len(p.behind()) > 0 {
+	for p.coveredUpdates.Load() != updates && len(p.topicsWithStaleMetadata()) > 0 {
 		if time.Since(asked) > follow.Backoff {
-			if !asked.IsZero() && !slices.ContainsFunc(p.behind(), (*topicPartitioner).mayCatchUp) {
+			if !asked.IsZero() && !slices.ContainsFunc(p.topicsWithStaleMetadata(), (*topicPartitioner).mayCatchUp) {
 				break
 			}
 			p.client.ForceMetadataRefresh()
@@ -77,7 +77,7 @@ func (p *partitioner) OnProduceRecordBuffered(record *kgo.Record) {
 		}
 	}
 	if record.Context.Err() == nil {
-		p.reached.Store(changes)
+		p.coveredUpdates.Store(updates)
 	}
 }
 
@@ -88,37 +88,37 @@ func (p *partitioner) OnProduceRecordUnbuffered(record *kgo.Record, err error) {
 		return
 	}
 	known, _ := p.topics.Load(record.Topic)
-	if t, ok := known.(*topicPartitioner); ok && t.route.Schedule.Reach() > 0 && !t.loggedLostID.Swap(true) {
+	if t, ok := known.(*topicPartitioner); ok && t.producerTopic.Schedule.PartitionsNeeded() > 0 && !t.loggedLostID.Swap(true) {
 		slog.Error("ringroad: records fail, since the brokers do not know the topic's id. If it was deleted and made again, "+
 			"run 'ringroad topics manage' for it again, and then call PurgeTopicsFromClient", "topic", record.Topic)
 	}
 }
 
 func (p *partitioner) OnClientClosed(*kgo.Client) {
-	if p.feed != nil {
-		p.feed.Close()
+	if p.follower != nil {
+		p.follower.Close()
 	}
 }
 
-// refreshIfBehind serves records that passed the hook above and have since waited for room in the buffer.
-func (p *partitioner) refreshIfBehind() {
-	if len(p.behind()) > 0 {
+// refreshIfStale serves records that passed the hook above and have since waited for room in the buffer.
+func (p *partitioner) refreshIfStale() {
+	if len(p.topicsWithStaleMetadata()) > 0 {
 		p.client.ForceMetadataRefresh()
 	}
 }
 
-// behind returns the topics whose plans use a partition that the client does not know.
-func (p *partitioner) behind() (topics []*topicPartitioner) {
+// topicsWithStaleMetadata returns the topics whose plans use a partition that the client does not know.
+func (p *partitioner) topicsWithStaleMetadata() (topics []*topicPartitioner) {
 	for _, known := range p.topics.Range {
 		t := known.(*topicPartitioner)
-		if reach := t.route.Schedule.Reach(); reach > 0 && p.knows(t.topic, 0) && !p.knows(t.topic, reach-1) {
+		if needed := t.producerTopic.Schedule.PartitionsNeeded(); needed > 0 && p.knows(t.topic, 0) && !p.knows(t.topic, needed-1) {
 			topics = append(topics, t)
 		}
 	}
 	return topics
 }
 
-func (p *partitioner) eachBroker() (brokers []follow.Broker) {
+func (p *partitioner) partitionCounters() (brokers []follow.PartitionCounter) {
 	for _, broker := range p.client.DiscoveredBrokers() {
 		brokers = append(brokers, func(ctx context.Context, topic string) int {
 			request := kmsg.NewPtrMetadataRequest()
@@ -140,24 +140,24 @@ func (p *partitioner) knows(topic string, partition int) bool {
 }
 
 type topicPartitioner struct {
-	parent    *partitioner
-	topic     string
-	route     *follow.Route
-	otherwise kgo.TopicPartitioner
-	keyless   kgo.TopicBackupPartitioner
-	missing   *follow.MissingPartitions
-	logged    string
+	parent        *partitioner
+	topic         string
+	producerTopic *follow.ProducerTopic
+	fallback      kgo.TopicPartitioner
+	keyless       kgo.TopicBackupPartitioner
+	missing       *follow.MissingPartitions
+	logged        string
 	// loggedLostID is apart from logged, since franz-go finishes records on another goroutine.
 	loggedLostID atomic.Bool
 }
 
 func (t *topicPartitioner) mayCatchUp() bool {
-	return t.missing.Check(t.route.Schedule.Reach()) == nil
+	return t.missing.Check(t.producerTopic.Schedule.PartitionsNeeded()) == nil
 }
 
 // RequiresConsistency is true of records with no key too, since only then is a choice a partition's number.
 func (t *topicPartitioner) RequiresConsistency(record *kgo.Record) bool {
-	return t.route.Claim() || t.otherwise.RequiresConsistency(record)
+	return t.producerTopic.PrepareRecord() || t.fallback.RequiresConsistency(record)
 }
 
 func (t *topicPartitioner) Partition(record *kgo.Record, n int) int {
@@ -165,13 +165,13 @@ func (t *topicPartitioner) Partition(record *kgo.Record, n int) int {
 }
 
 func (t *topicPartitioner) PartitionByBackup(record *kgo.Record, n int, backup kgo.TopicBackupIter) int {
-	if !t.route.Claimed() {
-		if byBackup, ok := t.otherwise.(kgo.TopicBackupPartitioner); ok {
+	if !t.producerTopic.PlacesRecord() {
+		if byBackup, ok := t.fallback.(kgo.TopicBackupPartitioner); ok {
 			return byBackup.PartitionByBackup(record, n, backup)
 		}
-		return t.otherwise.Partition(record, n)
+		return t.fallback.Partition(record, n)
 	}
-	placer, err := t.route.Placer(n)
+	placer, err := t.producerTopic.Placer(n)
 	if err != nil {
 		return t.fail(err)
 	}
@@ -180,12 +180,12 @@ func (t *topicPartitioner) PartitionByBackup(record *kgo.Record, n int, backup k
 	}
 	partition := int(placer.Partition(record.Key))
 	if partition >= n {
-		if t.route.Planned() != nil {
+		if t.producerTopic.Planned() != nil {
 			if err := t.missing.Check(placer.Active); err != nil {
 				return t.fail(err)
 			}
 		}
-		t.parent.reached.Store(-1)
+		t.parent.coveredUpdates.Store(-1)
 		return t.fail(fmt.Errorf("ringroad: topic %s needs %d partitions, but the brokers show %d", t.topic, placer.Active, n))
 	}
 	return partition

@@ -34,7 +34,7 @@ type reader struct {
 	afterRead func()
 }
 
-func newReader(producer *kgo.Client, topic string, afterRead func()) (follow.Reader, error) {
+func newReader(producer *kgo.Client, topic string, afterRead func()) (follow.PlanTopicReader, error) {
 	opts := []kgo.Opt{
 		kgo.SeedBrokers(producer.OptValue(kgo.SeedBrokers).([]string)...),
 		kgo.Dialer(producer.OptValue(kgo.Dialer).(func(context.Context, string, string) (net.Conn, error))),
@@ -55,12 +55,12 @@ func (r *reader) Bounds(ctx context.Context) (start, end int64, err error) {
 	request.Topics = []kmsg.MetadataRequestTopic{{Topic: &r.topic}}
 	metadata, err := request.RequestWith(ctx, r.client)
 	if err != nil {
-		return 0, 0, explain(err)
+		return 0, 0, classifyError(err)
 	}
 	r.leader = -1
 	for _, topic := range metadata.Topics {
 		if err := kerr.ErrorForCode(topic.ErrorCode); err != nil {
-			return 0, 0, explain(err)
+			return 0, 0, classifyError(err)
 		}
 		for _, partition := range topic.Partitions {
 			if partition.Partition == 0 {
@@ -98,7 +98,7 @@ func (r *reader) Read(ctx context.Context, offset int64, accept func(key, value 
 	partition := kmsg.NewFetchRequestTopicPartition()
 	partition.FetchOffset, partition.PartitionMaxBytes = offset, maxBytes
 	request := kmsg.NewPtrFetchRequest()
-	request.MinBytes, request.MaxWaitMillis = 1, int32(follow.Poll.Milliseconds())
+	request.MinBytes, request.MaxWaitMillis = 1, int32(follow.PollTimeout.Milliseconds())
 	request.Topics = []kmsg.FetchRequestTopic{{Topic: r.topic, TopicID: r.topicID, Partitions: []kmsg.FetchRequestTopicPartition{partition}}}
 	response, err := request.RequestWith(ctx, r.client.Broker(int(r.leader)))
 	if err != nil {
@@ -113,21 +113,21 @@ func (r *reader) Read(ctx context.Context, offset int64, accept func(key, value 
 		accept(record.Key, record.Value, record.Timestamp.UnixMilli())
 	}
 	r.afterRead()
-	return next, explain(fetched.Err)
+	return next, classifyError(fetched.Err)
 }
 
 func (r *reader) Close() {
 	r.client.Close()
 }
 
-func explain(err error) error {
+func classifyError(err error) error {
 	switch {
 	case errors.Is(err, kerr.UnknownTopicOrPartition):
 		return follow.ErrMissing
 	case errors.Is(err, kerr.TopicAuthorizationFailed):
 		return follow.ErrDenied
 	case errors.Is(err, kerr.SaslAuthenticationFailed):
-		return follow.Refuse(err)
+		return follow.NonRetriable(err)
 	default:
 		return err
 	}

@@ -23,21 +23,21 @@ func NewClient(ctx context.Context, settings ringroad.Settings, addrs []string, 
 	if err := config.Validate(); err != nil {
 		return nil, err
 	}
-	feed, err := follow.Start(ctx, settings, func(topic string) (follow.Reader, error) { return newReader(addrs, *config, topic) })
+	follower, err := follow.Start(ctx, settings, func(topic string) (follow.PlanTopicReader, error) { return newReader(addrs, *config, topic) })
 	if err != nil {
 		return nil, err
 	}
-	c := &client{feed: feed}
-	own, otherwise := *config, config.Producer.Partitioner
+	c := &client{follower: follower}
+	own, fallback := *config, config.Producer.Partitioner
 	own.Producer.Partitioner = func(topic string) sarama.Partitioner {
 		return &partitioner{
-			client: c.Client, topic: topic, route: feed.Route(topic),
-			otherwise: otherwise(topic), keyless: sarama.NewRandomPartitioner(topic),
-			missing: &follow.MissingPartitions{Topic: topic, Brokers: c.eachBroker},
+			client: c.Client, topic: topic, producerTopic: follower.NewProducerTopic(topic),
+			fallback: fallback(topic), keyless: sarama.NewRandomPartitioner(topic),
+			missing: &follow.MissingPartitions{Topic: topic, Brokers: c.partitionCounters},
 		}
 	}
 	if c.Client, err = sarama.NewClient(addrs, &own); err != nil {
-		feed.Close()
+		follower.Close()
 		return nil, err
 	}
 	return c, nil
@@ -45,10 +45,10 @@ func NewClient(ctx context.Context, settings ringroad.Settings, addrs []string, 
 
 type client struct {
 	sarama.Client
-	feed *follow.Feed
+	follower *follow.PlanFollower
 }
 
-func (c *client) eachBroker() (brokers []follow.Broker) {
+func (c *client) partitionCounters() (brokers []follow.PartitionCounter) {
 	for _, known := range c.Brokers() {
 		brokers = append(brokers, func(_ context.Context, topic string) int {
 			// This opens the connection, if the client has none yet.
@@ -67,6 +67,6 @@ func (c *client) eachBroker() (brokers []follow.Broker) {
 }
 
 func (c *client) Close() error {
-	c.feed.Close()
+	c.follower.Close()
 	return c.Client.Close()
 }

@@ -12,11 +12,11 @@ import (
 )
 
 type partitioner struct {
-	client             sarama.Client
-	topic              string
-	route              *follow.Route
-	otherwise, keyless sarama.Partitioner
-	missing            *follow.MissingPartitions
+	client            sarama.Client
+	topic             string
+	producerTopic     *follow.ProducerTopic
+	fallback, keyless sarama.Partitioner
+	missing           *follow.MissingPartitions
 }
 
 func (p *partitioner) RequiresConsistency() bool {
@@ -27,24 +27,24 @@ func (p *partitioner) RequiresConsistency() bool {
 // It comes before Sarama looks at its metadata, so this is the time to bring that up to the plan.
 func (p *partitioner) MessageRequiresConsistency(message *sarama.ProducerMessage) bool {
 	sentAt := time.Now()
-	if p.route.Claim() {
+	if p.producerTopic.PrepareRecord() {
 		stamp(message, sentAt)
-		if planned := p.route.Planned(); planned != nil {
-			p.reach(planned, message)
+		if planned := p.producerTopic.Planned(); planned != nil {
+			p.refreshIfStale(planned, message)
 		}
 		return true
 	}
-	if dynamic, ok := p.otherwise.(sarama.DynamicConsistencyPartitioner); ok {
+	if dynamic, ok := p.fallback.(sarama.DynamicConsistencyPartitioner); ok {
 		return dynamic.MessageRequiresConsistency(message)
 	}
-	return p.otherwise.RequiresConsistency()
+	return p.fallback.RequiresConsistency()
 }
 
 func (p *partitioner) Partition(message *sarama.ProducerMessage, count int32) (int32, error) {
-	if !p.route.Claimed() {
-		return p.otherwise.Partition(message, count)
+	if !p.producerTopic.PlacesRecord() {
+		return p.fallback.Partition(message, count)
 	}
-	placer, err := p.route.Placer(int(count))
+	placer, err := p.producerTopic.Placer(int(count))
 	if err != nil {
 		return -1, err
 	}
@@ -57,7 +57,7 @@ func (p *partitioner) Partition(message *sarama.ProducerMessage, count int32) (i
 	}
 	partition := placer.Partition(key)
 	if partition >= count {
-		if p.route.Planned() != nil {
+		if p.producerTopic.Planned() != nil {
 			if err := p.missing.Check(placer.Active); err != nil {
 				return -1, err
 			}
@@ -67,7 +67,7 @@ func (p *partitioner) Partition(message *sarama.ProducerMessage, count int32) (i
 	return partition, nil
 }
 
-func isWithinReach(placer *mapping.Placer, message *sarama.ProducerMessage, count int) bool {
+func goesToKnownPartition(placer *mapping.Placer, message *sarama.ProducerMessage, count int) bool {
 	key, _ := keyOf(message)
 	return key != nil && int(placer.Partition(key)) < count
 }
@@ -91,21 +91,21 @@ func keyOf(message *sarama.ProducerMessage) ([]byte, error) {
 	return message.Key.Encode()
 }
 
-// reach refreshes the metadata if it lacks a partition that the message may need. It leaves errors to Sarama and to
-// Partition, which meet them next.
-func (p *partitioner) reach(placer *mapping.Placer, message *sarama.ProducerMessage) {
-	isBehind := func() bool {
+// refreshIfStale refreshes the metadata if it lacks a partition that the message may need. It leaves errors to
+// Sarama and to Partition, which meet them next.
+func (p *partitioner) refreshIfStale(placer *mapping.Placer, message *sarama.ProducerMessage) {
+	isStale := func() bool {
 		known, err := p.client.Partitions(p.topic)
-		return err == nil && len(known) < placer.Active && !isWithinReach(placer, message, len(known))
+		return err == nil && len(known) < placer.Active && !goesToKnownPartition(placer, message, len(known))
 	}
-	if !isBehind() || p.missing.AreKnownToBeGone(placer.Active) {
+	if !isStale() || p.missing.AreKnownToBeGone(placer.Active) {
 		return
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), follow.Patience)
+	ctx, cancel := context.WithTimeout(context.Background(), follow.RequestTimeout)
 	defer cancel()
 	for {
 		_ = p.client.RefreshMetadata(p.topic)
-		if !isBehind() || p.missing.Check(placer.Active) != nil || !follow.Pause(ctx, follow.Backoff) {
+		if !isStale() || p.missing.Check(placer.Active) != nil || !follow.Pause(ctx, follow.Backoff) {
 			return
 		}
 	}

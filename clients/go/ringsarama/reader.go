@@ -21,35 +21,35 @@ type reader struct {
 	leader *sarama.Broker
 }
 
-func newReader(addrs []string, config sarama.Config, topic string) (follow.Reader, error) {
+func newReader(addrs []string, config sarama.Config, topic string) (follow.PlanTopicReader, error) {
 	config.ClientID = "ringroad-plans"
 	config.MetricRegistry = sarama.NewConfig().MetricRegistry
 	config.Metadata.Full = false
 	config.Metadata.AllowAutoTopicCreation = false
 	config.Metadata.RefreshFrequency = 0
 	config.Metadata.Retry.Max = 0
-	config.Net.DialTimeout, config.Net.ReadTimeout, config.Net.WriteTimeout = follow.Patience, follow.Patience, follow.Patience
+	config.Net.DialTimeout, config.Net.ReadTimeout, config.Net.WriteTimeout = follow.RequestTimeout, follow.RequestTimeout, follow.RequestTimeout
 	client, err := sarama.NewClient(addrs, &config)
 	return &reader{client: client, topic: topic}, err
 }
 
 func (r *reader) Bounds(context.Context) (start, end int64, err error) {
 	if err = r.client.RefreshMetadata(r.topic); err != nil {
-		return 0, 0, explain(err)
+		return 0, 0, classifyError(err)
 	}
 	if start, err = r.client.GetOffset(r.topic, 0, sarama.OffsetOldest); err != nil {
-		return 0, 0, explain(err)
+		return 0, 0, classifyError(err)
 	}
 	if end, err = r.client.GetOffset(r.topic, 0, sarama.OffsetNewest); err != nil {
-		return 0, 0, explain(err)
+		return 0, 0, classifyError(err)
 	}
 	r.leader, err = r.client.Leader(r.topic, 0)
-	return start, end, explain(err)
+	return start, end, classifyError(err)
 }
 
 func (r *reader) Read(_ context.Context, offset int64, accept func(key, value []byte, timestampMillis int64)) (int64, error) {
 	// Every broker that has transactions takes version 4.
-	request := &sarama.FetchRequest{Version: 4, MinBytes: 1, MaxBytes: maxBytes, MaxWaitTime: int32(follow.Poll.Milliseconds())}
+	request := &sarama.FetchRequest{Version: 4, MinBytes: 1, MaxBytes: maxBytes, MaxWaitTime: int32(follow.PollTimeout.Milliseconds())}
 	request.AddBlock(r.topic, 0, offset, maxBytes, -1)
 	response, err := r.leader.Fetch(request)
 	if err != nil {
@@ -62,7 +62,7 @@ func (r *reader) Read(_ context.Context, offset int64, accept func(key, value []
 		return 0, sarama.ErrIncompleteResponse
 	}
 	if block.Err != sarama.ErrNoError {
-		return 0, explain(block.Err)
+		return 0, classifyError(block.Err)
 	}
 	if len(block.RecordsSet) == 0 && offset < block.HighWaterMarkOffset {
 		return pastEmptyBatches(*block, offset), nil
@@ -111,14 +111,14 @@ func timestamp(batch *sarama.RecordBatch, record *sarama.Record) time.Time {
 	return batch.FirstTimestamp.Add(record.TimestampDelta)
 }
 
-func explain(err error) error {
+func classifyError(err error) error {
 	switch {
 	case errors.Is(err, sarama.ErrUnknownTopicOrPartition):
 		return follow.ErrMissing
 	case errors.Is(err, sarama.ErrTopicAuthorizationFailed):
 		return follow.ErrDenied
 	case errors.Is(err, sarama.ErrSASLAuthenticationFailed):
-		return follow.Refuse(err)
+		return follow.NonRetriable(err)
 	default:
 		return err
 	}

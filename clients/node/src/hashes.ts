@@ -26,7 +26,7 @@ export function murmur2(key: Buffer): number {
 }
 
 /** Has the two slips of KafkaJS 1: products are rounded to doubles, and a short last block is mixed in twice. */
-function roundedMurmur2(key: Buffer): number {
+function kafkaJSLegacyHash(key: Buffer): number {
   const timesM = (value: number): number => (value * M) | 0
   let h = SEED ^ key.length
   for (let at = 0; at < key.length; at += 4) {
@@ -69,7 +69,7 @@ export const ADOPTED = {
   fnv1a: (key) => Math.abs(fnv1a(key)),
   'fnv1a-masked': (key) => fnv1a(key) & UNSIGNED,
   'murmur2-unmasked': murmur2,
-  'kafkajs-legacy': (key) => roundedMurmur2(key) & UNSIGNED,
+  'kafkajs-legacy': (key) => kafkaJSLegacyHash(key) & UNSIGNED,
   'java-hashcode': (key) => Math.abs(javaHashCode(key)) & UNSIGNED,
 } satisfies Record<string, (key: Buffer) => number>
 

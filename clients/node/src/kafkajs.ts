@@ -5,13 +5,13 @@ import { type Kafka, Partitioners, type Producer, type ProducerConfig, type Topi
 
 import { RingroadError } from './errors'
 import { producerWithCluster } from './kafkajs/clusters'
-import { Feed } from './kafkajs/feed'
+import { PlanFollower } from './kafkajs/plan-follower'
 import { MissingPartitions } from './kafkajs/missing-partitions'
 import { partitioner } from './kafkajs/partitioner'
-import { Routes } from './routes'
+import { ProducerTopics } from './producer-topics'
 import { type RingroadSettings, Settings } from './settings'
 
-const PATIENCE_MS = 30_000
+const METADATA_WAIT_MS = 30_000
 const BACKOFF_MS = 100
 
 type Sender = Pick<Producer, 'send' | 'sendBatch'>
@@ -26,49 +26,53 @@ type Sender = Pick<Producer, 'send' | 'sendBatch'>
 export function managedProducer(kafka: Kafka, config: ProducerConfig = {}, given: RingroadSettings = {}): Producer {
   const settings = new Settings(given)
   const logger = kafka.logger().namespace('Ringroad')
-  const routes = new Routes(settings, (line) => logger.info(line))
-  const missing: MissingPartitions = new MissingPartitions(routes.plans, () => cluster)
+  const producerTopics = new ProducerTopics(settings, (line) => logger.info(line))
+  const missing: MissingPartitions = new MissingPartitions(producerTopics.plans, () => cluster)
   const createPartitioner = () =>
-    partitioner(routes, missing, config.createPartitioner ?? Partitioners.DefaultPartitioner)
+    partitioner(producerTopics, missing, config.createPartitioner ?? Partitioners.DefaultPartitioner)
   const [producer, cluster] = producerWithCluster(kafka, { ...config, createPartitioner })
-  let feed: Feed | undefined
+  let follower: PlanFollower | undefined
   let connected = false
   let disconnections = 0
   /** Settles when all sends that wait for metadata have gone on. */
-  let line: Promise<void> | undefined
+  let waitingSends: Promise<void> | undefined
 
   /** Sends wait in line for a refresh, since one that KafkaJS had to try again could be overtaken. */
   async function prepare(batch: TopicMessages[]): Promise<void> {
     if (!connected) {
       throw new RingroadError('The producer is disconnected; await its connect() first')
     }
-    if (line !== undefined || batch.some(({ topic }) => routes.isBehind(topic) && !missing.areKnownToBeGone(topic))) {
-      const deadline = performance.now() + PATIENCE_MS
-      const turn = (line = Promise.resolve(line).then(() => refresh(batch, deadline)))
+    if (
+      waitingSends !== undefined ||
+      batch.some(({ topic }) => producerTopics.hasStaleMetadata(topic) && !missing.areKnownToBeGone(topic))
+    ) {
+      const deadline = performance.now() + METADATA_WAIT_MS
+      const turn = (waitingSends = Promise.resolve(waitingSends).then(() => refresh(batch, deadline)))
       await turn
-      line = line === turn ? undefined : line
+      waitingSends = waitingSends === turn ? undefined : waitingSends
     }
   }
 
   /** Past the deadline, the send meets any error itself. */
   async function refresh(batch: TopicMessages[], deadline: number): Promise<void> {
-    const isBehind = ({ topic }: TopicMessages) =>
-      routes.isBehind(topic, () => cluster.findTopicPartitionMetadata(topic).length) && !missing.areKnownToBeGone(topic)
+    const hasStaleMetadata = ({ topic }: TopicMessages) =>
+      producerTopics.hasStaleMetadata(topic, () => cluster.findTopicPartitionMetadata(topic).length) &&
+      !missing.areKnownToBeGone(topic)
     for (let tries = 0; performance.now() < deadline && connected; tries++) {
       try {
-        if (!batch.some(isBehind)) {
+        if (!batch.some(hasStaleMetadata)) {
           return
         }
         await pause(tries > 0 ? BACKOFF_MS : 0)
         await cluster.refreshMetadata()
-        await Promise.all(batch.filter(isBehind).map(({ topic }) => missing.ask(topic)))
+        await Promise.all(batch.filter(hasStaleMetadata).map(({ topic }) => missing.ask(topic)))
       } catch {
         await pause(BACKOFF_MS)
       }
     }
   }
 
-  function placing(sender: Sender): Sender {
+  function withPlacement(sender: Sender): Sender {
     const sendBatch: Sender['sendBatch'] = async ({ topicMessages = [], ...options }) => {
       const copies = topicMessages.map(copy)
       await prepare(copies)
@@ -81,20 +85,22 @@ export function managedProducer(kafka: Kafka, config: ProducerConfig = {}, given
   }
 
   async function stopFollowing(): Promise<void> {
-    const open = feed
+    const open = follower
     connected = false
-    feed = undefined
+    follower = undefined
     await open?.close()
   }
 
   return {
     ...producer,
-    ...placing(producer),
+    ...withPlacement(producer),
     async connect() {
       const before = disconnections
       try {
-        feed ??= settings.followsPlans ? new Feed(kafka, settings.planTopic, routes.plans, logger) : undefined
-        await feed?.ready
+        follower ??= settings.followsPlans
+          ? new PlanFollower(kafka, settings.planTopic, producerTopics.plans, logger)
+          : undefined
+        await follower?.ready
         await producer.connect()
       } catch (e) {
         if (!connected && before === disconnections) {
@@ -104,7 +110,7 @@ export function managedProducer(kafka: Kafka, config: ProducerConfig = {}, given
       }
       if (before !== disconnections) {
         // Unless another connect has begun since.
-        if (feed === undefined && !connected) {
+        if (follower === undefined && !connected) {
           await producer.disconnect()
         }
         throw new RingroadError('The producer was disconnected while it connected')
@@ -117,7 +123,7 @@ export function managedProducer(kafka: Kafka, config: ProducerConfig = {}, given
     },
     async transaction() {
       const transaction = await producer.transaction()
-      return { ...transaction, ...placing(transaction) }
+      return { ...transaction, ...withPlacement(transaction) }
     },
   }
 }

@@ -31,7 +31,7 @@ export interface Mapping {
 /** Looks keys up under a mapping. */
 export class Placer {
   private readonly ring: Ring
-  private readonly inUse: Ring
+  private readonly activeRing: Ring
   private readonly lastCells: Uint32Array
 
   /** Throws a RangeError unless the mapping's parts fit together. */
@@ -52,7 +52,7 @@ export class Placer {
       return last
     })
     this.ring = ringOf(layout, ring, vnodes)
-    this.inUse = ringOf(layout, active, vnodes)
+    this.activeRing = ringOf(layout, active, vnodes)
   }
 
   partition(key: Key): number {
@@ -68,7 +68,7 @@ export class Placer {
     if (next?.from === owner && next.firstSlot <= slot) {
       owner = next.to
     }
-    return owner < active ? owner : this.inUse(slot * SLOTS)
+    return owner < active ? owner : this.activeRing(slot * SLOTS)
   }
 
   toString(): string {

@@ -41,7 +41,7 @@ export class PlanText {
   }
 
   /** Returns the milliseconds from the record's timestamp to its switch, if it announces one. */
-  lead(): number | undefined {
+  switchDelayMs(): number | undefined {
     const [millis] = this.words('switch')
     return millis === undefined ? undefined : number(millis)
   }

@@ -34,9 +34,9 @@ export class Plans {
 
   /** Returns the partition for a record that is sent now, or undefined if the topic has no plan. */
   partition(topic: string, key: Key): number | undefined {
-    const doubt = this.doubt()
-    if (doubt !== undefined) {
-      throw new RingroadError(`Cannot use the plan topic: ${doubt}`)
+    const reason = this.unusableReason()
+    if (reason !== undefined) {
+      throw new RingroadError(`Cannot use the plan topic: ${reason}`)
     }
     return this.schedule(topic)?.placer().partition(key)
   }
@@ -52,7 +52,7 @@ export class Plans {
   }
 
   /** @internal Says why a topic that has no plan here cannot be taken to have none. */
-  doubt(): string | undefined {
+  unusableReason(): string | undefined {
     return this.#header
       ? this.#header.tooNew()
       : "it has no header record, so it was not made by 'ringroad topics manage'. " +

@@ -4,12 +4,12 @@ import type { PlanText } from './plan-text'
 
 interface Placers {
   now: Placer
-  next?: { placer: Placer; lead: number }
+  next?: { placer: Placer; switchDelayMs: number }
 }
 
 /** The placer that one plan puts in force for a topic, now and from its switch on. It is parsed only if it is used. */
 export class Schedule {
-  private readonly heardAt = performance.now()
+  private readonly receivedAt = performance.now()
   private placers?: Placers
 
   constructor(
@@ -22,7 +22,7 @@ export class Schedule {
   placer(): Placer {
     const { now, next } = this.read()
     // The second clock keeps one that is far behind from holding up the change.
-    if (next && Math.max(Date.now() - this.timestamp, performance.now() - this.heardAt) >= next.lead) {
+    if (next && Math.max(Date.now() - this.timestamp, performance.now() - this.receivedAt) >= next.switchDelayMs) {
       this.placers = { now: next.placer }
       return next.placer
     }
@@ -30,7 +30,7 @@ export class Schedule {
   }
 
   /** Returns how many partitions the plan uses, now or after its switch. */
-  reach(): number {
+  partitionsNeeded(): number {
     const { now, next } = this.read()
     return Math.max(now.mapping.active, next?.placer.mapping.active ?? 0)
   }
@@ -49,7 +49,9 @@ export class Schedule {
       throw new RangeError(reason)
     }
     const now = new Placer(this.text.mapping('now'))
-    const lead = this.text.lead()
-    return lead === undefined ? { now } : { now, next: { placer: new Placer(this.text.mapping('next')), lead } }
+    const switchDelayMs = this.text.switchDelayMs()
+    return switchDelayMs === undefined
+      ? { now }
+      : { now, next: { placer: new Placer(this.text.mapping('next')), switchDelayMs } }
   }
 }

@@ -7,7 +7,7 @@ import { LAYOUTS } from './ring'
 /** Settings by their full names, such as `ringroad.topic.orders.adopt.partitions`. */
 export type RingroadSettings = Readonly<Record<`ringroad.${string}`, string | number | boolean | undefined>>
 
-const PLACING = {
+const PLACEMENT_DEFAULTS = {
   layout: 'slots',
   vnodes: '150',
   'adopt.partitions': 'none',
@@ -16,10 +16,10 @@ const PLACING = {
   'key.tags': 'false',
   'key.skip.schema.id': 'false',
 }
-const DEFAULTS = { ...PLACING, 'plan.topic': '_ringroad', 'follow.plans': 'true' }
+const DEFAULTS = { ...PLACEMENT_DEFAULTS, 'plan.topic': '_ringroad', 'follow.plans': 'true' }
 type Setting = keyof typeof DEFAULTS
 
-const NAMES = Object.keys(PLACING)
+const NAMES = Object.keys(PLACEMENT_DEFAULTS)
 const TOPIC = '[a-zA-Z0-9._-]{1,249}'
 const FOR_TOPIC = new RegExp(`^ringroad\\.topic\\.(${TOPIC})\\.(?:${NAMES.join('|').replaceAll('.', '\\.')})$`)
 

@@ -3,7 +3,7 @@ const { test } = require('node:test')
 const { Partitioners } = require('kafkajs')
 const { MissingPartitions } = require('../dist/kafkajs/missing-partitions')
 const { partitioner } = require('../dist/kafkajs/partitioner')
-const { Routes } = require('../dist/routes')
+const { ProducerTopics } = require('../dist/producer-topics')
 const { Settings } = require('../dist/settings')
 
 const ANNOUNCED = `ringroad 1
@@ -21,18 +21,18 @@ function stopClocks(t) {
 }
 
 function announced() {
-  const routes = new Routes(new Settings({}), () => {})
-  routes.plans.accept(null, Buffer.from(ANNOUNCED), 100_000)
-  return routes
+  const producerTopics = new ProducerTopics(new Settings({}), () => {})
+  producerTopics.plans.accept(null, Buffer.from(ANNOUNCED), 100_000)
+  return producerTopics
 }
 
 for (const [clock, due] of Object.entries({ wall: 103_000, elapsed: 3_000 })) {
   test(`the ${clock} clock brings the switch, and it stands`, (t) => {
     const clocks = stopClocks(t)
-    const routes = announced()
+    const producerTopics = announced()
     const seen = [due - 1, due, 0].map((time) => {
       clocks[clock] = time
-      return routes.placer('t', 9).mapping.active
+      return producerTopics.placer('t', 9).mapping.active
     })
     deepEqual(seen, [1, 3, 3])
   })
@@ -40,9 +40,9 @@ for (const [clock, due] of Object.entries({ wall: 103_000, elapsed: 3_000 })) {
 
 test('a retry keeps its partition across the switch, and a partition that is not known is never returned', (t) => {
   const clocks = stopClocks(t)
-  const routes = announced()
-  const noBrokers = new MissingPartitions(routes.plans, () => ({ getNodeIds: () => [] }))
-  const choose = partitioner(routes, noBrokers, Partitioners.DefaultPartitioner)
+  const producerTopics = announced()
+  const noBrokers = new MissingPartitions(producerTopics.plans, () => ({ getNodeIds: () => [] }))
+  const choose = partitioner(producerTopics, noBrokers, Partitioners.DefaultPartitioner)
   const ask = (message, count) =>
     choose({
       topic: 't',
@@ -60,7 +60,7 @@ test('a retry keeps its partition across the switch, and a partition that is not
 
 test('a count that falls is believed after half a minute', (t) => {
   const clocks = stopClocks(t)
-  const routes = new Routes(new Settings({ 'ringroad.layout': 'slots' }), () => {})
+  const producerTopics = new ProducerTopics(new Settings({ 'ringroad.layout': 'slots' }), () => {})
   const seen = [
     [1, 5],
     [2, 4],
@@ -70,7 +70,7 @@ test('a count that falls is believed after half a minute', (t) => {
     [51, 4],
   ].map(([seconds, count]) => {
     clocks.elapsed = seconds * 1000
-    return routes.placer('t', count).mapping.active
+    return producerTopics.placer('t', count).mapping.active
   })
   deepEqual(seen, [5, 5, 5, 5, 5, 4])
 })

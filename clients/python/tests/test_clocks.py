@@ -3,7 +3,7 @@ import time
 import pytest
 
 from ringroad._plan_text import PlanText
-from ringroad._routes import Route
+from ringroad._producer_topics import ProducerTopic
 from ringroad._schedule import Schedule
 from ringroad._settings import Settings
 
@@ -25,7 +25,7 @@ def clocks(monkeypatch):
 @pytest.mark.parametrize(("clock", "due"), [("wall", 103), ("elapsed", 4)])
 def test_either_clock_brings_the_switch_and_it_stands(clocks, clock, due):
     schedule = Schedule("t")
-    schedule.hear(PlanText(ANNOUNCED), 100_000)
+    schedule.set_plan(PlanText(ANNOUNCED), 100_000)
     seen = []
     for clocks[clock] in due - 0.001, due, 0:
         seen.append(schedule.placer().mapping.active)
@@ -33,8 +33,8 @@ def test_either_clock_brings_the_switch_and_it_stands(clocks, clock, due):
 
 
 def test_a_count_that_falls_is_believed_after_half_a_minute(clocks):
-    route = Route("t", Schedule("t"), Settings({}).for_topic("t"))
+    producer_topic = ProducerTopic("t", Schedule("t"), Settings({}).for_topic("t"))
     seen = []
     for clocks["elapsed"], count in (1, 5), (2, 4), (20, 5), (21, 4), (50, 4), (51, 4):
-        seen.append(route.placer(lambda count=count: count).mapping.active)
+        seen.append(producer_topic.placer(lambda count=count: count).mapping.active)
     assert seen == [5, 5, 5, 5, 5, 4]

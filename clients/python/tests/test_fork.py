@@ -2,8 +2,8 @@ import os
 import time
 
 from ringroad import RingroadError
-from ringroad._feed import Fetched, Record
-from ringroad._routes import Routes
+from ringroad._plan_follower import Fetched, Record
+from ringroad._producer_topics import ProducerTopics
 from ringroad._settings import Settings
 
 
@@ -23,17 +23,17 @@ class HeaderOnly:
 
 
 def test_a_forked_process_refuses_plans_that_no_thread_follows():
-    routes = Routes(Settings({}), HeaderOnly, 60)
-    known = routes.get("t")
+    producer_topics = ProducerTopics(Settings({}), HeaderOnly, 60)
+    known = producer_topics.get("t")
     child = os.fork()
     if child == 0:
         try:
-            routes.get("t")
+            producer_topics.get("t")
         except RingroadError as e:
-            routes.close()
+            producer_topics.close()
             os._exit(0 if "after the fork" in str(e) else 2)
         finally:
             os._exit(1)
     assert os.waitpid(child, 0)[1] == 0
-    assert routes.get("t") is known
-    routes.close()
+    assert producer_topics.get("t") is known
+    producer_topics.close()

@@ -10,7 +10,7 @@ import (
 const silent = -1
 
 func brokersThatShow(counts []int) *MissingPartitions {
-	return &MissingPartitions{Topic: "t", Brokers: func() (brokers []Broker) {
+	return &MissingPartitions{Topic: "t", Brokers: func() (brokers []PartitionCounter) {
 		for _, count := range counts {
 			brokers = append(brokers, func(ctx context.Context, _ string) int {
 				if count == silent {

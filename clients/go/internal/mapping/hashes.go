@@ -20,7 +20,7 @@ var adopted = map[string]func(key []byte) uint32{
 	"fnv1a":            func(key []byte) uint32 { return abs(fnv1a(key)) },
 	"fnv1a-masked":     func(key []byte) uint32 { return fnv1a(key) &^ sign },
 	"murmur2-unmasked": murmur2,
-	"kafkajs-legacy":   func(key []byte) uint32 { return roundedMurmur2(key) &^ sign },
+	"kafkajs-legacy":   func(key []byte) uint32 { return kafkaJSLegacyHash(key) &^ sign },
 	"java-hashcode":    func(key []byte) uint32 { return abs(javaHashCode(key)) &^ sign },
 }
 
@@ -37,9 +37,9 @@ func murmur2(key []byte) uint32 {
 	return h ^ h>>15
 }
 
-// roundedMurmur2 has the two slips of KafkaJS 1: products are rounded to doubles, and a short last block is mixed in
+// kafkaJSLegacyHash has the two slips of KafkaJS 1: products are rounded to doubles, and a short last block is mixed in
 // twice.
-func roundedMurmur2(key []byte) uint32 {
+func kafkaJSLegacyHash(key []byte) uint32 {
 	timesM := func(value uint32) uint32 { return uint32(int64(float64(int32(value)) * m)) }
 	h := seed ^ uint32(len(key))
 	var block uint32

@@ -41,10 +41,10 @@ func (m Mapping) String() string {
 // A Placer looks keys up, with no lock and no allocation.
 type Placer struct {
 	Mapping
-	ring, inUse *ring
-	redis       bool
-	// old is nil where a key's position is all that the adopted partitioner needs.
-	old func([]byte) uint32
+	ring, activeRing *ring
+	redis            bool
+	// adoptedHashOf is nil where a key's position is all that the adopted partitioner needs.
+	adoptedHashOf func([]byte) uint32
 	// lastCells has the cell at which each slot override ends.
 	lastCells []int
 }
@@ -63,9 +63,9 @@ func NewPlacer(m Mapping) (*Placer, error) {
 	}
 	p := &Placer{Mapping: m, redis: m.Layout == "redis", lastCells: lastCells}
 	if m.AdoptedHash != "murmur2" || m.Tags || m.SkipSchemaID || p.redis {
-		p.old = adopted[m.AdoptedHash]
+		p.adoptedHashOf = adopted[m.AdoptedHash]
 	}
-	p.ring, p.inUse = ringOf(m.Layout, m.Ring, m.Vnodes), ringOf(m.Layout, m.Active, m.Vnodes)
+	p.ring, p.activeRing = ringOf(m.Layout, m.Ring, m.Vnodes), ringOf(m.Layout, m.Active, m.Vnodes)
 	return p, nil
 }
 
@@ -74,15 +74,15 @@ func (p *Placer) Partition(key []byte) int32 {
 	position := p.position(key)
 	owner, slot := p.ring.owner(position), position>>16
 	if adoptedAt := uint32(p.AdoptedAt); owner < adoptedAt {
-		old := position &^ sign
-		if p.old != nil {
-			old = p.old(key)
+		hash := position &^ sign
+		if p.adoptedHashOf != nil {
+			hash = p.adoptedHashOf(key)
 		}
-		owner = old % adoptedAt
+		owner = hash % adoptedAt
 	}
 	owner = uint32(p.afterOverrides(int(owner), int(slot)))
 	if int(owner) >= p.Active {
-		owner = p.inUse.owner(slot << 16)
+		owner = p.activeRing.owner(slot << 16)
 	}
 	return int32(owner)
 }

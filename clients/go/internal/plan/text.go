@@ -13,11 +13,11 @@ import (
 
 const version = 1
 
-// A text is lines of words, each line named by its first.
-type text [][]string
+// A planText is lines of words, each line named by its first.
+type planText [][]string
 
-func parse(value []byte) text {
-	var t text
+func parse(value []byte) planText {
+	var t planText
 	for line := range strings.SplitSeq(string(value), "\n") {
 		t = append(t, strings.Split(line, " "))
 	}
@@ -25,21 +25,21 @@ func parse(value []byte) text {
 }
 
 // version is 0 for a record that is not Ringroad's.
-func (t text) version() int {
+func (t planText) version() int {
 	if n, ok := number(t.word("ringroad")); ok && t[0][0] == "ringroad" {
 		return n
 	}
 	return 0
 }
 
-func (t text) tooNew() error {
+func (t planText) tooNew() error {
 	if t.version() <= version {
 		return nil
 	}
 	return fmt.Errorf("it has format version %d, and this Ringroad reads up to %d; upgrade Ringroad", t.version(), version)
 }
 
-func (t text) words(name string) []string {
+func (t planText) words(name string) []string {
 	for _, line := range t {
 		if line[0] == name {
 			return line[1:]
@@ -48,14 +48,14 @@ func (t text) words(name string) []string {
 	return nil
 }
 
-func (t text) word(name string) string {
+func (t planText) word(name string) string {
 	if words := t.words(name); len(words) > 0 {
 		return words[0]
 	}
 	return ""
 }
 
-func (t text) revisions() map[string]int {
+func (t planText) revisions() map[string]int {
 	topics := map[string]int{}
 	for _, line := range slices.Backward(t) {
 		if line[0] == "topic" && len(line) >= 3 {
@@ -67,7 +67,7 @@ func (t text) revisions() map[string]int {
 	return topics
 }
 
-func (t text) placer(name string) (*mapping.Placer, error) {
+func (t planText) placer(name string) (*mapping.Placer, error) {
 	words := t.words(name)
 	if len(words) < 8 {
 		return nil, fmt.Errorf("its line '%s' is missing or cut short", name)

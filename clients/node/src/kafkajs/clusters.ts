@@ -8,7 +8,7 @@ import { RingroadError } from '../errors'
 
 type Factory = (options: object) => Cluster
 
-function secret(kafka: Kafka, name: string): symbol {
+function privateSymbol(kafka: Kafka, name: string): symbol {
   const found = Object.getOwnPropertySymbols(kafka).find((own) => own.description === `private:Kafka:${name}`)
   if (found === undefined) {
     throw new RingroadError('The first argument must be a Kafka of KafkaJS 2.2')
@@ -17,12 +17,12 @@ function secret(kafka: Kafka, name: string): symbol {
 }
 
 function factoryOf(kafka: Kafka): Factory {
-  return Reflect.get(kafka, secret(kafka, 'createCluster')) as Factory
+  return Reflect.get(kafka, privateSymbol(kafka, 'createCluster')) as Factory
 }
 
 /** Returns a connection with the client's own address and security settings. It never retries, since that cannot be cancelled. */
 export function newCluster(kafka: Kafka): Cluster {
-  const retry = secret(kafka, 'clusterRetry')
+  const retry = privateSymbol(kafka, 'clusterRetry')
   const usual: unknown = Reflect.get(kafka, retry)
   try {
     Reflect.set(kafka, retry, { retries: 0 })
@@ -34,7 +34,7 @@ export function newCluster(kafka: Kafka): Cluster {
 
 /** Returns a producer, and the cluster whose metadata it goes by. */
 export function producerWithCluster(kafka: Kafka, config: ProducerConfig): [Producer, Cluster] {
-  const name = secret(kafka, 'createCluster')
+  const name = privateSymbol(kafka, 'createCluster')
   let cluster: Cluster | undefined
   const watching: Factory = (options) => (cluster = factoryOf(kafka)(options))
   const producer = (Object.create(kafka, { [name]: { value: watching } }) as Kafka).producer(config)

@@ -4,7 +4,7 @@
  */
 import type { Broker, KafkaMessage } from 'kafkajs'
 
-const POLL_MS = 500
+const POLL_TIMEOUT_MS = 500
 const MAX_BYTES = 1 << 20
 
 // Places in a record batch. Its length counts the bytes that follow that field.
@@ -36,7 +36,7 @@ export async function fetchFrom(leader: Broker, topic: string, offset: number): 
   let raw: { version: number; bytes: Buffer } | undefined
   const watched = watchResponses(leader, (version, bytes) => (raw = { version, bytes }))
   const partitions = [{ partition: 0, fetchOffset: String(offset), maxBytes: MAX_BYTES }]
-  const decoded = (await watched.fetch({ maxWaitTime: POLL_MS, topics: [{ topic, partitions }] })) as Decoded
+  const decoded = (await watched.fetch({ maxWaitTime: POLL_TIMEOUT_MS, topics: [{ topic, partitions }] })) as Decoded
   const partition = decoded.responses[0]?.partitions[0]
   const records = partition?.messages.filter((record) => Number(record.offset) >= offset) ?? []
   let next = Number(records.at(-1)?.offset ?? offset - 1) + 1

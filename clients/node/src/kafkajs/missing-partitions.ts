@@ -5,8 +5,8 @@ import type { Plans } from '../plans'
 import type { Schedule } from '../schedule'
 
 /** The brokers' answers stand for this long. */
-const ANSWER_LIFE_MS = 1_000
-const PATIENCE_MS = 6_000
+const ANSWER_MAX_AGE_MS = 1_000
+const REQUEST_TIMEOUT_MS = 6_000
 
 /**
  * Tells why a producer's metadata has fewer of a topic's partitions than its plan uses. Any broker may lag behind a
@@ -29,7 +29,7 @@ export class MissingPartitions {
     if (schedule && !this.asking.has(topic) && !this.isFresh(schedule)) {
       this.asking.set(
         topic,
-        this.judge(topic, schedule).finally(() => this.asking.delete(topic)),
+        this.askAndRemember(topic, schedule).finally(() => this.asking.delete(topic)),
       )
     }
     await this.asking.get(topic)
@@ -51,12 +51,12 @@ export class MissingPartitions {
   }
 
   private isFresh(schedule: Schedule): boolean {
-    return performance.now() - (this.answers.get(schedule)?.at ?? -Infinity) < ANSWER_LIFE_MS
+    return performance.now() - (this.answers.get(schedule)?.at ?? -Infinity) < ANSWER_MAX_AGE_MS
   }
 
-  private async judge(topic: string, schedule: Schedule): Promise<void> {
-    const needed = schedule.reach()
-    const shown = await this.mostShown(topic, needed)
+  private async askAndRemember(topic: string, schedule: Schedule): Promise<void> {
+    const needed = schedule.partitionsNeeded()
+    const shown = await this.highestBrokerCount(topic, needed)
     const reason =
       `The plan of topic ${topic} needs ${needed} partitions, but it has ${shown}, so it was deleted and made again. ` +
       "Run 'ringroad topics manage' for it again"
@@ -64,12 +64,12 @@ export class MissingPartitions {
   }
 
   /** Waits until one broker shows enough, and returns 0 if none answers. */
-  private mostShown(topic: string, needed: number): Promise<number> {
+  private highestBrokerCount(topic: string, needed: number): Promise<number> {
     const cluster = this.cluster()
     let most = 0
     let timer: NodeJS.Timeout | undefined
     return new Promise<number>((resolve) => {
-      timer = setTimeout(() => resolve(most), PATIENCE_MS)
+      timer = setTimeout(() => resolve(most), REQUEST_TIMEOUT_MS)
       const answers = cluster.getNodeIds().map(async (nodeId) => {
         const broker = await cluster.findBroker({ nodeId: String(nodeId) })
         const { topicMetadata } = await broker.metadata([topic])

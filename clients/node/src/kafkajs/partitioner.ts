@@ -1,7 +1,7 @@
 import { type ICustomPartitioner, type PartitionerArgs, Partitioners } from 'kafkajs'
 
 import { RingroadError } from '../errors'
-import type { Routes } from '../routes'
+import type { ProducerTopics } from '../producer-topics'
 import type { MissingPartitions } from './missing-partitions'
 
 /** KafkaJS goes by this name to refresh its metadata, and then tries again. */
@@ -18,18 +18,18 @@ class PartitionNotKnown extends Error {
  * resize blames the producer for a record in its old partition that is stamped after the switch.
  */
 export function partitioner(
-  routes: Routes,
+  producerTopics: ProducerTopics,
   missing: MissingPartitions,
-  createOtherwise: ICustomPartitioner,
+  createFallback: ICustomPartitioner,
 ): (args: PartitionerArgs) => number {
-  const otherwise = createOtherwise()
+  const fallback = createFallback()
   const keyless = Partitioners.DefaultPartitioner()
   return (args) => {
     const { topic, message, partitionMetadata } = args
     const sentAt = Date.now()
-    const placer = routes.placer(topic, partitionMetadata.length)
+    const placer = producerTopics.placer(topic, partitionMetadata.length)
     if (placer === undefined) {
-      return otherwise(args)
+      return fallback(args)
     }
     message.timestamp ||= String(sentAt)
     const { key } = message

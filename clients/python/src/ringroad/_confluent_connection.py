@@ -7,10 +7,10 @@ from uuid import UUID
 from confluent_kafka import KafkaException, TopicCollection
 from confluent_kafka.admin import AdminClient
 
-from ._feed import PATIENCE
+from ._plan_follower import REQUEST_TIMEOUT
 
 # Those of a producer's settings that are about reaching the brokers.
-_REACHING = re.compile(
+_CONNECTION_SETTINGS = re.compile(
     r"(bootstrap|metadata\.broker|metadata\.recovery|client\.dns|security|ssl|sasl|enable\.ssl|enable\.sasl|https"
     r"|socket|broker|reconnect|connections|api\.version|plugin)[._].*|oauth_cb|logger"
 )
@@ -18,7 +18,7 @@ _LOW_64_BITS = (1 << 64) - 1
 
 
 def connection_settings(producer_config: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in producer_config.items() if _REACHING.fullmatch(name)}
+    return {name: value for name, value in producer_config.items() if _CONNECTION_SETTINGS.fullmatch(name)}
 
 
 def ask_topic_id(connection: dict[str, Any], topic: str) -> UUID | None:
@@ -30,7 +30,11 @@ def ask_topic_id(connection: dict[str, Any], topic: str) -> UUID | None:
     }
     try:
         with AdminClient(config) as admin:
-            found = admin.describe_topics(TopicCollection([topic]), request_timeout=PATIENCE)[topic].result().topic_id
+            found = (
+                admin.describe_topics(TopicCollection([topic]), request_timeout=REQUEST_TIMEOUT)[topic]
+                .result()
+                .topic_id
+            )
     except KafkaException:
         return None
     high, low = found.get_most_significant_bits(), found.get_least_significant_bits()

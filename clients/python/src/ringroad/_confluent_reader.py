@@ -3,9 +3,9 @@ from typing import Any
 from confluent_kafka import KafkaError, KafkaException, TopicPartition, cimpl
 
 from ._errors import RingroadError
-from ._feed import DENIED, MISSING, PATIENCE, POLL, Fetched, Record
+from ._plan_follower import DENIED, MISSING, POLL_TIMEOUT, REQUEST_TIMEOUT, Fetched, Record
 
-_REFUSALS = {KafkaError.UNKNOWN_TOPIC_OR_PART: MISSING, KafkaError.TOPIC_AUTHORIZATION_FAILED: DENIED}
+_NON_RETRIABLE_ERRORS = {KafkaError.UNKNOWN_TOPIC_OR_PART: MISSING, KafkaError.TOPIC_AUTHORIZATION_FAILED: DENIED}
 
 
 class ConfluentReader:
@@ -32,20 +32,20 @@ class ConfluentReader:
                 "reconnect.backoff.ms": 100,
                 "reconnect.backoff.max.ms": 500,
                 "fetch.error.backoff.ms": 100,
-                # The feed reports trouble itself, once.
+                # The follower reports trouble itself, once.
                 "log_level": 2,
             }
         )
 
     def bounds(self) -> tuple[int, int]:
-        self._check(self.consumer.list_topics(self._topic, PATIENCE).topics[self._topic].error)
-        return self.consumer.get_watermark_offsets(TopicPartition(self._topic, 0), PATIENCE)
+        self._check(self.consumer.list_topics(self._topic, REQUEST_TIMEOUT).topics[self._topic].error)
+        return self.consumer.get_watermark_offsets(TopicPartition(self._topic, 0), REQUEST_TIMEOUT)
 
     def read(self, offset: int) -> Fetched:
         if offset != self._next:
             self.consumer.assign([TopicPartition(self._topic, 0, offset)])
             self._next = offset
-        message = self.consumer.poll(POLL)
+        message = self.consumer.poll(POLL_TIMEOUT)
         if message is None:
             return Fetched([], offset)
         error, at = message.error(), message.offset()
@@ -64,4 +64,8 @@ class ConfluentReader:
     def _check(self, error: KafkaError | None) -> None:
         if error is not None and error.code() != KafkaError.GROUP_AUTHORIZATION_FAILED:
             self._next = -1
-            raise RingroadError(_REFUSALS[error.code()]) if error.code() in _REFUSALS else KafkaException(error)
+            raise (
+                RingroadError(_NON_RETRIABLE_ERRORS[error.code()])
+                if error.code() in _NON_RETRIABLE_ERRORS
+                else KafkaException(error)
+            )

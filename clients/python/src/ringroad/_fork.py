@@ -11,18 +11,18 @@ class ForkAware(Protocol):
     def _after_fork(self) -> None: ...
 
 
-_TO_TELL: weakref.WeakValueDictionary[int, ForkAware] = weakref.WeakValueDictionary()
+_LISTENERS: weakref.WeakValueDictionary[int, ForkAware] = weakref.WeakValueDictionary()
 
 
-def tell_of_forks(listener: ForkAware) -> None:
+def register_fork_listener(listener: ForkAware) -> None:
     """Has the listener's ``_after_fork`` called in each forked process, for as long as the listener lives."""
-    _TO_TELL[id(listener)] = listener
+    _LISTENERS[id(listener)] = listener
 
 
-def _tell_all() -> None:
-    for listener in _TO_TELL.values():
+def _notify_listeners() -> None:
+    for listener in _LISTENERS.values():
         listener._after_fork()
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_tell_all)
+    os.register_at_fork(after_in_child=_notify_listeners)

@@ -41,7 +41,7 @@ def _fnv1a(key: bytes) -> int:
     return h
 
 
-def _rounded_murmur2(key: bytes) -> int:
+def _kafkajs_legacy_hash(key: bytes) -> int:
     """Has the two slips of KafkaJS 1: products are rounded to doubles, and a short last block is mixed in twice."""
 
     def times_m(value: int) -> int:
@@ -78,6 +78,6 @@ ADOPTED: dict[str, Callable[[bytes], int]] = {
     "fnv1a": lambda key: abs(_signed(_fnv1a(key))),
     "fnv1a-masked": lambda key: _fnv1a(key) & ~_SIGN,
     "murmur2-unmasked": murmur2,
-    "kafkajs-legacy": lambda key: _rounded_murmur2(key) & ~_SIGN,
+    "kafkajs-legacy": lambda key: _kafkajs_legacy_hash(key) & ~_SIGN,
     "java-hashcode": lambda key: abs(_signed(_java_hashcode(key))) & ~_SIGN,
 }

@@ -6,24 +6,24 @@ from kafka import KafkaConsumer, TopicPartition
 from kafka.errors import TopicAuthorizationFailedError
 
 from ._errors import RingroadError
-from ._feed import DENIED, MISSING, PATIENCE, POLL, Fetched, Record
+from ._plan_follower import DENIED, MISSING, POLL_TIMEOUT, REQUEST_TIMEOUT, Fetched, Record
 
 # Those of a producer's settings that are about reaching the brokers.
-_REACHING = re.compile(
+_CONNECTION_SETTINGS = re.compile(
     "(bootstrap_servers|client_dns|security|ssl|sasl|socket|socks5|proxy|connections|api_version|selector).*"
 )
-_PATIENCE_MS = int(PATIENCE * 1000)
+_REQUEST_TIMEOUT_MS = int(REQUEST_TIMEOUT * 1000)
 
 
 class KafkaPythonReader:
     def __init__(self, producer_config: Mapping[str, Any], topic: str) -> None:
         self._partition = TopicPartition(topic, 0)
-        self._config = {name: value for name, value in producer_config.items() if _REACHING.fullmatch(name)}
+        self._config = {name: value for name, value in producer_config.items() if _CONNECTION_SETTINGS.fullmatch(name)}
         self._consumer: Any = None
         self._next = -1
 
     def bounds(self) -> tuple[int, int]:
-        # Making a consumer waits for a broker, so that is left to the feed's thread.
+        # Making a consumer waits for a broker, so that is left to the follower's thread.
         self._consumer = self._consumer or KafkaConsumer(
             **self._config,
             client_id="ringroad-plans",
@@ -32,15 +32,15 @@ class KafkaPythonReader:
             auto_offset_reset="none",
             metrics_enabled=False,
             # A switch is announced only seconds ahead, so a silent broker must not be waited for long.
-            bootstrap_timeout_ms=_PATIENCE_MS,
-            request_timeout_ms=_PATIENCE_MS,
+            bootstrap_timeout_ms=_REQUEST_TIMEOUT_MS,
+            request_timeout_ms=_REQUEST_TIMEOUT_MS,
             reconnect_backoff_max_ms=500,
         )
         if not self._consumer.partitions_for_topic(self._partition.topic):
             self._next = -1
             raise RingroadError(f"{MISSING}. If it does, {DENIED}")
-        start = self._consumer.beginning_offsets([self._partition], _PATIENCE_MS)
-        end = self._consumer.end_offsets([self._partition], _PATIENCE_MS)
+        start = self._consumer.beginning_offsets([self._partition], _REQUEST_TIMEOUT_MS)
+        end = self._consumer.end_offsets([self._partition], _REQUEST_TIMEOUT_MS)
         return start[self._partition], end[self._partition]
 
     def read(self, offset: int) -> Fetched:
@@ -49,13 +49,13 @@ class KafkaPythonReader:
             self._consumer.seek(self._partition, offset)
         self._next = -1
         try:
-            found = self._consumer.poll(POLL * 1000).get(self._partition, [])
+            found = self._consumer.poll(POLL_TIMEOUT * 1000).get(self._partition, [])
         except TopicAuthorizationFailedError:
             raise RingroadError(DENIED) from None
         if found:
             self._next = found[-1].offset + 1
         else:
-            self._next = self._consumer.position(self._partition, POLL * 1000) or offset
+            self._next = self._consumer.position(self._partition, POLL_TIMEOUT * 1000) or offset
         return Fetched([Record(record.key, record.value, record.timestamp) for record in found], self._next)
 
     def close(self) -> None:

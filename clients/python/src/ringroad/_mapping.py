@@ -59,16 +59,16 @@ class Placer:
 
     def __init__(self, mapping: Mapping) -> None:
         self.mapping = mapping
-        self.partition: Callable[[bytes], int] = _partitions(mapping)
+        self.partition: Callable[[bytes], int] = _lookup(mapping)
 
 
-def _partitions(mapping: Mapping) -> Callable[[bytes], int]:
+def _lookup(mapping: Mapping) -> Callable[[bytes], int]:
     if mapping.layout == "slots" and not mapping.tags and not mapping.skip_schema_id:
         with contextlib.suppress(ImportError):
-            return _natively(mapping)
+            return _native_lookup(mapping)
     cell_of = _cells(mapping)
     active = mapping.active
-    in_use = ring(mapping.layout, active, mapping.vnodes)
+    active_ring = ring(mapping.layout, active, mapping.vnodes)
     overrides = mapping.overrides
 
     def partition(key: bytes) -> int:
@@ -77,25 +77,25 @@ def _partitions(mapping: Mapping) -> Callable[[bytes], int]:
         begun = bisect_right(overrides, (owner, slot, SLOTS))
         if begun and (last := overrides[begun - 1]).source == owner and slot <= last.last_slot:
             owner = last.target
-        return owner if owner < active else in_use(slot << 16)
+        return owner if owner < active else active_ring(slot << 16)
 
     return partition
 
 
-def _natively(mapping: Mapping) -> Callable[[bytes], int]:
+def _native_lookup(mapping: Mapping) -> Callable[[bytes], int]:
     from ._native import lookup
 
-    table, in_use = slot_table(mapping.ring).tobytes(), slot_table(mapping.active).tobytes()
+    table, active_table = slot_table(mapping.ring).tobytes(), slot_table(mapping.active).tobytes()
     overrides = b"".join(struct.pack("=4I", *override) for override in mapping.overrides)
-    old = None if mapping.adopted_hash == "murmur2" else ADOPTED[mapping.adopted_hash]
-    return lookup(table, in_use, overrides, mapping.adopted_at, mapping.active, old)
+    adopted_hash = None if mapping.adopted_hash == "murmur2" else ADOPTED[mapping.adopted_hash]
+    return lookup(table, active_table, overrides, mapping.adopted_at, mapping.active, adopted_hash)
 
 
 def _cells(mapping: Mapping) -> Callable[[bytes], tuple[int, int]]:
     """Returns the function from a key to its cell: its partition before any slot override, and its slot."""
     owner_at = ring(mapping.layout, mapping.ring, mapping.vnodes)
     adopted_at = mapping.adopted_at
-    old = ADOPTED[mapping.adopted_hash]
+    adopted_hash = ADOPTED[mapping.adopted_hash]
     redis = mapping.layout == "redis"
     tags = mapping.tags or redis
     skips = mapping.skip_schema_id
@@ -106,7 +106,7 @@ def _cells(mapping: Mapping) -> Callable[[bytes], tuple[int, int]]:
             hashed = _tag(hashed)
         position = (crc_hqx(hashed, 0) & 0x3FFF) << 18 if redis else murmur2(hashed)
         owner = owner_at(position)
-        return (owner if owner >= adopted_at else old(key) % adopted_at), position >> 16
+        return (owner if owner >= adopted_at else adopted_hash(key) % adopted_at), position >> 16
 
     return cell
 

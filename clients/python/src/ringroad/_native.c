@@ -10,7 +10,7 @@
 #define SLOTS 65536
 
 /* A lookup's state is a tuple of these. */
-enum { TABLE, IN_USE, OVERRIDES, ADOPTED_AT, ACTIVE, OLD };
+enum { TABLE, ACTIVE_TABLE, OVERRIDES, ADOPTED_AT, ACTIVE, ADOPTED_HASH };
 
 typedef struct {
     uint32_t source, first_slot, last_slot, target;
@@ -82,9 +82,9 @@ static PyObject *partition(PyObject *state, PyObject *key) {
     uint32_t adopted_at = (uint32_t)PyLong_AsLong(PyTuple_GetItem(state, ADOPTED_AT));
     if (owner < adopted_at) {
         uint32_t number = h & 0x7fffffff;
-        PyObject *old = PyTuple_GetItem(state, OLD);
-        if (old != Py_None) {
-            PyObject *result = PyObject_CallFunctionObjArgs(old, key, NULL);
+        PyObject *adopted_hash = PyTuple_GetItem(state, ADOPTED_HASH);
+        if (adopted_hash != Py_None) {
+            PyObject *result = PyObject_CallFunctionObjArgs(adopted_hash, key, NULL);
             if (result == NULL) {
                 return NULL;
             }
@@ -95,7 +95,7 @@ static PyObject *partition(PyObject *state, PyObject *key) {
     }
     owner = after_overrides(PyTuple_GetItem(state, OVERRIDES), owner, slot);
     if (owner >= (uint32_t)PyLong_AsLong(PyTuple_GetItem(state, ACTIVE))) {
-        owner = owner_in(PyTuple_GetItem(state, IN_USE), slot);
+        owner = owner_in(PyTuple_GetItem(state, ACTIVE_TABLE), slot);
     }
     return PyLong_FromUnsignedLong(owner);
 }
@@ -103,12 +103,12 @@ static PyObject *partition(PyObject *state, PyObject *key) {
 static PyMethodDef partition_method = {"partition", partition, METH_O, "Returns the partition of a serialized key."};
 
 static PyObject *lookup(PyObject *Py_UNUSED(module), PyObject *state) {
-    PyObject *table, *in_use, *overrides, *old;
+    PyObject *table, *active_table, *overrides, *adopted_hash;
     int adopted_at, active;
-    if (!PyArg_ParseTuple(state, "SSSiiO", &table, &in_use, &overrides, &adopted_at, &active, &old)) {
+    if (!PyArg_ParseTuple(state, "SSSiiO", &table, &active_table, &overrides, &adopted_at, &active, &adopted_hash)) {
         return NULL;
     }
-    if (PyBytes_Size(table) != 2 * SLOTS || PyBytes_Size(in_use) != 2 * SLOTS) {
+    if (PyBytes_Size(table) != 2 * SLOTS || PyBytes_Size(active_table) != 2 * SLOTS) {
         PyErr_SetString(PyExc_ValueError, "A table takes two bytes for each slot");
         return NULL;
     }

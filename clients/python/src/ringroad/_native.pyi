@@ -2,5 +2,11 @@ from collections.abc import Callable
 
 def murmur2(key: bytes, /) -> int: ...
 def lookup(
-    table: bytes, in_use: bytes, overrides: bytes, adopted_at: int, active: int, old: Callable[[bytes], int] | None, /
+    table: bytes,
+    active_table: bytes,
+    overrides: bytes,
+    adopted_at: int,
+    active: int,
+    adopted_hash: Callable[[bytes], int] | None,
+    /,
 ) -> Callable[[bytes], int]: ...

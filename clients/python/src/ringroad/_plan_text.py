@@ -48,7 +48,7 @@ class PlanText:
                 return UUID(bytes=base64.urlsafe_b64decode(line[3] + "=="))
         return None
 
-    def lead(self) -> int | None:
+    def switch_delay_ms(self) -> int | None:
         """Returns the milliseconds from the record's timestamp to its switch, if it announces one."""
         return _number(self.word("switch")) if self.words("switch") else None
 

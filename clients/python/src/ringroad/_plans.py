@@ -28,12 +28,12 @@ class Plans:
             known = self._revisions.get(topic)
             if known is None or known[0] != log or known[1] < revision:
                 self._revisions[topic] = (log, revision)
-                self._schedule(topic).hear(text, timestamp_ms)
+                self._schedule(topic).set_plan(text, timestamp_ms)
 
     def partition(self, topic: str, key: bytes) -> int | None:
         """Returns the partition for a record that is sent now, or None if the topic has no plan."""
-        if doubt := self._doubt():
-            raise RingroadError(f"Cannot use the plan topic: {doubt}")
+        if reason := self._unusable_reason():
+            raise RingroadError(f"Cannot use the plan topic: {reason}")
         placer = self._schedule(topic).placer()
         return None if placer is None else placer.partition(key)
 
@@ -44,7 +44,7 @@ class Plans:
         """Prepares to read what may be another topic from its start. The plans stay until others replace them."""
         self._header = None
 
-    def _doubt(self) -> str | None:
+    def _unusable_reason(self) -> str | None:
         """Says why a topic that has no plan here cannot be taken to have none."""
         if self._header is None:
             return (

@@ -37,7 +37,7 @@ def placement(settings: Given, topic: str, partitions: int) -> Callable[[bytes],
     return Settings(settings).for_topic(topic).placer(topic, partitions).partition
 
 
-def is_ours(name: str) -> bool:
+def is_ringroad_setting(name: str) -> bool:
     return name.lower().startswith("ringroad.")
 
 
@@ -45,7 +45,9 @@ class Settings:
     """All of one producer's, checked as they are read. Names that do not start with ``ringroad.`` are left alone."""
 
     def __init__(self, given: Given) -> None:
-        values = {name: str(value).strip() for name, value in given.items() if is_ours(name) and value is not None}
+        values = {
+            name: str(value).strip() for name, value in given.items() if is_ringroad_setting(name) and value is not None
+        }
         self.plan_topic = values.pop(_PLAN_TOPIC, "_ringroad")
         if not re.fullmatch(_TOPIC, self.plan_topic):
             raise RingroadError(f"{_PLAN_TOPIC}={self.plan_topic!r} is no topic name; use letters, digits and . _ -")

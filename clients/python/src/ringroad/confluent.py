@@ -14,11 +14,11 @@ from ._confluent_connection import connection_settings
 from ._confluent_reader import ConfluentReader
 from ._confluent_topic import MAX_BLOCK, UNASSIGNED, ConfluentTopic
 from ._errors import RingroadError
-from ._fork import FORKED_PRODUCER, tell_of_forks
+from ._fork import FORKED_PRODUCER, register_fork_listener
 from ._mapping import Placer
-from ._routes import Routes
+from ._producer_topics import ProducerTopics
 from ._schedule import Schedule, timestamp_now
-from ._settings import Settings, is_ours
+from ._settings import Settings, is_ringroad_setting
 
 __all__ = ["ManagedProducer"]
 
@@ -43,7 +43,7 @@ class ManagedProducer(cimpl.Producer):
     def __init__(self, config: dict[str, Any] | None = None, /, **more: Any) -> None:
         given = (config or {}) | more
         settings = Settings(given)
-        own = {name: value for name, value in given.items() if not is_ours(name)}
+        own = {name: value for name, value in given.items() if not is_ringroad_setting(name)}
         super().__init__(own)
         bases = type(self).__mro__
         self._is_traced = bases[bases.index(ManagedProducer) + 1] is not cimpl.Producer
@@ -59,10 +59,10 @@ class ManagedProducer(cimpl.Producer):
             self._reader = ConfluentReader(self._connection, topic)
             return self._reader
 
-        self._routes = Routes(settings, reader, MAX_BLOCK)
-        self._stop_following = weakref.finalize(self, self._routes.close)
+        self._producer_topics = ProducerTopics(settings, reader, MAX_BLOCK)
+        self._stop_following = weakref.finalize(self, self._producer_topics.close)
         self._forked = False
-        tell_of_forks(self)
+        register_fork_listener(self)
 
     def produce(
         self,
@@ -82,7 +82,7 @@ class ManagedProducer(cimpl.Producer):
             # The usual case is spelt out here, timestamp_now() too, since a call would cost a tenth of the throughput.
             timestamp = timestamp or time.time_ns() // 1_000_000
             schedule, placer = self._ready.get(topic, _NOT_READY)
-            if schedule.settled is placer and type(key) is bytes:
+            if schedule.stable_placer is placer and type(key) is bytes:
                 placed = placer.partition(key)
             else:
                 placed = self._place(topic, key)
@@ -162,16 +162,16 @@ class ManagedProducer(cimpl.Producer):
     def _place(self, topic: str, key: str | bytes | None) -> int:
         known = self._topics.get(topic)
         if known is None:
-            new = ConfluentTopic(self._routes.get(topic), self._metadata_age, self._connection)
+            new = ConfluentTopic(self._producer_topics.get(topic), self._metadata_age, self._connection)
             known = self._topics.setdefault(topic, new)
         placer, partition = known.place(self, key)
         if placer is not None and placer.mapping.active <= known.count:
-            self._ready[topic] = (known.route.schedule, placer)
+            self._ready[topic] = (known.producer_topic.schedule, placer)
         return partition
 
     def _place_again(self, topic: str, key: str | bytes | None, unknown_partition: int) -> int:
         """librdkafka has found that the topic has fewer partitions than were counted, so it was made again."""
-        self._topics[topic].doubt(unknown_partition)
+        self._topics[topic].invalidate_count(unknown_partition)
         self._ready.pop(topic, None)
         return self._place(topic, key)
 

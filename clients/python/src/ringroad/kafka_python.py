@@ -9,10 +9,10 @@ from kafka import KafkaProducer, TopicPartition
 from kafka.partitioner import Partitioner
 
 from ._errors import RingroadError
-from ._fork import FORKED_PRODUCER, tell_of_forks
+from ._fork import FORKED_PRODUCER, register_fork_listener
 from ._kafka_python_missing import fail_lost_batches, refuse_if_lost
 from ._kafka_python_reader import KafkaPythonReader
-from ._routes import Routes
+from ._producer_topics import ProducerTopics
 from ._schedule import timestamp_now
 from ._settings import Settings
 
@@ -31,8 +31,8 @@ class ManagedPartitioner(Partitioner):  # type: ignore[misc]  # kafka-python has
 
     def __init__(self, config: Mapping[str, Any], settings: Mapping[str, object] | None = None) -> None:
         producer = {**KafkaProducer.DEFAULT_CONFIG, **config}
-        self._otherwise = producer["partitioner"]
-        self._routes = Routes(
+        self._fallback = producer["partitioner"]
+        self._producer_topics = ProducerTopics(
             Settings(settings or {}), lambda topic: KafkaPythonReader(config, topic), producer["max_block_ms"] / 1000
         )
 
@@ -45,27 +45,27 @@ class ManagedPartitioner(Partitioner):  # type: ignore[misc]  # kafka-python has
         serialized_value: bytes | None,
         cluster: Any,
     ) -> int:
-        route = self._routes.get(topic)
-        placer = route.placer(lambda: len(cluster.partitions_for_topic(topic)))
+        producer_topic = self._producer_topics.get(topic)
+        placer = producer_topic.placer(lambda: len(cluster.partitions_for_topic(topic)))
         if placer is None:
-            return int(self._otherwise.partition(topic, key, serialized_key, value, serialized_value, cluster))
+            return int(self._fallback.partition(topic, key, serialized_key, value, serialized_value, cluster))
         if serialized_key is not None:
             partition = placer.partition(bytes(serialized_key))
             if cluster.leader_for_partition(TopicPartition(topic, partition)) is None:
                 # Unless the partition is gone for good, the producer refreshes its metadata and then sends.
-                refuse_if_lost(route, placer, partition, cluster)
+                refuse_if_lost(producer_topic, placer, partition, cluster)
             return partition
         active = placer.mapping.active
-        led: list[int] = [number for number in cluster.available_partitions_for_topic(topic) if number < active]
-        return random.choice(led or range(active))
+        with_leader: list[int] = [number for number in cluster.available_partitions_for_topic(topic) if number < active]
+        return random.choice(with_leader or range(active))
 
     def on_new_batch(self, topic: str, cluster: Any, prev_partition: int) -> None:
-        if hasattr(self._otherwise, "on_new_batch"):
-            self._otherwise.on_new_batch(topic, cluster, prev_partition)
+        if hasattr(self._fallback, "on_new_batch"):
+            self._fallback.on_new_batch(topic, cluster, prev_partition)
 
     def close(self) -> None:
         """Ends the thread. The producer does not do that itself."""
-        self._routes.close()
+        self._producer_topics.close()
 
     def __enter__(self) -> "ManagedPartitioner":
         return self
@@ -96,11 +96,11 @@ class ManagedProducer(KafkaProducer):  # type: ignore[misc]  # kafka-python has 
             self._close_own_partitioner()
             raise
         self._started = True
-        tell_of_forks(self)
+        register_fork_listener(self)
         # A transaction would still commit without the records that were failed behind its back.
         if not self.config["transactional_id"]:
-            routes = config["partitioner"]._routes
-            self._metadata.add_listener(functools.partial(fail_lost_batches, routes, self._accumulator))
+            producer_topics = config["partitioner"]._producer_topics
+            self._metadata.add_listener(functools.partial(fail_lost_batches, producer_topics, self._accumulator))
 
     def send(
         self,

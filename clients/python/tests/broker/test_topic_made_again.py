@@ -47,8 +47,12 @@ def client(request, topic):
 
 def await_plan(topic, client, partitions):
     """Waits until the producer has read a plan. Sending to find that out would refresh its metadata."""
-    routes = client.producer._routes if isinstance(client, ConfluentKafka) else client.producer._own_partitioner._routes
-    wait_until(lambda: routes.get(topic.name).schedule.placer().mapping.active == partitions)
+    producer_topics = (
+        client.producer._producer_topics
+        if isinstance(client, ConfluentKafka)
+        else client.producer._own_partitioner._producer_topics
+    )
+    wait_until(lambda: producer_topics.get(topic.name).schedule.placer().mapping.active == partitions)
 
 
 def assert_follows_plan(topic, client, partitions):

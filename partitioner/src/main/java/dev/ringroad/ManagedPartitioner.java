@@ -40,18 +40,23 @@ public final class ManagedPartitioner implements Partitioner {
     private static final long DEFAULT_MAX_BLOCK_MS = 60_000;
 
     /** What this producer keeps for one topic. */
-    private static final class Followed {
+    private static final class ProducerTopic {
         final String topic;
         final Schedule schedule;
-        final Keyless keyless;
+        final KeylessPartitioner keyless;
         final MissingPartitions missing;
         final boolean hasSettings;
 
         /** Without a lock, since the worst that a race does is to log a line twice. */
         @Nullable
-        Placer logged;
+        Placer loggedPlacer;
 
-        Followed(String topic, Schedule schedule, Keyless keyless, MissingPartitions missing, boolean hasSettings) {
+        ProducerTopic(
+                String topic,
+                Schedule schedule,
+                KeylessPartitioner keyless,
+                MissingPartitions missing,
+                boolean hasSettings) {
             this.topic = topic;
             this.schedule = schedule;
             this.keyless = keyless;
@@ -60,9 +65,9 @@ public final class ManagedPartitioner implements Partitioner {
         }
     }
 
-    private final Map<String, Followed> topics = new ConcurrentHashMap<>();
+    private final Map<String, ProducerTopic> topics = new ConcurrentHashMap<>();
     private final RingPartitioner bySettings = new RingPartitioner();
-    private final AtomicReference<@Nullable PlanFeed> feed = new AtomicReference<>();
+    private final AtomicReference<@Nullable PlanFollower> follower = new AtomicReference<>();
     private Settings settings = new Settings(Map.of());
     private boolean ignoreKeys;
     private int batchSize;
@@ -75,11 +80,12 @@ public final class ManagedPartitioner implements Partitioner {
     public void configure(Map<String, ?> configs) {
         settings = new Settings(configs);
         bySettings.configure(configs);
-        ignoreKeys = Keyless.ignoresKeys(configs);
-        batchSize = Keyless.batchSize(configs);
-        maxBlockMs = (Long) Keyless.producerSetting(configs, "max.block.ms", ConfigDef.Type.LONG, DEFAULT_MAX_BLOCK_MS);
+        ignoreKeys = KeylessPartitioner.ignoresKeys(configs);
+        batchSize = KeylessPartitioner.batchSize(configs);
+        maxBlockMs = (Long)
+                KeylessPartitioner.producerSetting(configs, "max.block.ms", ConfigDef.Type.LONG, DEFAULT_MAX_BLOCK_MS);
         close();
-        feed.set(PlanFeed.acquire(Connection.of(configs), settings.planTopic()));
+        follower.set(PlanFollower.acquire(PlanConsumerConfig.of(configs), settings.planTopic()));
     }
 
     @Override
@@ -90,36 +96,36 @@ public final class ManagedPartitioner implements Partitioner {
             @Nullable Object value,
             byte @Nullable [] valueBytes,
             Cluster cluster) {
-        Followed followed = topics.get(topic);
-        if (followed == null) {
-            followed = follow(topic);
+        ProducerTopic producerTopic = topics.get(topic);
+        if (producerTopic == null) {
+            producerTopic = addTopic(topic);
         }
-        Placer placer = placer(followed);
-        if (placer == null && followed.hasSettings) {
+        Placer placer = placer(producerTopic);
+        if (placer == null && producerTopic.hasSettings) {
             return bySettings.partition(topic, key, keyBytes, value, valueBytes, cluster);
         }
         if (keyBytes == null || ignoreKeys) {
-            return followed.keyless.next(
+            return producerTopic.keyless.next(
                     cluster, placer == null ? Integer.MAX_VALUE : placer.mapping.active, keyBytes, valueBytes);
         }
         if (placer == null) {
             return asKafkaDoes(topic, keyBytes, cluster);
         }
         int partition = placer.partition(keyBytes);
-        followed.missing.check(partition, placer.mapping.active, cluster);
+        producerTopic.missing.check(partition, placer.mapping.active, cluster);
         return partition;
     }
 
     @Override
     public void close() {
-        PlanFeed open = feed.getAndSet(null);
+        PlanFollower open = follower.getAndSet(null);
         if (open != null) {
             open.release();
         }
     }
 
-    private Followed follow(String topic) {
-        PlanFeed plans = feed.get();
+    private ProducerTopic addTopic(String topic) {
+        PlanFollower plans = follower.get();
         if (plans == null) {
             throw new KafkaException("The partitioner is closed");
         }
@@ -131,30 +137,30 @@ public final class ManagedPartitioner implements Partitioner {
                 new MissingPartitions(topic, schedule, timeoutMs -> plans.partitionCount(topic, timeoutMs), maxBlockMs);
         return topics.computeIfAbsent(
                 topic,
-                unused ->
-                        new Followed(topic, schedule, new Keyless(topic, batchSize), missing, settings.places(topic)));
+                unused -> new ProducerTopic(
+                        topic, schedule, new KeylessPartitioner(topic, batchSize), missing, settings.places(topic)));
     }
 
     @SuppressWarnings("ReferenceEquality")
-    private static @Nullable Placer placer(Followed followed) {
+    private static @Nullable Placer placer(ProducerTopic producerTopic) {
         Placer placer;
         try {
-            placer = followed.schedule.placer();
+            placer = producerTopic.schedule.placer();
         } catch (IllegalArgumentException e) {
             throw new KafkaException(
-                    "The plan of topic " + followed.topic + " cannot be followed: " + e.getMessage(), e);
+                    "The plan of topic " + producerTopic.topic + " cannot be followed: " + e.getMessage(), e);
         }
-        if (placer != followed.logged) {
-            log(followed, placer);
+        if (placer != producerTopic.loggedPlacer) {
+            logIfChanged(producerTopic, placer);
         }
         return placer;
     }
 
-    private static void log(Followed followed, @Nullable Placer placer) {
-        Placer before = followed.logged;
-        followed.logged = placer;
+    private static void logIfChanged(ProducerTopic producerTopic, @Nullable Placer placer) {
+        Placer before = producerTopic.loggedPlacer;
+        producerTopic.loggedPlacer = placer;
         if (placer != null && (before == null || !before.mapping.equals(placer.mapping))) {
-            LOG.info("Topic {} follows its plan: {}", followed.topic, placer.mapping);
+            LOG.info("Topic {} follows its plan: {}", producerTopic.topic, placer.mapping);
         }
     }
 

@@ -18,17 +18,17 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("ReferenceEquality")
 final class MissingPartitions {
     /** How long the brokers' answer stands. */
-    private static final Duration ANSWER_LIFE = Duration.ofSeconds(1);
+    private static final Duration ANSWER_MAX_AGE = Duration.ofSeconds(1);
 
     /** Without topic ids, a broker that lags behind a growth looks the same, so it gets this long to catch up. */
     private static final Duration BROKER_LAG = Duration.ofSeconds(3);
 
     /** The partition count in one snapshot of the producer's metadata. */
-    private static final class Known {
+    private static final class CachedCount {
         final Cluster cluster;
         final int partitions;
 
-        Known(Cluster cluster, int partitions) {
+        CachedCount(Cluster cluster, int partitions) {
             this.cluster = cluster;
             this.partitions = partitions;
         }
@@ -43,12 +43,12 @@ final class MissingPartitions {
     private final long maxBlockMs;
 
     /** Read and written without a lock: its fields are final, and one for other metadata is simply replaced. */
-    private @Nullable Known known;
+    private @Nullable CachedCount cachedCount;
 
     /** The last question and its answer, which are guarded by this. */
     private int askedFor;
 
-    private int shown;
+    private int brokerCount;
     private long answeredAt;
 
     MissingPartitions(String topic, Schedule schedule, LongToIntFunction askBroker, long maxBlockMs) {
@@ -60,10 +60,10 @@ final class MissingPartitions {
 
     /** Throws if the partition, one of the {@code needed} that the plan uses, is gone. The producer fails the record with that. */
     void check(int partition, int needed, Cluster cluster) {
-        Known seen = known;
+        CachedCount seen = cachedCount;
         if (seen == null || seen.cluster != cluster) {
-            seen = new Known(cluster, cluster.partitionsForTopic(topic).size());
-            known = seen;
+            seen = new CachedCount(cluster, cluster.partitionsForTopic(topic).size());
+            cachedCount = seen;
         }
         if (partition >= seen.partitions) {
             checkWithBrokers(partition, needed, cluster.topicId(topic));
@@ -74,26 +74,26 @@ final class MissingPartitions {
         if (topicId.toString().equals(schedule.topicId(topic))) {
             return;
         }
-        int partitions = shownByBrokers(needed, !Uuid.ZERO_UUID.equals(topicId));
+        int partitions = countFromBrokers(needed, !Uuid.ZERO_UUID.equals(topicId));
         if (partitions > 0 && partition >= partitions) {
             throw new ApiException("The plan of topic " + topic + " needs " + needed + " partitions, but it has "
                     + partitions + ", so it was deleted and made again. Run 'ringroad topics manage' for it again");
         }
     }
 
-    private synchronized int shownByBrokers(int needed, boolean hasTopicId) {
+    private synchronized int countFromBrokers(int needed, boolean hasTopicId) {
         long start = System.nanoTime();
-        if (needed == askedFor && start - answeredAt < ANSWER_LIFE.toNanos()) {
-            return shown;
+        if (needed == askedFor && start - answeredAt < ANSWER_MAX_AGE.toNanos()) {
+            return brokerCount;
         }
-        boolean oneAnswerIsEnough = hasTopicId || (needed == askedFor && isTooFew(shown, needed));
-        long patienceMs = Math.min(maxBlockMs, BROKER_LAG.toMillis());
-        int count = askBroker.applyAsInt(patienceMs);
-        while (!oneAnswerIsEnough && isTooFew(count, needed) && millisSince(start) < patienceMs) {
-            count = Math.max(count, askBroker.applyAsInt(patienceMs - millisSince(start)));
+        boolean oneAnswerIsEnough = hasTopicId || (needed == askedFor && isTooFew(brokerCount, needed));
+        long timeoutMs = Math.min(maxBlockMs, BROKER_LAG.toMillis());
+        int count = askBroker.applyAsInt(timeoutMs);
+        while (!oneAnswerIsEnough && isTooFew(count, needed) && millisSince(start) < timeoutMs) {
+            count = Math.max(count, askBroker.applyAsInt(timeoutMs - millisSince(start)));
         }
         askedFor = needed;
-        shown = count;
+        brokerCount = count;
         answeredAt = System.nanoTime();
         return count;
     }

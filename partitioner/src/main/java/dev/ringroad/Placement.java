@@ -38,7 +38,7 @@ public final class Placement {
     }
 
     /** Returns whether every key lies where Kafka's own partitioner puts it. */
-    boolean isKafkasOwn() {
+    boolean matchesKafkaDefault() {
         Rule rule = placer.mapping.rule;
         return partitions == 1 || (rule.adoptedAt == partitions && rule.adoptedHash == ModuloHash.MURMUR2);
     }

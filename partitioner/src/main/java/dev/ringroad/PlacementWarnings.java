@@ -15,11 +15,11 @@ final class PlacementWarnings {
 
     private PlacementWarnings() {}
 
-    /** Doubts anything but Kafka's own placement for the topic in which a Connect task keeps its offsets. */
+    /** Warns of anything but Kafka's own placement for the topic in which a Connect task keeps its offsets. */
     static Optional<String> connectOffsets(String clientId, String topic, byte @Nullable [] key, Placement placement) {
         Matcher task = CONNECT_TASK.matcher(clientId);
         if (key == null
-                || placement.isKafkasOwn()
+                || placement.matchesKafkaDefault()
                 || !task.matches()
                 || !new String(key, UTF_8).startsWith("[\"" + task.group(1) + "\",")) {
             return Optional.empty();
@@ -31,8 +31,8 @@ final class PlacementWarnings {
                 + ", and no other ringroad setting that applies to it");
     }
 
-    /** Doubts the plain ring for a topic that the settings never name, where they adopt others by name. */
-    static Optional<String> leftOut(Settings settings, String topic, int partitions) {
+    /** Warns of the plain ring for a topic that the settings never name, where they adopt others by name. */
+    static Optional<String> notAdopted(Settings settings, String topic, int partitions) {
         if (partitions == 1 || !settings.adoptsOnlyOthers(topic)) {
             return Optional.empty();
         }

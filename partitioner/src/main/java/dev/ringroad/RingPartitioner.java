@@ -47,11 +47,11 @@ public final class RingPartitioner implements Partitioner {
     }
 
     private final LongSupplier nanoClock;
-    private final Map<String, Keyless> keyless = new ConcurrentHashMap<>();
-    private Placements placements;
+    private final Map<String, KeylessPartitioner> keyless = new ConcurrentHashMap<>();
+    private PlacementTracker tracker;
     private String clientId = "";
     private boolean ignoreKeys;
-    private int batchSize = Keyless.batchSize(Map.of());
+    private int batchSize = KeylessPartitioner.batchSize(Map.of());
 
     /** Read and written without a lock: its fields are final, and one for other metadata is simply replaced. */
     private PlacerCache cache = new PlacerCache(Cluster.empty());
@@ -63,15 +63,15 @@ public final class RingPartitioner implements Partitioner {
 
     RingPartitioner(LongSupplier nanoClock) {
         this.nanoClock = nanoClock;
-        this.placements = new Placements(Map.of(), nanoClock);
+        this.tracker = new PlacementTracker(Map.of(), nanoClock);
     }
 
     @Override
     public void configure(Map<String, ?> configs) {
-        placements = new Placements(configs, nanoClock);
+        tracker = new PlacementTracker(configs, nanoClock);
         clientId = String.valueOf(configs.get("client.id"));
-        ignoreKeys = Keyless.ignoresKeys(configs);
-        batchSize = Keyless.batchSize(configs);
+        ignoreKeys = KeylessPartitioner.ignoresKeys(configs);
+        batchSize = KeylessPartitioner.batchSize(configs);
         cache = new PlacerCache(Cluster.empty());
     }
 
@@ -111,10 +111,10 @@ public final class RingPartitioner implements Partitioner {
         if (partitions == 0) {
             throw new UnknownTopicOrPartitionException("The producer's metadata has no partitions for topic " + topic);
         }
-        Placement placement = placements.get(topic, partitions, topicId(topic, cluster));
+        Placement placement = tracker.get(topic, partitions, topicId(topic, cluster));
         if (!keyless.containsKey(topic)) {
             PlacementWarnings.connectOffsets(clientId, topic, key, placement).ifPresent(LOG::warn);
-            keyless.putIfAbsent(topic, new Keyless(topic, batchSize));
+            keyless.putIfAbsent(topic, new KeylessPartitioner(topic, batchSize));
         }
         // While the metadata shows too few partitions, each record comes here, so that the lower count is believed in
         // time.

@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * @param <V> the type of the values, which it does not look at
  */
 public final class RingStreamPartitioner<K, V> implements StreamPartitioner<K, V> {
-    private final Placements placements;
+    private final PlacementTracker tracker;
     private final Serializer<K> keySerializer;
 
     /**
@@ -36,7 +36,7 @@ public final class RingStreamPartitioner<K, V> implements StreamPartitioner<K, V
      * @throws org.apache.kafka.common.config.ConfigException if the settings cannot work
      */
     public RingStreamPartitioner(Map<String, ?> configs, Serializer<K> keySerializer) {
-        this.placements = new Placements(configs, System::nanoTime);
+        this.tracker = new PlacementTracker(configs, System::nanoTime);
         this.keySerializer = keySerializer;
     }
 
@@ -56,6 +56,6 @@ public final class RingStreamPartitioner<K, V> implements StreamPartitioner<K, V
     private Optional<Set<Integer>> place(String topic, byte @Nullable [] key, int partitions) {
         return key == null
                 ? Optional.empty()
-                : Optional.of(Set.of(placements.get(topic, partitions, null).partition(key)));
+                : Optional.of(Set.of(tracker.get(topic, partitions, null).partition(key)));
     }
 }

@@ -63,7 +63,7 @@ class MissingPartitionsTest {
 
     private void check(Uuid idInMetadata) {
         Schedule schedule = new Schedule(new Placer.Factory(), Schedule.Clocks.SYSTEM);
-        schedule.hear(new PlanRecord(PlanText.of("log").add("topic", "orders", 1, PLANNED), 0));
+        schedule.setPlan(new PlanRecord(PlanText.of("log").add("topic", "orders", 1, PLANNED), 0));
         List<PartitionInfo> partitions = IntStream.range(0, 3)
                 .mapToObj(partition -> new PartitionInfo("orders", partition, null, new Node[0], new Node[0]))
                 .toList();

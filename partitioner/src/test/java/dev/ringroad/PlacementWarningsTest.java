@@ -12,17 +12,17 @@ class PlacementWarningsTest {
     private static final String ORDERS = "ringroad.topic.orders.adopt.partitions";
 
     @Test
-    void aTopicThatAdoptionLeavesOutIsDoubtedUntilItIsNamed() {
+    void aTopicThatAdoptionLeavesOutIsWarnedOfUntilItIsNamed() {
         Settings some = new Settings(Map.of(ORDERS, 4));
-        assertThat(PlacementWarnings.leftOut(some, "app-repartition", 4).orElseThrow())
+        assertThat(PlacementWarnings.notAdopted(some, "app-repartition", 4).orElseThrow())
                 .contains("ringroad.topic.app-repartition.adopt.partitions=4");
-        assertThat(PlacementWarnings.leftOut(some, "orders", 4)).isEmpty();
-        assertThat(PlacementWarnings.leftOut(some, "heartbeat", 1)).isEmpty();
+        assertThat(PlacementWarnings.notAdopted(some, "orders", 4)).isEmpty();
+        assertThat(PlacementWarnings.notAdopted(some, "heartbeat", 1)).isEmpty();
         assertThat(List.of(
                         Map.<String, Object>of(),
                         Map.of(ORDERS, 4, "ringroad.adopt.partitions", 4),
                         Map.of(ORDERS, 4, "ringroad.topic.new.adopt.partitions", "none")))
-                .allSatisfy(settings -> assertThat(PlacementWarnings.leftOut(new Settings(settings), "new", 4))
+                .allSatisfy(settings -> assertThat(PlacementWarnings.notAdopted(new Settings(settings), "new", 4))
                         .isEmpty());
     }
 

@@ -54,10 +54,10 @@ class RingPartitionerTest {
         keyed(cluster(13, null));
         keyed(cluster(4, null));
         keyed(cluster(13, null));
-        clock.addAndGet(Placements.DOUBT.toNanos());
+        clock.addAndGet(PlacementTracker.STALE_METADATA_GRACE.toNanos());
         Cluster smaller = cluster(4, null);
         assertThat(keyed(smaller)).isEqualTo(expected(13));
-        clock.addAndGet(Placements.DOUBT.toNanos());
+        clock.addAndGet(PlacementTracker.STALE_METADATA_GRACE.toNanos());
         assertThat(keyed(smaller)).isEqualTo(expected(4));
     }
 

@@ -24,61 +24,62 @@ public final class Balancer {
     private static final double MARGIN = 1.1;
 
     /** A cell is heavy from this fraction of its owner's fair share. */
-    private static final double HEAVY = 0.01;
+    private static final double HEAVY_FRACTION = 0.01;
 
-    private enum Fate {
-        FREE,
+    private enum CellState {
+        UNDECIDED,
         KEPT,
         MOVED
     }
 
     /** Some neighbours among a giver's cells, by their places in its list. */
-    private record Run(int first, int last, long load) {}
+    private record CellRun(int first, int last, long load) {}
 
     private final Shares shares;
     private final long[] amounts;
-    private final double[] fair;
+    private final double[] fairShare;
     private final double[] carried;
-    private final Fate[] fates;
-    private final double cap;
+    private final CellState[] states;
+    private final double maxRatio;
     private final int[] receivers;
 
     /** The givers' cells, as indexes into the load. The fullest giver is first. */
     private final Map<Integer, List<Integer>> givers = new LinkedHashMap<>();
 
     /** The load of each giver's cells that are too heavy to move in this round. */
-    private final double[] stuck;
+    private final double[] immovableLoad;
 
     private final List<Move> moves = new ArrayList<>();
-    private final double aim;
+    private final double targetRatio;
     private double budget;
 
     private Balancer(Shares shares, Limits limits) {
         this.shares = shares;
         amounts = shares.load.amounts;
-        fair = shares.fair;
+        fairShare = shares.fairShare;
         carried = shares.carried.clone();
-        fates = new Fate[amounts.length];
-        Arrays.fill(fates, Fate.FREE);
-        cap = 1 + limits.tolerance();
+        states = new CellState[amounts.length];
+        Arrays.fill(states, CellState.UNDECIDED);
+        maxRatio = 1 + limits.tolerance();
         budget = limits.budget() * shares.load.total();
 
-        IntStream.range(0, fair.length)
+        IntStream.range(0, fairShare.length)
                 .filter(this::isOver)
                 .boxed()
                 .sorted(Comparator.comparingDouble(this::ratio).reversed())
                 .forEach(giver -> givers.put(giver, new ArrayList<>()));
-        receivers =
-                IntStream.range(0, fair.length).filter(owner -> !isOver(owner)).toArray();
+        receivers = IntStream.range(0, fairShare.length)
+                .filter(owner -> !isOver(owner))
+                .toArray();
         for (int cell = 0; cell < amounts.length; cell++) {
             List<Integer> own = givers.get(shares.ownerOf[cell]);
             if (own != null) {
                 own.add(cell);
             }
         }
-        stuck = new double[fair.length];
+        immovableLoad = new double[fairShare.length];
         givers.forEach(this::keepWhatCannotMove);
-        aim = lowestRatioFor(Math.min(budget, MARGIN * toShed(cap)));
+        targetRatio = lowestRatioFor(Math.min(budget, MARGIN * loadToMoveFor(maxRatio)));
     }
 
     /** Returns moves to be made in their order. Any first few of them keep the promises above too. */
@@ -90,13 +91,13 @@ public final class Balancer {
         if (receivers.length == 0) {
             return List.of();
         }
-        List<Integer> unwanted = new ArrayList<>();
-        givers.forEach((giver, cells) -> unwanted.addAll(keepWhatFits(giver, cells)));
-        unwanted.sort(heaviestFirst());
-        for (int cell : unwanted) {
+        List<Integer> toMove = new ArrayList<>();
+        givers.forEach((giver, cells) -> toMove.addAll(keepWhatFits(giver, cells)));
+        toMove.sort(heaviestFirst());
+        for (int cell : toMove) {
             moveAlone(cell);
         }
-        givers.forEach(this::shedRuns);
+        givers.forEach(this::moveRuns);
         return List.copyOf(moves);
     }
 
@@ -105,12 +106,12 @@ public final class Balancer {
         double ratio = ratio(giver);
         double room = 0;
         for (int i = 0; i < receivers.length && room <= shares.heaviest[giver]; i++) {
-            room = Math.max(room, ratio * fair[receivers[i]] - carried[receivers[i]]);
+            room = Math.max(room, ratio * fairShare[receivers[i]] - carried[receivers[i]]);
         }
         for (int cell : cells) {
             if (amounts[cell] > budget || amounts[cell] >= room) {
-                fates[cell] = Fate.KEPT;
-                stuck[giver] += amounts[cell];
+                states[cell] = CellState.KEPT;
+                immovableLoad[giver] += amounts[cell];
             }
         }
     }
@@ -121,7 +122,7 @@ public final class Balancer {
         double high = shares.peak();
         for (int i = 0; i < 50; i++) {
             double middle = (low + high) / 2;
-            if (toShed(middle) > allowance) {
+            if (loadToMoveFor(middle) > allowance) {
                 low = middle;
             } else {
                 high = middle;
@@ -130,89 +131,99 @@ public final class Balancer {
         return high;
     }
 
-    private double toShed(double ratio) {
+    private double loadToMoveFor(double ratio) {
         return givers.keySet().stream()
-                .mapToDouble(giver -> Math.max(0, carried[giver] - Math.max(ratio * fair[giver], floor(giver))))
+                .mapToDouble(giver ->
+                        Math.max(0, carried[giver] - Math.max(ratio * fairShare[giver], lowestLoad(giver))))
                 .sum();
     }
 
     /** No giver can go below its heaviest cell, or below those that cannot move. */
-    private double floor(int giver) {
-        return Math.max((double) shares.heaviest[giver], stuck[giver]) + keyless(giver);
+    private double lowestLoad(int giver) {
+        return Math.max((double) shares.heaviest[giver], immovableLoad[giver]) + keylessLoad(giver);
     }
 
     /** Marks the heavy cells that stay, and returns the others. */
     private List<Integer> keepWhatFits(int giver, List<Integer> cells) {
         List<Integer> heavy = cells.stream()
-                .filter(cell -> amounts[cell] > HEAVY * fair[giver])
+                .filter(cell -> amounts[cell] > HEAVY_FRACTION * fairShare[giver])
                 .sorted(heaviestFirst())
                 .toList();
-        List<Integer> unwanted = new ArrayList<>();
-        double kept = keyless(giver);
+        List<Integer> toMove = new ArrayList<>();
+        double kept = keylessLoad(giver);
         double undecided = carried[giver] - kept;
         for (int cell : heavy) {
             undecided -= amounts[cell];
-            double with = (kept + amounts[cell]) / fair[giver];
-            boolean needed = (kept + undecided) / fair[giver] < aim;
-            boolean nowhereBetter = cell == heavy.get(0) && fair[bestFor((double) amounts[cell])] <= fair[giver];
-            if (with <= aim || (needed && with <= cap) || nowhereBetter || fates[cell] == Fate.KEPT) {
-                fates[cell] = Fate.KEPT;
+            double ratioIfKept = (kept + amounts[cell]) / fairShare[giver];
+            boolean needed = (kept + undecided) / fairShare[giver] < targetRatio;
+            boolean nowhereBetter =
+                    cell == heavy.get(0) && fairShare[bestReceiverFor((double) amounts[cell])] <= fairShare[giver];
+            if (ratioIfKept <= targetRatio
+                    || (needed && ratioIfKept <= maxRatio)
+                    || nowhereBetter
+                    || states[cell] == CellState.KEPT) {
+                states[cell] = CellState.KEPT;
                 kept += amounts[cell];
             } else {
-                unwanted.add(cell);
+                toMove.add(cell);
             }
         }
-        return unwanted;
+        return toMove;
     }
 
     /** A receiver that this takes over the tolerance sheds its own cells in the next round. */
     private boolean moveAlone(int cell) {
         int giver = shares.ownerOf[cell];
-        int receiver = bestFor((double) amounts[cell]);
-        boolean helps = amounts[cell] <= budget && (carried[receiver] + amounts[cell]) / fair[receiver] < ratio(giver);
+        int receiver = bestReceiverFor((double) amounts[cell]);
+        boolean helps =
+                amounts[cell] <= budget && (carried[receiver] + amounts[cell]) / fairShare[receiver] < ratio(giver);
         if (helps) {
             move(List.of(cell), receiver, amounts[cell]);
         } else {
-            fates[cell] = Fate.KEPT;
+            states[cell] = CellState.KEPT;
         }
         return helps;
     }
 
-    private void shedRuns(int giver, List<Integer> cells) {
-        double enough = Math.max(aim, (aim + cap) / 2);
+    private void moveRuns(int giver, List<Integer> cells) {
+        double enough = Math.max(targetRatio, (targetRatio + maxRatio) / 2);
         while (ratio(giver) > enough) {
-            int receiver = bestFor(HEAVY * fair[giver]);
-            double room = Math.max(fair[receiver] - carried[receiver], (cap * fair[receiver] - carried[receiver]) / 2);
-            Run run = fullestRun(cells, Math.min(Math.min(room, budget), carried[giver] - aim * fair[giver]));
+            int receiver = bestReceiverFor(HEAVY_FRACTION * fairShare[giver]);
+            double room = Math.max(
+                    fairShare[receiver] - carried[receiver], (maxRatio * fairShare[receiver] - carried[receiver]) / 2);
+            CellRun run = fullestRun(
+                    cells, Math.min(Math.min(room, budget), carried[giver] - targetRatio * fairShare[giver]));
             if (run.load() > 0) {
                 move(cells.subList(run.first(), run.last() + 1), receiver, run.load());
                 continue;
             }
-            Optional<Integer> lightest =
-                    cells.stream().filter(cell -> fates[cell] == Fate.FREE).max(heaviestFirst());
-            if (ratio(giver) <= Math.max(aim, cap) || lightest.isEmpty() || !moveAlone(lightest.get())) {
+            Optional<Integer> lightest = cells.stream()
+                    .filter(cell -> states[cell] == CellState.UNDECIDED)
+                    .max(heaviestFirst());
+            if (ratio(giver) <= Math.max(targetRatio, maxRatio) || lightest.isEmpty() || !moveAlone(lightest.get())) {
                 return;
             }
         }
     }
 
     /** Returns the run with the most load up to a limit. It passes over cells that have moved, but not those that stay. */
-    private Run fullestRun(List<Integer> cells, double limit) {
-        Run best = new Run(0, 0, 0);
+    private CellRun fullestRun(List<Integer> cells, double limit) {
+        CellRun best = new CellRun(0, 0, 0);
         int first = 0;
         long load = 0;
         for (int last = 0; last < cells.size() && best.load() + 1 <= limit; last++) {
             int cell = cells.get(last);
-            if (fates[cell] == Fate.KEPT || (first < last && ringOf(cells.get(first)) != ringOf(cell))) {
-                first = fates[cell] == Fate.KEPT ? last + 1 : last;
+            if (states[cell] == CellState.KEPT
+                    || (first < last && ringPartitionOf(cells.get(first)) != ringPartitionOf(cell))) {
+                first = states[cell] == CellState.KEPT ? last + 1 : last;
                 load = 0;
             }
-            load += free(cell);
-            while (first <= last && (load > limit || fates[cells.get(first)] == Fate.MOVED)) {
-                load -= free(cells.get(first++));
+            load += undecidedLoad(cell);
+            while (first <= last && (load > limit || states[cells.get(first)] == CellState.MOVED)) {
+                load -= undecidedLoad(cells.get(first++));
             }
             if (load > best.load()) {
-                best = new Run(first, last, load);
+                best = new CellRun(first, last, load);
             }
         }
         return best;
@@ -226,17 +237,17 @@ public final class Balancer {
                 giver,
                 receiver,
                 load));
-        cells.forEach(cell -> fates[cell] = Fate.MOVED);
+        cells.forEach(cell -> states[cell] = CellState.MOVED);
         carried[giver] -= load;
         carried[receiver] += load;
         budget -= load;
     }
 
     /** Returns the receiver that would be the least full with so much more. */
-    private int bestFor(double load) {
+    private int bestReceiverFor(double load) {
         int best = receivers[0];
         for (int receiver : receivers) {
-            if ((carried[receiver] + load) * fair[best] < (carried[best] + load) * fair[receiver]) {
+            if ((carried[receiver] + load) * fairShare[best] < (carried[best] + load) * fairShare[receiver]) {
                 best = receiver;
             }
         }
@@ -247,23 +258,23 @@ public final class Balancer {
         return Comparator.<Integer>comparingLong(cell -> amounts[cell]).reversed();
     }
 
-    private long free(int cell) {
-        return fates[cell] == Fate.FREE ? amounts[cell] : 0;
+    private long undecidedLoad(int cell) {
+        return states[cell] == CellState.UNDECIDED ? amounts[cell] : 0;
     }
 
-    private int ringOf(int cell) {
+    private int ringPartitionOf(int cell) {
         return CellId.partition(shares.load.cells[cell]);
     }
 
-    private double keyless(int owner) {
-        return shares.load.keyless * fair[owner] / shares.load.total();
+    private double keylessLoad(int owner) {
+        return shares.load.keyless * fairShare[owner] / shares.load.total();
     }
 
     private boolean isOver(int owner) {
-        return ratio(owner) > cap;
+        return ratio(owner) > maxRatio;
     }
 
     private double ratio(int owner) {
-        return carried[owner] / fair[owner];
+        return carried[owner] / fairShare[owner];
     }
 }

@@ -23,8 +23,8 @@ public final class Proposal<T> {
     private final Spread<T> spread;
     private final Sample sample;
     private final Limits limits;
-    private final Sample.Part earlier;
-    private final Sample.Part later;
+    private final Sample.Period earlier;
+    private final Sample.Period later;
     private final Shares before;
     private final List<Move> moves;
     private final Spread<T> moved;
@@ -35,13 +35,13 @@ public final class Proposal<T> {
         this.spread = spread;
         this.sample = sample;
         this.limits = limits;
-        List<Sample.Part> parts = sample.split();
-        earlier = parts.get(0);
-        later = parts.get(1);
+        List<Sample.Period> periods = sample.split();
+        earlier = periods.get(0);
+        later = periods.get(1);
         before = spread.shares(earlier.load());
         moves = Balancer.plan(before, limits);
         moved = spread.after(moves, earlier.load());
-        outcome = judge();
+        outcome = decideOutcome();
     }
 
     /** Returns the placement to change to, if there is one. */
@@ -66,11 +66,11 @@ public final class Proposal<T> {
                 outcome == Outcome.TOO_FEW_RECORDS ? List.of() : hotKeys());
     }
 
-    private Outcome judge() {
+    private Outcome decideOutcome() {
         if (sample.records() < fewestRecords()) {
             return Outcome.TOO_FEW_RECORDS;
         }
-        if (before.peak() <= cap()) {
+        if (before.peak() <= maxRatio()) {
             return Outcome.WITHIN_TOLERANCE;
         }
         if (IntStream.range(0, before.owners()).noneMatch(this::isClearlyOver)) {
@@ -87,9 +87,9 @@ public final class Proposal<T> {
 
     /** An owner of a key that is too hot is allowed that key and the tolerance. */
     private boolean isClearlyOver(int owner) {
-        double fair = before.fair[owner];
-        double allowed = Math.max(fair, (double) before.heaviest[owner]) + limits.tolerance() * fair;
-        return before.carried[owner] - allowed > deviations() * Math.sqrt(earlier.grain() * fair);
+        double fairShare = before.fairShare[owner];
+        double allowed = Math.max(fairShare, (double) before.heaviest[owner]) + limits.tolerance() * fairShare;
+        return before.carried[owner] - allowed > deviations() * Math.sqrt(earlier.variancePerUnit() * fairShare);
     }
 
     /** The more owners, the further out chance puts the fullest: one of n passes z at most n·exp(-z²/2) of the time. */
@@ -127,7 +127,7 @@ public final class Proposal<T> {
     private List<Forecast.HotKey> hotKeys() {
         return before.tooHot(limits.tolerance()).stream()
                 .map(hot -> new Forecast.HotKey(
-                        sample.keys
+                        sample.hotKeyFinder
                                 .of(hot.cell())
                                 .map(Printable::key)
                                 .orElse("(those of slot " + CellId.slot(hot.cell()) + ")"),
@@ -144,7 +144,7 @@ public final class Proposal<T> {
         return (long) FEWEST_RECORDS_EACH * before.owners();
     }
 
-    private double cap() {
+    private double maxRatio() {
         return 1 + limits.tolerance();
     }
 }

@@ -11,7 +11,7 @@ public final class Sample {
     static final int MOST_RECORDS = 2_000_000;
 
     /** The rest is kept back, to try the plan on. */
-    private static final double PLANNED = 0.9;
+    private static final double PLANNED_FRACTION = 0.9;
 
     private static final int KEYLESS = -1;
     private static final int TIE_BITS = 20;
@@ -20,14 +20,14 @@ public final class Sample {
      * The earlier or the later records.
      *
      * @param records how many were read, of which the load may be a sample
-     * @param grain the variance that chance gives a sum of these records, for each unit of that sum
+     * @param variancePerUnit the variance that chance gives a sum of these records, for each unit of that sum
      */
-    record Part(Load load, long records, double grain) {}
+    record Period(Load load, long records, double variancePerUnit) {}
 
     final Measure measure;
-    final SlotKeys keys = new SlotKeys();
+    final HotKeyFinder hotKeyFinder = new HotKeyFinder();
     private final Spread<?> spread;
-    private final SplittableRandom chance = new SplittableRandom(0);
+    private final SplittableRandom random = new SplittableRandom(0);
     private int[] cells = new int[1_024];
     private int[] amounts = new int[cells.length];
     private long[] times = new long[cells.length];
@@ -43,9 +43,9 @@ public final class Sample {
         int cell = key == null ? KEYLESS : spread.cell(key);
         int amount = (int) Math.min(Integer.MAX_VALUE, measure.of(1, bytes));
         if (key != null) {
-            keys.offer(cell, key, amount);
+            hotKeyFinder.offer(cell, key, amount);
         }
-        long place = records < MOST_RECORDS ? records : chance.nextLong(records + 1);
+        long place = records < MOST_RECORDS ? records : random.nextLong(records + 1);
         records++;
         if (place >= MOST_RECORDS) {
             return;
@@ -60,22 +60,22 @@ public final class Sample {
         amounts[(int) place] = amount;
         // Records come partition by partition, so their order here must not settle equal timestamps.
         times[(int) place] = Math.max(0, Math.min(Long.MAX_VALUE >> TIE_BITS, timestamp)) << TIE_BITS
-                | chance.nextInt(1 << TIE_BITS);
+                | random.nextInt(1 << TIE_BITS);
     }
 
     long records() {
         return records;
     }
 
-    /** Returns the earlier and the later part. */
-    List<Part> split() {
+    /** Returns the earlier and the later period. */
+    List<Period> split() {
         long[] sorted = Arrays.copyOf(times, kept());
         Arrays.sort(sorted);
-        long boundary = sorted.length == 0 ? 0 : sorted[(int) (PLANNED * sorted.length)];
-        return List.of(part(time -> time < boundary), part(time -> time >= boundary));
+        long boundary = sorted.length == 0 ? 0 : sorted[(int) (PLANNED_FRACTION * sorted.length)];
+        return List.of(period(time -> time < boundary), period(time -> time >= boundary));
     }
 
-    private Part part(LongPredicate covers) {
+    private Period period(LongPredicate covers) {
         Load.Builder load = new Load.Builder();
         long count = 0;
         long keyless = 0;
@@ -92,7 +92,7 @@ public final class Sample {
             }
         }
         Load built = load.build(keyless);
-        return new Part(built, Math.round(count * scale()), squares / Math.max(1, built.total()));
+        return new Period(built, Math.round(count * scale()), squares / Math.max(1, built.total()));
     }
 
     /** Returns how many records each kept one stands for. */

@@ -14,7 +14,7 @@ public final class Shares {
     /** The owner of each of the load's cells. */
     final int[] ownerOf;
 
-    final double[] fair;
+    final double[] fairShare;
     final double[] carried;
 
     /** The load of each owner's heaviest cell. */
@@ -31,7 +31,7 @@ public final class Shares {
         this.weights = weights.clone();
         this.ownerOf = IntStream.of(load.cells).map(owner).toArray();
         double weight = IntStream.of(weights).asLongStream().sum();
-        this.fair = IntStream.of(weights)
+        this.fairShare = IntStream.of(weights)
                 .mapToDouble(own -> load.total() * (own / weight))
                 .toArray();
         this.carried = IntStream.of(weights)
@@ -45,7 +45,7 @@ public final class Shares {
     }
 
     public int owners() {
-        return fair.length;
+        return fairShare.length;
     }
 
     public long carriedBy(int owner) {
@@ -57,7 +57,7 @@ public final class Shares {
         return load.total() == 0
                 ? 1
                 : IntStream.range(0, owners())
-                        .mapToDouble(owner -> carried[owner] / fair[owner])
+                        .mapToDouble(owner -> carried[owner] / fairShare[owner])
                         .max()
                         .orElseThrow();
     }
@@ -65,14 +65,14 @@ public final class Shares {
     /** Returns the load that lies above a ratio, which is the least that must move for all owners to be within it. */
     public double above(double ratio) {
         return IntStream.range(0, owners())
-                .mapToDouble(owner -> Math.max(0, carried[owner] - ratio * fair[owner]))
+                .mapToDouble(owner -> Math.max(0, carried[owner] - ratio * fairShare[owner]))
                 .sum();
     }
 
     /** Returns a sum of squares that falls with every move from a fuller owner to an emptier one, unlike the peak. */
     double unevenness() {
         return IntStream.range(0, owners())
-                .mapToDouble(owner -> carried[owner] * carried[owner] / fair[owner])
+                .mapToDouble(owner -> carried[owner] * carried[owner] / fairShare[owner])
                 .sum();
     }
 
@@ -91,16 +91,16 @@ public final class Shares {
      * @param share its fraction of all the load
      * @param ratio the peak that it makes even alone, on the owner of the greatest weight
      */
-    public record TooHot(int cell, double share, double ratio) {}
+    public record HotCell(int cell, double share, double ratio) {}
 
     /** Returns the cells that no placement can bring within a tolerance, heaviest first. */
-    public List<TooHot> tooHot(double tolerance) {
-        double largest = DoubleStream.of(fair).max().orElseThrow();
+    public List<HotCell> tooHot(double tolerance) {
+        double largest = DoubleStream.of(fairShare).max().orElseThrow();
         return IntStream.range(0, ownerOf.length)
                 .filter(i -> load.amounts[i] > (1 + tolerance) * largest)
                 .mapToObj(i ->
-                        new TooHot(load.cells[i], (double) load.amounts[i] / load.total(), load.amounts[i] / largest))
-                .sorted(Comparator.comparingDouble(TooHot::share).reversed())
+                        new HotCell(load.cells[i], (double) load.amounts[i] / load.total(), load.amounts[i] / largest))
+                .sorted(Comparator.comparingDouble(HotCell::share).reversed())
                 .toList();
     }
 

@@ -10,14 +10,14 @@ import org.jspecify.annotations.Nullable;
 
 /** A mapping's slot overrides while they are edited, as ranges of cells. Neighbours with one destination are joined. */
 final class SlotOverrideEditor {
-    private record Range(int first, int last, int to) {
+    private record CellRange(int first, int last, int to) {
         /** Returns whether a neighbouring cell with the given destination can join this range. */
         boolean canJoin(int cell, int destination) {
             return destination == to && CellId.partition(cell) == CellId.partition(first);
         }
     }
 
-    private final NavigableMap<Integer, Range> ranges = new TreeMap<>();
+    private final NavigableMap<Integer, CellRange> ranges = new TreeMap<>();
 
     SlotOverrideEditor(List<SlotOverride> overrides) {
         overrides.forEach(override -> set(override.firstCell(), override.lastCell(), override.to));
@@ -29,12 +29,12 @@ final class SlotOverrideEditor {
 
     /** The range lies within one partition's slots. */
     void set(int first, int last, int to) {
-        Range before = at(first - 1);
-        Range after = at(last + 1);
+        CellRange before = at(first - 1);
+        CellRange after = at(last + 1);
         int start = before != null && before.canJoin(first, to) ? before.first() : first;
         int end = after != null && after.canJoin(last, to) ? after.last() : last;
         clear(start, end);
-        ranges.put(start, new Range(start, end, to));
+        ranges.put(start, new CellRange(start, end, to));
     }
 
     void clear(int first, int last) {
@@ -54,15 +54,15 @@ final class SlotOverrideEditor {
     }
 
     private void splitBefore(int cell) {
-        Range range = at(cell);
+        CellRange range = at(cell);
         if (range != null && range.first() < cell) {
-            ranges.put(range.first(), new Range(range.first(), cell - 1, range.to()));
-            ranges.put(cell, new Range(cell, range.last(), range.to()));
+            ranges.put(range.first(), new CellRange(range.first(), cell - 1, range.to()));
+            ranges.put(cell, new CellRange(cell, range.last(), range.to()));
         }
     }
 
-    private @Nullable Range at(int cell) {
-        Map.Entry<Integer, Range> floor = ranges.floorEntry(cell);
+    private @Nullable CellRange at(int cell) {
+        Map.Entry<Integer, CellRange> floor = ranges.floorEntry(cell);
         return floor != null && floor.getValue().last() >= cell ? floor.getValue() : null;
     }
 }

@@ -66,7 +66,7 @@ class BalancerTest {
         Load.Builder load = new Load.Builder();
         IntStream.range(0, 8_000).forEach(cell -> load.add(cell, cell == 800 || cell == 1_600 ? 4_000 : 1));
         Shares shares = new Shares(load.build(0), even(8), cell -> cell % 8);
-        assertThat(shares.tooHot(0.05)).extracting(Shares.TooHot::cell).containsExactly(800, 1_600);
+        assertThat(shares.tooHot(0.05)).extracting(Shares.HotCell::cell).containsExactly(800, 1_600);
 
         for (int round = 0; round < 2; round++) {
             shares = shares.after(Balancer.plan(shares, new Limits(0.05, 0.5)));
@@ -100,7 +100,7 @@ class BalancerTest {
         Shares shares = new Shares(load.build(0), even(10), cell -> cell % 10);
         List<Move> moves = Balancer.plan(shares, new Limits(0.05, budget));
         assertThat(moves).extracting(Move::from).containsOnly(3);
-        assertThat(shares.after(moves).carried[3] / shares.fair[3]).isLessThanOrEqualTo(1.05);
+        assertThat(shares.after(moves).carried[3] / shares.fairShare[3]).isLessThanOrEqualTo(1.05);
     }
 
     @Test

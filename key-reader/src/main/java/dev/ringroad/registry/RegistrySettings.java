@@ -1,6 +1,6 @@
 package dev.ringroad.registry;
 
-import dev.ringroad.config.Spelling;
+import dev.ringroad.config.NameSuggester;
 import dev.ringroad.text.Failure;
 import java.net.InetSocketAddress;
 import java.net.URI;
@@ -126,7 +126,7 @@ public final class RegistrySettings {
             if (owns(name) && !DEFINITIONS.names().contains(bare)) {
                 problems.accept(
                         "Unknown setting " + name + "; did you mean " + name.substring(0, name.length() - bare.length())
-                                + Spelling.nearest(bare, DEFINITIONS.names()) + "?");
+                                + NameSuggester.nearest(bare, DEFINITIONS.names()) + "?");
             } else if (owns(name)) {
                 own.put(bare, value);
             }

@@ -72,12 +72,12 @@ public final class Settings {
 
     /** Returns the topic that a name applies to, or nothing if it applies to all. Topic names may hold dots. */
     private static Optional<String> topicOf(String name) {
-        List<String> near = new ArrayList<>(List.of(PLAN_TOPIC));
+        List<String> validNames = new ArrayList<>(List.of(PLAN_TOPIC));
         for (Setting setting : Setting.values()) {
             if (name.equals(setting.general())) {
                 return Optional.empty();
             }
-            near.add(setting.general());
+            validNames.add(setting.general());
             int start = Setting.TOPIC_PREFIX.length();
             for (int dot = name.indexOf('.', start); dot > start; dot = name.indexOf('.', dot + 1)) {
                 String topic = name.substring(start, dot);
@@ -85,10 +85,11 @@ public final class Settings {
                     if (name.equals(setting.forTopic(topic))) {
                         return Optional.of(topic);
                     }
-                    near.add(setting.forTopic(topic));
+                    validNames.add(setting.forTopic(topic));
                 }
             }
         }
-        throw new ConfigException("Unknown setting " + name + "; did you mean " + Spelling.nearest(name, near) + "?");
+        throw new ConfigException(
+                "Unknown setting " + name + "; did you mean " + NameSuggester.nearest(name, validNames) + "?");
     }
 }

@@ -53,7 +53,7 @@ public final class PlanRecord {
     }
 
     /** Returns the milliseconds from {@link #timestamp} to an announced switch. */
-    public int lead() {
+    public int switchDelayMs() {
         return PlanText.number(text.word("switch"));
     }
 }

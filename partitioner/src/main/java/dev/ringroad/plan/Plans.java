@@ -11,7 +11,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Folds the plan topic into the plan in force for each topic. Not thread-safe.
+ * Works out the plan in force for each topic from the records of the plan topic. Not thread-safe.
  *
  * <p>A higher revision wins, and of two with one revision the first. That is a compare-and-set for writers, and
  * compaction cannot undo it, since every record has a key of its own and only those that are not in force are deleted.
@@ -34,15 +34,15 @@ public final class Plans {
             return List.of();
         }
         PlanRecord plan = new PlanRecord(text, timestamp);
-        List<String> won = new ArrayList<>();
+        List<String> nowInForce = new ArrayList<>();
         plan.revisions.forEach((topic, revision) -> {
             PlanRecord known = byTopic.get(topic);
             if (known == null || !known.log.equals(plan.log) || revision > known.revisions.getOrDefault(topic, 0)) {
                 byTopic.put(topic, plan);
-                won.add(topic);
+                nowInForce.add(topic);
             }
         });
-        return won;
+        return nowInForce;
     }
 
     /** Prepares to read the topic from its start again, which may by now be another. The plans stay until others replace them. */

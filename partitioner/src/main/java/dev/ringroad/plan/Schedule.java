@@ -32,11 +32,11 @@ public final class Schedule {
     private final Placer.Factory placers;
     private final Clocks clocks;
 
-    /** Null while there is more to do than to read it. */
-    private volatile @Nullable Placer settled;
+    /** The placer in force, or null while a new plan is yet to be parsed or a switch is pending. */
+    private volatile @Nullable Placer stablePlacer;
 
     private volatile @Nullable PlanRecord plan;
-    private long heardAt;
+    private long receivedAt;
     private @Nullable Placer now;
     private @Nullable Placer next;
     private long switchAt;
@@ -47,11 +47,11 @@ public final class Schedule {
         this.clocks = clocks;
     }
 
-    public synchronized void hear(PlanRecord heard) {
-        plan = heard;
-        heardAt = clocks.elapsed();
+    public synchronized void setPlan(PlanRecord received) {
+        plan = received;
+        receivedAt = clocks.elapsed();
         now = null;
-        settled = null;
+        stablePlacer = null;
     }
 
     /**
@@ -60,34 +60,34 @@ public final class Schedule {
      * @throws IllegalArgumentException if its plan cannot be read
      */
     public @Nullable Placer placer() {
-        Placer known = settled;
-        return known != null || plan == null ? known : decide();
+        Placer known = stablePlacer;
+        return known != null || plan == null ? known : switchIfDue();
     }
 
     /** Returns the Kafka id that the topic had when its plan was written, or null if that is not known. */
     public @Nullable String topicId(String topic) {
-        PlanRecord heard = plan;
-        return heard == null ? null : heard.topicIds.get(topic);
+        PlanRecord received = plan;
+        return received == null ? null : received.topicIds.get(topic);
     }
 
-    /** The second time keeps a clock that is far behind from holding up the change. Once made, the switch stands, whatever the clock does. */
-    private synchronized Placer decide() {
-        Placer current = now != null ? now : read(requireNonNull(plan));
+    /** The elapsed time keeps a wall clock that is far behind from holding up the switch. Once made, the switch stands, whatever the clock does. */
+    private synchronized Placer switchIfDue() {
+        Placer current = now != null ? now : parse(requireNonNull(plan));
         if (next != null && (clocks.wall() >= switchAt || clocks.elapsed() - switchAtTheLatest >= 0)) {
             current = next;
             next = null;
         }
         now = current;
-        settled = next == null ? current : null;
+        stablePlacer = next == null ? current : null;
         return current;
     }
 
-    private Placer read(PlanRecord heard) {
-        Placer first = placers.of(heard.now());
-        next = heard.next().map(placers::of).orElse(null);
+    private Placer parse(PlanRecord received) {
+        Placer first = placers.of(received.now());
+        next = received.next().map(placers::of).orElse(null);
         if (next != null) {
-            switchAt = heard.timestamp + heard.lead();
-            switchAtTheLatest = heardAt + heard.lead();
+            switchAt = received.timestamp + received.switchDelayMs();
+            switchAtTheLatest = receivedAt + received.switchDelayMs();
         }
         return first;
     }

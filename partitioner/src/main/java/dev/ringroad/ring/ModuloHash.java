@@ -29,9 +29,9 @@ public enum ModuloHash {
             case FNV1A_MASKED:
                 return fnv1a(key);
             case KAFKAJS_LEGACY:
-                return RoundedMurmur2.hash(key);
+                return KafkaJsLegacyHash.hash(key);
             case JAVA_HASHCODE:
-                return TextHash.hash(key);
+                return JavaStringHash.hash(key);
             default:
                 return Murmur2.hash(key, 0, key.length, Murmur2.KAFKA_SEED);
         }

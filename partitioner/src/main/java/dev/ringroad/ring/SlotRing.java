@@ -20,7 +20,7 @@ final class SlotRing extends Ring {
 
     static Ring of(Layout layout, int seed, List<Member> members) {
         int slots = layout == Layout.REDIS ? REDIS_SLOTS : SLOTS;
-        Quotas.checkWeights(members, slots);
+        SlotQuotas.checkWeights(members, slots);
         int equal = 1;
         while (equal < members.size()
                 && members.get(equal).weight() == members.get(0).weight()) {
@@ -64,23 +64,23 @@ final class SlotRing extends Ring {
 
     @Override
     Ring change(List<Member> next) {
-        Quotas.checkWeights(next, table.length);
+        SlotQuotas.checkWeights(next, table.length);
         int size = members().size();
         boolean onlyGrows = next.size() > size && next.subList(0, size).equals(members());
-        return onlyGrows ? join(next) : deal(next);
+        return onlyGrows ? join(next) : reassignSlots(next);
     }
 
     /** Adds the newcomers one at a time, so that adding two at once gives the same table as adding each. */
     private SlotRing join(List<Member> next) {
         SlotRing ring = this;
         for (int size = members().size() + 1; size <= next.size(); size++) {
-            ring = ring.deal(next.subList(0, size));
+            ring = ring.reassignSlots(next.subList(0, size));
         }
         return ring;
     }
 
     /** Each member keeps its lowest slots up to its new quota. The rest go, lowest first, to members under quota. */
-    private SlotRing deal(List<Member> next) {
+    private SlotRing reassignSlots(List<Member> next) {
         Map<String, Integer> indexes = new HashMap<>();
         next.forEach(member -> indexes.put(member.name(), indexes.size()));
         int[] newIndex = members().stream()
@@ -93,26 +93,26 @@ final class SlotRing extends Ring {
             }
         }
 
-        int[] room = Quotas.of(members(), next, owned, table.length);
-        char[] dealt = new char[table.length];
+        int[] room = SlotQuotas.of(members(), next, owned, table.length);
+        char[] newTable = new char[table.length];
         BitSet free = new BitSet(table.length);
         for (int slot = 0; slot < table.length; slot++) {
             int owner = newIndex[table[slot]];
             if (owner >= 0 && room[owner] > 0) {
                 room[owner]--;
-                dealt[slot] = (char) owner;
+                newTable[slot] = (char) owner;
             } else {
                 free.set(slot);
             }
         }
-        int taker = 0;
+        int receiver = 0;
         for (int slot = free.nextSetBit(0); slot >= 0; slot = free.nextSetBit(slot + 1)) {
-            while (room[taker] == 0) {
-                taker++;
+            while (room[receiver] == 0) {
+                receiver++;
             }
-            room[taker]--;
-            dealt[slot] = (char) taker;
+            room[receiver]--;
+            newTable[slot] = (char) receiver;
         }
-        return new SlotRing(layout(), seed(), next, dealt);
+        return new SlotRing(layout(), seed(), next, newTable);
     }
 }

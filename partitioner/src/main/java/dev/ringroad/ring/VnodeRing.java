@@ -25,7 +25,7 @@ final class VnodeRing extends Ring {
 
     VnodeRing(int seed, List<Member> members, int vnodes) {
         super(Layout.VNODES, seed, members);
-        long weight = Quotas.weight(members);
+        long weight = SlotQuotas.weight(members);
         if (vnodes < 1 || weight > MAX_POINTS / vnodes) {
             throw new IllegalArgumentException("A ring takes 1 to " + MAX_POINTS + " points, not " + vnodes
                     + " for each of " + weight + " units of weight; use fewer");
@@ -49,7 +49,7 @@ final class VnodeRing extends Ring {
                 .sorted(Comparator.comparing(i -> members.get(i).name().getBytes(UTF_8), Arrays::compareUnsigned))
                 .mapToInt(i -> i)
                 .toArray();
-        long[] points = new long[(int) Quotas.weight(members) * vnodes + 1];
+        long[] points = new long[(int) SlotQuotas.weight(members) * vnodes + 1];
         int count = 0;
         for (int rank = 0; rank < byName.length; rank++) {
             Member member = members.get(byName[rank]);

@@ -65,7 +65,7 @@ class PlansTest {
     }
 
     @Test
-    void aClockThatIsBehindSwitchesAsLongAfterHearingAsTheLeadAndNeverBack() {
+    void aClockThatIsBehindSwitchesAsLongAfterReceivingThePlanAsItsDelayAndNeverBack() {
         Schedule schedule = announced();
         elapsed.set(2_999);
         assertThat(schedule.placer().mapping).isEqualTo(BEFORE);
@@ -95,7 +95,7 @@ class PlansTest {
 
     private Schedule announced() {
         Schedule schedule = new Schedule(new Placer.Factory(), clocks);
-        schedule.hear(new PlanRecord(
+        schedule.setPlan(new PlanRecord(
                 PlanText.of("L").add("now", BEFORE).add("next", AFTER).add("switch", 3_000), 100_000));
         return schedule;
     }
@@ -105,7 +105,7 @@ class PlansTest {
             return "\"error\"";
         }
         Schedule schedule = new Schedule(new Placer.Factory(), clocks);
-        Optional.ofNullable(plans.byTopic().get(topic)).ifPresent(schedule::hear);
+        Optional.ofNullable(plans.byTopic().get(topic)).ifPresent(schedule::setPlan);
         try {
             Placer placer = schedule.placer();
             return placer == null

@@ -175,7 +175,7 @@ abstract class RingContract {
     }
 
     static void assertExactToASlot(Ring ring, int slots) {
-        double total = Quotas.weight(ring.members());
+        double total = SlotQuotas.weight(ring.members());
         Map<String, Double> shares = ring.shares();
         for (Member member : ring.members()) {
             assertThat(shares.get(member.name()) * slots)

@@ -26,7 +26,7 @@ class VnodesTest extends RingContract {
     /** A share of 150 points has a standard deviation of 8%. */
     @Override
     void assertBalanced(Ring ring) {
-        double total = Quotas.weight(ring.members());
+        double total = SlotQuotas.weight(ring.members());
         Map<String, Double> shares = ring.shares();
         for (Member member : ring.members()) {
             assertThat(shares.get(member.name())).isCloseTo(member.weight() / total, withinPercentage(60));

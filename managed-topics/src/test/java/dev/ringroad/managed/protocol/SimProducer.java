@@ -49,7 +49,7 @@ final class SimProducer {
                 return cluster.now;
             }
         });
-        hear(0);
+        setPlan(0);
     }
 
     /** Returns whether a key's last record is still on its way, so that no other producer can be said to send after it. */
@@ -81,7 +81,7 @@ final class SimProducer {
 
     void tick() {
         if (!deaf) {
-            hear(hearingMs);
+            setPlan(hearingMs);
         }
         inFlight.forEach((partition, sends) -> {
             while (!sends.isEmpty()
@@ -104,14 +104,14 @@ final class SimProducer {
         }
     }
 
-    private void hear(long delay) {
+    private void setPlan(long delay) {
         for (;
                 heard < cluster.planLog.size() && cluster.planLog.get(heard).timestamp() + delay <= cluster.now;
                 heard++) {
             SimCluster.Stored stored = cluster.planLog.get(heard);
             plans.accept(null, stored.value(), stored.timestamp()).stream()
                     .findFirst()
-                    .ifPresent(topic -> schedule.hear(plans.byTopic().get(topic)));
+                    .ifPresent(topic -> schedule.setPlan(plans.byTopic().get(topic)));
         }
     }
 }

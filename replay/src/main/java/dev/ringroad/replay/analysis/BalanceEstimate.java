@@ -59,7 +59,7 @@ public record BalanceEstimate(
             after = shares;
         }
         double least = before.tooHot(0).stream()
-                .mapToDouble(Shares.TooHot::ratio)
+                .mapToDouble(Shares.HotCell::ratio)
                 .max()
                 .orElse(1);
         return new BalanceEstimate(

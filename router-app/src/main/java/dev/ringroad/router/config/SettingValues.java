@@ -3,7 +3,7 @@ package dev.ringroad.router.config;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toUnmodifiableSet;
 
-import dev.ringroad.config.Spelling;
+import dev.ringroad.config.NameSuggester;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.settings.SettingsFile;
 import java.net.InetSocketAddress;
@@ -32,7 +32,8 @@ final class SettingValues {
                 .toList();
         for (String name : settings.keySet()) {
             if (name.toLowerCase(Locale.ROOT).startsWith(RouterSetting.PREFIX) && !known.contains(name)) {
-                problems.setting("Unknown setting " + name + "; did you mean " + Spelling.nearest(name, known) + "?");
+                problems.setting(
+                        "Unknown setting " + name + "; did you mean " + NameSuggester.nearest(name, known) + "?");
             }
         }
     }

@@ -4,10 +4,10 @@ import { newCluster } from './clusters'
 import { type Fetched, fetchFrom } from './fetch'
 
 /** A switch is announced only seconds ahead, so a broker that has gone silent must not be waited for long. */
-const PATIENCE_MS = 6_000
+const REQUEST_TIMEOUT_MS = 6_000
 
 /** Reads partition 0 of the plan topic, and joins no group. */
-export class Reader {
+export class PlanTopicReader {
   private cluster: Cluster
   private readonly retiring = new Set<Promise<unknown>>()
 
@@ -64,7 +64,7 @@ export class Reader {
         this.retiring.add(retired)
         this.cluster = newCluster(this.kafka)
         reject(new Error('the brokers do not answer'))
-      }, PATIENCE_MS)
+      }, REQUEST_TIMEOUT_MS)
     })
     try {
       return await Promise.race([answer, silence])

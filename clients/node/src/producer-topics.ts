@@ -3,12 +3,12 @@ import { Plans } from './plans'
 import type { Settings } from './settings'
 
 /** A partition count that falls is taken for stale metadata for this long, and then for a new topic. */
-const DOUBT_MS = 30_000
+const STALE_METADATA_GRACE_MS = 30_000
 
 /** Places one producer's topics: each by its plan, or else by its settings. */
-export class Routes {
+export class ProducerTopics {
   readonly plans = new Plans()
-  private readonly bySettings = new Map<string, { count: number; placer: Placer; fellAt?: number }>()
+  private readonly bySettings = new Map<string, { count: number; placer: Placer; countFellAt?: number }>()
   private readonly counts = new Map<string, number>()
   private readonly last = new Map<string, Placer>()
 
@@ -33,18 +33,22 @@ export class Routes {
   }
 
   /** Returns whether a topic's plan uses more partitions than the client knew of at its last record, or at a recount. */
-  isBehind(topic: string, recount?: () => number): boolean {
-    const reach = this.plans.schedule(topic)?.reach() ?? 0
-    return (this.counts.get(topic) ?? reach) < reach && (recount?.() ?? 0) < reach
+  hasStaleMetadata(topic: string, recount?: () => number): boolean {
+    const needed = this.plans.schedule(topic)?.partitionsNeeded() ?? 0
+    return (this.counts.get(topic) ?? needed) < needed && (recount?.() ?? 0) < needed
   }
 
   private fromSettings(topic: string, count: number): Placer {
     const known = this.bySettings.get(topic)
     if (known?.count === count) {
-      known.fellAt = undefined
+      known.countFellAt = undefined
       return known.placer
     }
-    if (known && count < known.count && performance.now() - (known.fellAt ??= performance.now()) < DOUBT_MS) {
+    if (
+      known &&
+      count < known.count &&
+      performance.now() - (known.countFellAt ??= performance.now()) < STALE_METADATA_GRACE_MS
+    ) {
       return known.placer
     }
     const placer = this.settings.forTopic(topic).placer(topic, count)

@@ -31,70 +31,71 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Follows one plan topic on a thread of its own, for all the producers of this JVM that reach it alike. Thread-safe. */
-final class PlanFeed {
+final class PlanFollower {
     private static final Logger LOG = LoggerFactory.getLogger(ManagedPartitioner.class);
-    private static final Map<List<Object>, PlanFeed> OPEN = new HashMap<>();
-    private static final AtomicInteger NUMBERS = new AtomicInteger();
+    private static final Map<List<Object>, PlanFollower> RUNNING = new HashMap<>();
+    private static final AtomicInteger THREAD_NUMBERS = new AtomicInteger();
 
-    private static final Duration PATIENCE = Duration.ofSeconds(6);
-    private static final Duration POLL = Duration.ofMillis(200);
+    private static final Duration REQUEST_TIMEOUT = Duration.ofSeconds(6);
+    private static final Duration POLL_TIMEOUT = Duration.ofMillis(200);
 
     /** A fetch that brings nothing does not show whether a broker answered, so it is asked outright this often. */
-    private static final Duration CHECK_EVERY = Duration.ofSeconds(5);
+    private static final Duration BROKER_CHECK_INTERVAL = Duration.ofSeconds(5);
 
-    private final List<Object> identity;
+    private final List<Object> sharingKey;
     private final TopicPartition partition;
     private final KafkaConsumer<byte[], byte[]> consumer;
     private final Thread thread;
     private final Plans plans = new Plans();
     private final Placer.Factory placers = new Placer.Factory();
     private final Map<String, Schedule> schedules = new ConcurrentHashMap<>();
-    private final PartitionCounts partitionCounts = new PartitionCounts();
+    private final PartitionCountRequests partitionCounts = new PartitionCountRequests();
     private int users;
     private volatile boolean closed;
 
-    /** These three are guarded by this feed. */
-    private boolean inTouch;
+    /** These three are guarded by this follower. */
+    private boolean caughtUp;
 
-    private @Nullable String refusal;
-    private String lastTrouble = "";
+    private @Nullable String nonRetriableError;
+    private String lastError = "";
 
-    private PlanFeed(List<Object> identity, Map<String, Object> connection, String topic) {
-        String name = "ringroad-plans-" + NUMBERS.incrementAndGet();
+    private PlanFollower(List<Object> sharingKey, Map<String, Object> connection, String topic) {
+        String name = "ringroad-plans-" + THREAD_NUMBERS.incrementAndGet();
         Map<String, Object> settings = new HashMap<>(connection);
         settings.put(ConsumerConfig.CLIENT_ID_CONFIG, name);
-        this.identity = identity;
+        this.sharingKey = sharingKey;
         this.partition = new TopicPartition(topic, 0);
         this.consumer = new KafkaConsumer<>(settings, new ByteArrayDeserializer(), new ByteArrayDeserializer());
         this.thread = new Thread(this::run, name);
         thread.setDaemon(true);
     }
 
-    /** Returns a running feed, which the caller must {@link #release}. */
-    static PlanFeed acquire(Map<String, Object> connection, String topic) {
-        List<Object> identity = List.of(connection, topic);
-        synchronized (OPEN) {
-            PlanFeed feed = OPEN.computeIfAbsent(identity, unused -> new PlanFeed(identity, connection, topic));
-            if (feed.users++ == 0) {
-                feed.thread.start();
+    /** Returns a running follower, which the caller must {@link #release}. */
+    static PlanFollower acquire(Map<String, Object> connection, String topic) {
+        List<Object> sharingKey = List.of(connection, topic);
+        synchronized (RUNNING) {
+            PlanFollower follower =
+                    RUNNING.computeIfAbsent(sharingKey, unused -> new PlanFollower(sharingKey, connection, topic));
+            if (follower.users++ == 0) {
+                follower.thread.start();
             }
-            return feed;
+            return follower;
         }
     }
 
     /** The last user ends the thread, and waits for that. */
     void release() {
-        synchronized (OPEN) {
+        synchronized (RUNNING) {
             if (--users > 0) {
                 return;
             }
-            OPEN.remove(identity);
+            RUNNING.remove(sharingKey);
         }
         closed = true;
         consumer.wakeup();
         LockSupport.unpark(thread);
         try {
-            thread.join(PATIENCE.toMillis());
+            thread.join(REQUEST_TIMEOUT.toMillis());
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }
@@ -103,9 +104,9 @@ final class PlanFeed {
     /** Waits until the plans have been read to their end, or throws why they cannot be. */
     synchronized void awaitPlans(long timeoutMs) {
         long start = System.nanoTime();
-        while (!inTouch) {
-            if (refusal != null) {
-                throw new KafkaException(refusal);
+        while (!caughtUp) {
+            if (nonRetriableError != null) {
+                throw new KafkaException(nonRetriableError);
             }
             long left = timeoutMs - (System.nanoTime() - start) / 1_000_000;
             if (left <= 0 || closed) {
@@ -113,7 +114,7 @@ final class PlanFeed {
                         + " were not read within max.block.ms; check that its leader is up");
             }
             try {
-                wait(Math.min(left, POLL.toMillis()));
+                wait(Math.min(left, POLL_TIMEOUT.toMillis()));
             } catch (InterruptedException e) {
                 throw new InterruptException(e);
             }
@@ -133,7 +134,7 @@ final class PlanFeed {
     private void run() {
         try {
             consumer.assign(List.of(partition));
-            restart();
+            rewind();
             while (!closed) {
                 follow();
             }
@@ -147,89 +148,89 @@ final class PlanFeed {
             partitionCounts.answerWith(consumer);
             catchUp();
             long start = System.nanoTime();
-            while (!closed && System.nanoTime() - start < CHECK_EVERY.toNanos()) {
+            while (!closed && System.nanoTime() - start < BROKER_CHECK_INTERVAL.toNanos()) {
                 poll();
                 partitionCounts.answerWith(consumer);
             }
         } catch (OffsetOutOfRangeException e) {
-            restart();
+            rewind();
         } catch (InterruptException e) {
             // Only the last producer ends this thread, and while the flag is set no call would work.
             Thread.interrupted();
         } catch (RuntimeException e) {
             if (!closed) {
-                lostTouch(e);
-                LockSupport.parkNanos(POLL.toNanos());
+                markFailed(e);
+                LockSupport.parkNanos(POLL_TIMEOUT.toNanos());
             }
         }
     }
 
     private void catchUp() {
-        List<PartitionInfo> partitions = consumer.partitionsFor(partition.topic(), PATIENCE);
+        List<PartitionInfo> partitions = consumer.partitionsFor(partition.topic(), REQUEST_TIMEOUT);
         if (partitions == null || partitions.isEmpty()) {
-            restart();
+            rewind();
             throw new KafkaException(
                     "it does not exist. Run 'ringroad topics manage' first, or check " + Settings.PLAN_TOPIC);
         }
-        long end =
-                requireNonNull(consumer.endOffsets(List.of(partition), PATIENCE).get(partition));
-        if (consumer.position(partition, PATIENCE) > end) {
-            restart();
+        long end = requireNonNull(
+                consumer.endOffsets(List.of(partition), REQUEST_TIMEOUT).get(partition));
+        if (consumer.position(partition, REQUEST_TIMEOUT) > end) {
+            rewind();
         }
         long lastRecord = System.nanoTime();
-        while (consumer.position(partition, PATIENCE) < end) {
+        while (consumer.position(partition, REQUEST_TIMEOUT) < end) {
             if (poll()) {
                 lastRecord = System.nanoTime();
-            } else if (System.nanoTime() - lastRecord > PATIENCE.toNanos()) {
+            } else if (System.nanoTime() - lastRecord > REQUEST_TIMEOUT.toNanos()) {
                 throw new org.apache.kafka.common.errors.TimeoutException("its leader sends nothing");
             }
         }
-        Optional<String> doubt = plans.doubt();
-        if (doubt.isPresent()) {
-            throw new KafkaException("it " + doubt.get());
+        Optional<String> unusableReason = plans.doubt();
+        if (unusableReason.isPresent()) {
+            throw new KafkaException("it " + unusableReason.get());
         }
-        touched();
+        markCaughtUp();
     }
 
     private boolean poll() {
-        ConsumerRecords<byte[], byte[]> records = consumer.poll(POLL);
+        ConsumerRecords<byte[], byte[]> records = consumer.poll(POLL_TIMEOUT);
         for (ConsumerRecord<byte[], byte[]> record : records) {
             for (String topic : plans.accept(record.key(), record.value(), record.timestamp())) {
-                schedule(topic).hear(requireNonNull(plans.byTopic().get(topic)));
+                schedule(topic).setPlan(requireNonNull(plans.byTopic().get(topic)));
             }
         }
         return !records.isEmpty();
     }
 
-    private void restart() {
+    private void rewind() {
         plans.restart();
         consumer.seekToBeginning(List.of(partition));
     }
 
-    private synchronized void touched() {
-        if (!lastTrouble.isEmpty()) {
+    private synchronized void markCaughtUp() {
+        if (!lastError.isEmpty()) {
             LOG.info("The plans in topic {} are being followed", partition.topic());
         }
-        inTouch = true;
-        refusal = null;
-        lastTrouble = "";
+        caughtUp = true;
+        nonRetriableError = null;
+        lastError = "";
         notifyAll();
     }
 
-    private synchronized void lostTouch(RuntimeException cause) {
-        boolean passing = cause instanceof RetriableException;
-        String trouble = "Cannot read the plans in topic " + partition.topic() + ": "
-                + (passing
+    private synchronized void markFailed(RuntimeException cause) {
+        boolean retriable = cause instanceof RetriableException;
+        String error = "Cannot read the plans in topic " + partition.topic() + ": "
+                + (retriable
                         ? "the brokers do not answer"
                         : cause instanceof AuthorizationException
                                 ? "this producer needs Describe and Read on it"
                                 : cause.getMessage());
-        if (!trouble.equals(lastTrouble)) {
-            LOG.warn("{}. Producers that have sent keep the plans that they know, and would miss a resize", trouble);
+        if (!error.equals(lastError)) {
+            LOG.warn("{}. Producers that have sent keep the plans that they know, and would miss a resize", error);
         }
-        inTouch = false;
-        refusal = passing ? null : trouble;
-        lastTrouble = trouble;
+        caughtUp = false;
+        nonRetriableError = retriable ? null : error;
+        lastError = error;
         notifyAll();
     }
 }

@@ -5,8 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.util.Arrays;
 
 /** {@link String#hashCode} of UTF-8 bytes. */
-final class TextHash {
-    private TextHash() {}
+final class JavaStringHash {
+    private JavaStringHash() {}
 
     /** No string gave a key that is not UTF-8. Each of its bytes counts as a character, which any language can copy. */
     static int hash(byte[] key) {

@@ -1,10 +1,10 @@
 package dev.ringroad.ring;
 
 /** Murmur2 with the two slips of KafkaJS 1: products are rounded to doubles, and a short last block is mixed in twice. */
-final class RoundedMurmur2 {
+final class KafkaJsLegacyHash {
     private static final double M = 0x5bd1e995;
 
-    private RoundedMurmur2() {}
+    private KafkaJsLegacyHash() {}
 
     static int hash(byte[] key) {
         int h = Murmur2.KAFKA_SEED ^ key.length;

@@ -9,27 +9,27 @@ import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.producer.ProducerConfig;
 
 /** How a producer reaches its cluster, as the settings of a consumer of the plan topic. */
-final class Connection {
+final class PlanConsumerConfig {
     /** Those of a client's own settings that are about reaching the brokers. */
-    private static final Pattern REACHING = Pattern.compile(
+    private static final Pattern CONNECTION_SETTINGS = Pattern.compile(
             "bootstrap\\..*|client\\.dns\\.lookup|(security|ssl|sasl|reconnect|socket|connections|metadata\\.recovery)\\..*");
 
     /** What frameworks add for each producer. */
-    private static final Pattern INCIDENTAL =
+    private static final Pattern FRAMEWORK_SETTINGS =
             Pattern.compile("(ringroad|config\\.providers|metrics\\.context|internal)(\\..*)?");
 
-    private Connection() {}
+    private PlanConsumerConfig() {}
 
     /** Settings that Kafka does not know are kept, since a login handler may read them. */
     static Map<String, Object> of(Map<String, ?> producer) {
-        Set<String> kafkas = new HashSet<>(ProducerConfig.configNames());
-        kafkas.addAll(ConsumerConfig.configNames());
+        Set<String> kafkaSettings = new HashSet<>(ProducerConfig.configNames());
+        kafkaSettings.addAll(ConsumerConfig.configNames());
         Map<String, Object> settings = new HashMap<>();
         producer.forEach((name, value) -> {
             if (value != null
-                    && (REACHING.matcher(name).matches()
-                            || !(kafkas.contains(name)
-                                    || INCIDENTAL.matcher(name).matches()))) {
+                    && (CONNECTION_SETTINGS.matcher(name).matches()
+                            || !(kafkaSettings.contains(name)
+                                    || FRAMEWORK_SETTINGS.matcher(name).matches()))) {
                 settings.put(name, value);
             }
         });
@@ -40,7 +40,7 @@ final class Connection {
         settings.put(ConsumerConfig.REQUEST_TIMEOUT_MS_CONFIG, 5_000);
         settings.put(ConsumerConfig.RECONNECT_BACKOFF_MAX_MS_CONFIG, 500);
         settings.put(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, 500);
-        if (kafkas.contains("enable.metrics.push")) {
+        if (kafkaSettings.contains("enable.metrics.push")) {
             settings.put("enable.metrics.push", false);
         }
         return settings;

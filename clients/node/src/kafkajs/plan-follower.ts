@@ -4,21 +4,21 @@ import type { Kafka, Logger } from 'kafkajs'
 
 import { messageOf, RingroadError } from '../errors'
 import type { Plans } from '../plans'
-import { Reader } from './reader'
+import { PlanTopicReader } from './plan-topic-reader'
 
 const MAX_BLOCK_MS = 60_000
 /** KafkaJS logs each request that fails, so they are not made often. */
 const BACKOFF_MS = 500
-const REFUSALS = new Map([
+const NON_RETRIABLE_ERRORS = new Map([
   ['UNKNOWN_TOPIC_OR_PARTITION', "it does not exist. Run 'ringroad topics manage' first, or check ringroad.plan.topic"],
   ['TOPIC_AUTHORIZATION_FAILED', 'this producer needs Describe and Read on it'],
 ])
 
 /** Keeps plans up to date until it is closed, and keeps what it knows through any outage. */
-export class Feed {
+export class PlanFollower {
   /** Resolves once the plans have been read to their end, or rejects with the reason why they cannot be. */
   readonly ready: Promise<void>
-  private readonly reader: Reader
+  private readonly reader: PlanTopicReader
   private readonly done: Promise<void>
   private offset = -1
   private closed = false
@@ -29,7 +29,7 @@ export class Feed {
     private readonly plans: Plans,
     private readonly logger: Logger,
   ) {
-    this.reader = new Reader(kafka, topic)
+    this.reader = new PlanTopicReader(kafka, topic)
     this.ready = this.start()
     this.done = this.ready.then(() => this.follow()).catch(() => undefined)
   }
@@ -46,7 +46,7 @@ export class Feed {
       try {
         return await this.catchUp()
       } catch (e) {
-        if (refusal(e) !== undefined || performance.now() > deadline || this.closed) {
+        if (nonRetriableReason(e) !== undefined || performance.now() > deadline || this.closed) {
           throw new RingroadError(this.cannotRead(e), { cause: e })
         }
         await pause(BACKOFF_MS)
@@ -83,9 +83,9 @@ export class Feed {
         throw new Error('its leader sends nothing')
       }
     }
-    const doubt = this.plans.doubt()
-    if (doubt !== undefined) {
-      throw new RingroadError(doubt)
+    const reason = this.plans.unusableReason()
+    if (reason !== undefined) {
+      throw new RingroadError(reason)
     }
   }
 
@@ -101,17 +101,17 @@ export class Feed {
   }
 
   private cannotRead(error: unknown): string {
-    return `Cannot read the plans in topic ${this.topic}: ${refusal(error) ?? messageOf(error)}`
+    return `Cannot read the plans in topic ${this.topic}: ${nonRetriableReason(error) ?? messageOf(error)}`
   }
 }
 
 /** Returns the reason, if an error is one with which waiting would not help. */
-function refusal(error: unknown): string | undefined {
+function nonRetriableReason(error: unknown): string | undefined {
   if (!(error instanceof Error)) {
     return undefined
   }
   if (error instanceof RingroadError || error.name === 'KafkaJSSASLAuthenticationError') {
     return error.message
   }
-  return REFUSALS.get(String(Reflect.get(error, 'type'))) ?? refusal(error.cause)
+  return NON_RETRIABLE_ERRORS.get(String(Reflect.get(error, 'type'))) ?? nonRetriableReason(error.cause)
 }

@@ -6,8 +6,8 @@ import java.util.Comparator;
 import java.util.stream.IntStream;
 
 /** Finds the name that a misspelt one was meant to be. */
-public final class Spelling {
-    private Spelling() {}
+public final class NameSuggester {
+    private NameSuggester() {}
 
     /** Returns the candidate that takes the fewest edits to reach. */
     public static String nearest(String typed, Collection<String> candidates) {

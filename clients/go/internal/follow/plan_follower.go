@@ -13,33 +13,33 @@ import (
 )
 
 const (
-	// Patience is how long a reader waits for a broker. A switch is announced only seconds ahead.
-	Patience = 6 * time.Second
-	// Poll is how long a broker may wait for new records.
-	Poll = 500 * time.Millisecond
+	// RequestTimeout is how long a reader waits for a broker. A switch is announced only seconds ahead.
+	RequestTimeout = 6 * time.Second
+	// PollTimeout is how long a broker may wait for new records.
+	PollTimeout = 500 * time.Millisecond
 	// Backoff lies between two requests that did not help.
 	Backoff = 200 * time.Millisecond
 
 	maxBlock = time.Minute
 )
 
-// The errors of a Reader with which waiting would not help.
+// The errors of a PlanTopicReader with which waiting would not help.
 var (
 	ErrMissing = errors.New("it does not exist. Run 'ringroad topics manage' first, or check ringroad.plan.topic")
 	ErrDenied  = errors.New("this producer needs Describe and Read on it")
 )
 
-// A Refusal is any other error with which waiting would not help.
-type Refusal struct{ error }
+// A NonRetriableError is any other error with which waiting would not help.
+type NonRetriableError struct{ error }
 
-// Refuse marks an error as a Refusal.
-func Refuse(err error) error { return Refusal{err} }
+// NonRetriable marks an error as a NonRetriableError.
+func NonRetriable(err error) error { return NonRetriableError{err} }
 
 // Unwrap returns the cause.
-func (r Refusal) Unwrap() error { return r.error }
+func (r NonRetriableError) Unwrap() error { return r.error }
 
-// A Reader reads partition 0 of the plan topic.
-type Reader interface {
+// A PlanTopicReader reads partition 0 of the plan topic.
+type PlanTopicReader interface {
 	// Bounds refreshes its metadata, and returns the first offset and that past the last.
 	Bounds(ctx context.Context) (start, end int64, err error)
 	// Read makes one fetch, and returns the offset for the next.
@@ -47,11 +47,11 @@ type Reader interface {
 	Close()
 }
 
-// A Feed has one producer's settings and plans. It keeps what it knows through any outage.
-type Feed struct {
-	Plans    plan.Fold
+// A PlanFollower has one producer's settings and plans. It keeps what it knows through any outage.
+type PlanFollower struct {
+	Plans    plan.Plans
 	settings *settings.Settings
-	reader   Reader
+	reader   PlanTopicReader
 	offset   int64
 	stop     context.CancelFunc
 	done     chan struct{}
@@ -59,12 +59,12 @@ type Feed struct {
 
 // Start returns once the plans have been read to their end, and waits for at most a minute. It calls connect with
 // the name of the plan topic, unless the settings say to follow no plans.
-func Start(ctx context.Context, given map[string]string, connect func(topic string) (Reader, error)) (*Feed, error) {
+func Start(ctx context.Context, given map[string]string, connect func(topic string) (PlanTopicReader, error)) (*PlanFollower, error) {
 	all, err := settings.Parse(given)
 	if err != nil {
 		return nil, err
 	}
-	f := &Feed{settings: all, offset: -1}
+	f := &PlanFollower{settings: all, offset: -1}
 	if !all.FollowsPlans {
 		return f, nil
 	}
@@ -74,7 +74,7 @@ func Start(ctx context.Context, given map[string]string, connect func(topic stri
 	first, cancel := context.WithTimeout(ctx, maxBlock)
 	defer cancel()
 	for err = f.catchUp(first); err != nil; err = f.catchUp(first) {
-		if errors.As(err, &Refusal{}) || errors.Is(err, ErrMissing) || errors.Is(err, ErrDenied) || !Pause(first, Backoff) {
+		if errors.As(err, &NonRetriableError{}) || errors.Is(err, ErrMissing) || errors.Is(err, ErrDenied) || !Pause(first, Backoff) {
 			f.reader.Close()
 			return nil, f.cannotRead(err)
 		}
@@ -86,7 +86,7 @@ func Start(ctx context.Context, given map[string]string, connect func(topic stri
 }
 
 // Close returns when nothing runs any more. It may be called again.
-func (f *Feed) Close() {
+func (f *PlanFollower) Close() {
 	if f.stop != nil {
 		f.stop()
 		<-f.done
@@ -103,7 +103,7 @@ func Pause(ctx context.Context, wait time.Duration) bool {
 	}
 }
 
-func (f *Feed) run(ctx context.Context) {
+func (f *PlanFollower) run(ctx context.Context) {
 	defer close(f.done)
 	defer f.reader.Close()
 	var err error
@@ -128,8 +128,8 @@ func (f *Feed) run(ctx context.Context) {
 	}
 }
 
-func (f *Feed) catchUp(ctx context.Context) error {
-	asking, cancel := context.WithTimeout(ctx, Patience)
+func (f *PlanFollower) catchUp(ctx context.Context) error {
+	asking, cancel := context.WithTimeout(ctx, RequestTimeout)
 	defer cancel()
 	start, end, err := f.reader.Bounds(asking)
 	if errors.Is(err, ErrMissing) {
@@ -151,14 +151,14 @@ func (f *Feed) catchUp(ctx context.Context) error {
 			return errors.New("its leader sends nothing")
 		}
 	}
-	if doubt := f.Plans.Doubt(); doubt != nil {
-		return Refuse(doubt)
+	if reason := f.Plans.UnusableReason(); reason != nil {
+		return NonRetriable(reason)
 	}
 	return nil
 }
 
-func (f *Feed) read(ctx context.Context) error {
-	asking, cancel := context.WithTimeout(ctx, Patience)
+func (f *PlanFollower) read(ctx context.Context) error {
+	asking, cancel := context.WithTimeout(ctx, RequestTimeout)
 	defer cancel()
 	next, err := f.reader.Read(asking, f.offset, f.Plans.Accept)
 	if err != nil {
@@ -170,6 +170,6 @@ func (f *Feed) read(ctx context.Context) error {
 	return nil
 }
 
-func (f *Feed) cannotRead(cause error) error {
+func (f *PlanFollower) cannotRead(cause error) error {
 	return fmt.Errorf("ringroad: cannot read the plans in topic %s: %w", f.settings.PlanTopic, cause)
 }

@@ -9,13 +9,13 @@ from ._errors import RingroadError
 from ._plans import Plans
 
 #: Seconds that a reader waits for a broker's answer, and for new records.
-PATIENCE = 6.0
-POLL = 0.2
+REQUEST_TIMEOUT = 6.0
+POLL_TIMEOUT = 0.2
 MISSING = "it does not exist. Run 'ringroad topics manage' first, or check ringroad.plan.topic"
 DENIED = "this producer needs Describe and Read on it"
 
 # A fetch that brings nothing does not show whether a broker answered, so it is asked outright this often.
-_CHECK_EVERY = 5.0
+_BROKER_CHECK_INTERVAL = 5.0
 _log = logging.getLogger("ringroad")
 
 
@@ -31,7 +31,7 @@ class Fetched(NamedTuple):
     next_offset: int
 
 
-class Reader(Protocol):
+class PlanTopicReader(Protocol):
     """Reads partition 0 of the plan topic. It raises RingroadError where waiting would not help."""
 
     def bounds(self) -> tuple[int, int]:
@@ -43,28 +43,28 @@ class Reader(Protocol):
     def close(self) -> None: ...
 
 
-class Feed:
+class PlanFollower:
     """Keeps its plans up to date until it is closed, and keeps what it knows through any outage."""
 
-    def __init__(self, plans: Plans, topic: str, reader: Reader) -> None:
+    def __init__(self, plans: Plans, topic: str, reader: PlanTopicReader) -> None:
         self._plans = plans
         self._topic = topic
         self._reader = reader
         self._offset = -1
         self._closed = threading.Event()
         self._state = threading.Condition()
-        self._caught_up = self._refused = False
-        self._trouble = ""
+        self._caught_up = self._non_retriable = False
+        self._last_error = ""
         self._thread = threading.Thread(target=self._run, name="ringroad-plans", daemon=True)
         self._thread.start()
 
     def wait(self, seconds: float) -> None:
         """Returns once the plans have been read to their end, or raises why they cannot be."""
         with self._state:
-            self._state.wait_for(lambda: self._caught_up or self._refused or self._closed.is_set(), seconds)
+            self._state.wait_for(lambda: self._caught_up or self._non_retriable or self._closed.is_set(), seconds)
             if not self._caught_up:
                 late = f"The plans in topic {self._topic} were not read in time; check that its leader is up"
-                raise RingroadError(self._trouble or late)
+                raise RingroadError(self._last_error or late)
 
     def close(self) -> None:
         self._closed.set()
@@ -79,9 +79,9 @@ class Feed:
                 self._follow()
             except RingroadError as e:
                 self._offset = -1
-                self._lose_touch(str(e), refused=True)
+                self._mark_failed(str(e), non_retriable=True)
             except Exception as e:  # noqa: BLE001 - Whatever a client raises, the thread must go on.
-                self._lose_touch(f"the brokers do not answer ({e})", refused=False)
+                self._mark_failed(f"the brokers do not answer ({e})", non_retriable=False)
         self._reader.close()
 
     def _follow(self) -> None:
@@ -89,17 +89,17 @@ class Feed:
         if not start <= self._offset <= end:
             self._plans._restart()
             self._offset = start
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + REQUEST_TIMEOUT
         while self._offset < end:
             if self._read():
-                deadline = time.monotonic() + PATIENCE
+                deadline = time.monotonic() + REQUEST_TIMEOUT
             elif time.monotonic() > deadline or self._closed.is_set():
                 raise TimeoutError("its leader sends nothing")
-        if doubt := self._plans._doubt():
-            self._lose_touch(doubt, refused=True)
+        if reason := self._plans._unusable_reason():
+            self._mark_failed(reason, non_retriable=True)
             return
-        self._touch()
-        deadline = time.monotonic() + _CHECK_EVERY
+        self._mark_caught_up()
+        deadline = time.monotonic() + _BROKER_CHECK_INTERVAL
         while time.monotonic() < deadline and not self._closed.is_set():
             self._read()
 
@@ -112,18 +112,18 @@ class Feed:
         self._offset = next_offset
         return advanced
 
-    def _touch(self) -> None:
-        if self._trouble:
+    def _mark_caught_up(self) -> None:
+        if self._last_error:
             _log.info("The plans in topic %s are being followed", self._topic)
         with self._state:
-            self._caught_up, self._refused, self._trouble = True, False, ""
+            self._caught_up, self._non_retriable, self._last_error = True, False, ""
             self._state.notify_all()
 
-    def _lose_touch(self, why: str, *, refused: bool) -> None:
-        trouble = f"Cannot read the plans in topic {self._topic}: {why}"
-        if (refused != self._refused or not self._trouble) and not self._closed.is_set():
-            _log.warning("%s. Producers that have sent keep the plans that they know, and would miss a resize", trouble)
+    def _mark_failed(self, why: str, *, non_retriable: bool) -> None:
+        error = f"Cannot read the plans in topic {self._topic}: {why}"
+        if (non_retriable != self._non_retriable or not self._last_error) and not self._closed.is_set():
+            _log.warning("%s. Producers that have sent keep the plans that they know, and would miss a resize", error)
         with self._state:
-            self._caught_up, self._refused, self._trouble = False, refused, trouble
+            self._caught_up, self._non_retriable, self._last_error = False, non_retriable, error
             self._state.notify_all()
-        self._closed.wait(POLL)
+        self._closed.wait(POLL_TIMEOUT)

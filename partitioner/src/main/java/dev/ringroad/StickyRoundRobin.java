@@ -9,7 +9,7 @@ import java.util.concurrent.atomic.AtomicLong;
  * twice about a record that opens a batch. With large records that skips every other turn, and a fixed order would
  * then starve half of the partitions.
  */
-final class Rotation {
+final class StickyRoundRobin {
     private static final int BATCH_HEADER = 61;
     private static final int RECORD_OVERHEAD = 10;
 
@@ -17,7 +17,7 @@ final class Rotation {
     private final AtomicLong sent;
 
     /** Starts at the given turn, so that short-lived producers do not all begin with the same partition. */
-    Rotation(int batchSize, int firstTurn) {
+    StickyRoundRobin(int batchSize, int firstTurn) {
         turnBytes = Math.max(1, batchSize - BATCH_HEADER);
         sent = new AtomicLong((long) firstTurn * turnBytes);
     }

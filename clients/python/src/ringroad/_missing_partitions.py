@@ -10,12 +10,12 @@ from ._plan_text import PlanText
 from ._schedule import Schedule
 
 # The brokers' answer stands for this many seconds, so that failing sends do not each wait for another.
-_ANSWER_AGE = 1.0
+_ANSWER_MAX_AGE = 1.0
 # Brokers that have no topic ids show this one.
 _NO_ID = UUID(int=0)
 
 
-class TopicIdentity:
+class MissingPartitions:
     """Compares a topic's id with the one in its plan. Where either is not known, it takes the topic for the same."""
 
     def __init__(self, topic: str, schedule: Schedule) -> None:
@@ -23,7 +23,7 @@ class TopicIdentity:
         self._schedule = schedule
         self._answer: tuple[PlanText | None, float, UUID | None] = (None, 0.0, None)
 
-    def differs(self, found: UUID | None) -> bool:
+    def id_differs(self, found: UUID | None) -> bool:
         """Says whether an id is that of another topic than the plan's. Under stale metadata, that is an older one."""
         plan = self._schedule.plan
         planned = None if plan is None else plan.topic_id(self._topic)
@@ -35,10 +35,10 @@ class TopicIdentity:
         if plan is None:
             return False
         asked_under, asked_at, found = self._answer
-        if asked_under is not plan or time.monotonic() - asked_at > _ANSWER_AGE:
+        if asked_under is not plan or time.monotonic() - asked_at > _ANSWER_MAX_AGE:
             found = ask_brokers()
             self._answer = (plan, time.monotonic(), found)
-        return self.differs(found)
+        return self.id_differs(found)
 
     def error(self, partitions: int, placer: Placer) -> RingroadError:
         return RingroadError(

@@ -16,11 +16,11 @@ import java.util.stream.IntStream;
  * rounded up or down. This uses Webster's divisor method inside the bounds that the two set, and gives up the second
  * only where they conflict.
  */
-final class Quotas {
+final class SlotQuotas {
     private final List<Member> members;
     private final int[] quota;
 
-    private Quotas(List<Member> members) {
+    private SlotQuotas(List<Member> members) {
         this.members = members;
         this.quota = new int[members.size()];
     }
@@ -33,7 +33,7 @@ final class Quotas {
         int[] least = new int[after.size()];
         int[] most = new int[after.size()];
         int[] roundedUp = new int[after.size()];
-        Quotas quotas = new Quotas(after);
+        SlotQuotas quotas = new SlotQuotas(after);
         for (int i = 0; i < after.size(); i++) {
             boolean same = unchanged.contains(after.get(i));
             least[i] = same && growth <= 0 ? owned[i] : 0;
@@ -42,17 +42,18 @@ final class Quotas {
             quotas.quota[i] = clamp(scaled / total, least[i], most[i]);
             roundedUp[i] = clamp((scaled + total - 1) / total, least[i], most[i]);
         }
-        quotas.settle(slots, +1, roundedUp);
+        quotas.adjustToTotal(slots, +1, roundedUp);
         if (growth == 0) {
             // The others' shares are as before, but their roundings may not leave the changed members theirs.
-            quotas.settle(
+            quotas.adjustToTotal(
                     slots,
                     +1,
                     quotas.bounds((i, scaled) -> Math.max(quotas.quota[i], (scaled + total - 1) / total), slots));
-            quotas.settle(slots, -1, quotas.bounds((i, scaled) -> Math.min(quotas.quota[i], scaled / total), slots));
+            quotas.adjustToTotal(
+                    slots, -1, quotas.bounds((i, scaled) -> Math.min(quotas.quota[i], scaled / total), slots));
         }
-        quotas.settle(slots, +1, most);
-        quotas.settle(slots, -1, least);
+        quotas.adjustToTotal(slots, +1, most);
+        quotas.adjustToTotal(slots, -1, least);
         return quotas.quota;
     }
 
@@ -68,7 +69,7 @@ final class Quotas {
     }
 
     /** Gives (step +1) or takes (step -1) one slot at a time until the quotas add up or all have reached their bound. */
-    private void settle(int slots, int step, int[] bound) {
+    private void adjustToTotal(int slots, int step, int[] bound) {
         Comparator<Integer> strongestClaim = Comparator.<Integer>comparingDouble(
                         i -> (2.0 * quota[i] + step) / members.get(i).weight())
                 .thenComparing(Comparator.naturalOrder());

@@ -16,74 +16,75 @@ import org.slf4j.LoggerFactory;
  *
  * <p>Kafka never takes partitions away, so a count that falls means either a stale metadata reply, which must not move
  * keys, or a topic that was deleted and made again, which must. The topic id tells them apart. Where there is none
- * (old clients and brokers, and Streams), a lower count is believed once it has lasted for {@link #DOUBT}.
+ * (old clients and brokers, and Streams), a lower count is believed once it has lasted for {@link #STALE_METADATA_GRACE}.
  */
-final class Placements {
-    static final Duration DOUBT = Duration.ofSeconds(30);
+final class PlacementTracker {
+    static final Duration STALE_METADATA_GRACE = Duration.ofSeconds(30);
 
     private static final Logger LOG = LoggerFactory.getLogger(RingPartitioner.class);
 
     private final Settings settings;
     private final LongSupplier nanoClock;
-    private final Map<String, Known> topics = new ConcurrentHashMap<>();
+    private final Map<String, TopicPlacement> topics = new ConcurrentHashMap<>();
     private final Placer.Factory placers = new Placer.Factory();
 
-    Placements(Map<String, ?> configs, LongSupplier nanoClock) {
+    PlacementTracker(Map<String, ?> configs, LongSupplier nanoClock) {
         this.settings = new Settings(configs);
         this.nanoClock = nanoClock;
     }
 
     /** Returns the placement to use when metadata shows the given count and, if it has one, topic id. */
     Placement get(String topic, int partitions, @Nullable Object topicId) {
-        Known known = topics.get(topic);
-        if (known == null || !known.confirmedBy(partitions, topicId)) {
+        TopicPlacement known = topics.get(topic);
+        if (known == null || !known.matches(partitions, topicId)) {
             known = topics.compute(topic, (unused, old) -> update(old, topic, partitions, topicId));
         }
         return known.placement;
     }
 
-    private Known update(@Nullable Known old, String topic, int partitions, @Nullable Object topicId) {
+    private TopicPlacement update(
+            @Nullable TopicPlacement old, String topic, int partitions, @Nullable Object topicId) {
         if (old == null) {
             return place(topic, partitions, topicId);
         }
-        boolean identified = topicId != null && old.topicId != null;
-        if (identified && !Objects.equals(topicId, old.topicId)) {
+        boolean hasBothIds = topicId != null && old.topicId != null;
+        if (hasBothIds && !Objects.equals(topicId, old.topicId)) {
             return place(topic, partitions, topicId);
         }
         Object id = topicId == null ? old.topicId : topicId;
         if (partitions > old.placement.partitions()) {
             return place(topic, partitions, id);
         }
-        if (partitions == old.placement.partitions() || identified) {
-            return new Known(old.placement, id, null);
+        if (partitions == old.placement.partitions() || hasBothIds) {
+            return new TopicPlacement(old.placement, id, null);
         }
         long now = nanoClock.getAsLong();
-        long since = old.lowerSince == null ? now : old.lowerSince;
-        return now - since >= DOUBT.toNanos()
+        long since = old.countFellAt == null ? now : old.countFellAt;
+        return now - since >= STALE_METADATA_GRACE.toNanos()
                 ? place(topic, partitions, topicId)
-                : new Known(old.placement, old.topicId, since);
+                : new TopicPlacement(old.placement, old.topicId, since);
     }
 
-    private Known place(String topic, int partitions, @Nullable Object topicId) {
+    private TopicPlacement place(String topic, int partitions, @Nullable Object topicId) {
         Placement placement = new Placement(settings.forTopic(topic), topic, partitions, placers);
         LOG.info("Topic {} uses {}", topic, placement);
-        PlacementWarnings.leftOut(settings, topic, partitions).ifPresent(LOG::warn);
-        return new Known(placement, topicId, null);
+        PlacementWarnings.notAdopted(settings, topic, partitions).ifPresent(LOG::warn);
+        return new TopicPlacement(placement, topicId, null);
     }
 
-    private static final class Known {
+    private static final class TopicPlacement {
         final Placement placement;
         final @Nullable Object topicId;
-        final @Nullable Long lowerSince;
+        final @Nullable Long countFellAt;
 
-        Known(Placement placement, @Nullable Object topicId, @Nullable Long lowerSince) {
+        TopicPlacement(Placement placement, @Nullable Object topicId, @Nullable Long countFellAt) {
             this.placement = placement;
             this.topicId = topicId;
-            this.lowerSince = lowerSince;
+            this.countFellAt = countFellAt;
         }
 
-        boolean confirmedBy(int partitions, @Nullable Object id) {
-            return partitions == placement.partitions() && lowerSince == null && Objects.equals(id, topicId);
+        boolean matches(int partitions, @Nullable Object id) {
+            return partitions == placement.partitions() && countFellAt == null && Objects.equals(id, topicId);
         }
     }
 }
