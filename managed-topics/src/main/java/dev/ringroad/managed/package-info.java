@@ -1,4 +1,4 @@
-/** What the {@code topics} commands do. Not public API. */
+/** Connects the engine of managed topics to a cluster. Not public API. */
 @NullMarked
 package dev.ringroad.managed;
 

@@ -6,7 +6,8 @@ import java.util.Collection;
 
 /** Lists things in a sentence, however many there are. */
 public final class Listing {
-    private static final int MOST = 5;
+    /** How many are named. */
+public static final int MOST = 5;
 
     private Listing() {}
 

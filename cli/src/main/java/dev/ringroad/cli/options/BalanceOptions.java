@@ -2,13 +2,6 @@ package dev.ringroad.cli.options;
 
 import dev.ringroad.balance.Limits;
 import dev.ringroad.balance.Measure;
-import dev.ringroad.balance.Proposal;
-import dev.ringroad.balance.Sample;
-import dev.ringroad.balance.Spread;
-import dev.ringroad.cli.output.Messages;
-import dev.ringroad.cli.output.ProgressBar;
-import dev.ringroad.traffic.Source;
-import java.io.PrintWriter;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -39,25 +32,9 @@ public final class BalanceOptions {
     private double budget = Limits.USUAL.budget();
 
     @Option(names = "--by", paramLabel = "LOAD", description = "records (default) or bytes.")
-    private Measure measure = Measure.RECORDS;
+    public Measure measure = Measure.RECORDS;
 
-    /**
-     * Reads the records, and plans.
-     *
-     * @param keyless whether records with no key add to the load
-     */
-    public <T> Proposal<T> propose(Spread<T> spread, Source records, boolean keyless, PrintWriter err) {
-        Sample sample = new Sample(spread, measure);
-        Source.Sink sink = (key, partition, bytes, timestamp) -> {
-            if (key != null || keyless) {
-                sample.add(key, bytes, timestamp);
-            }
-        };
-        Source.Summary summary;
-        try (ProgressBar progress = new ProgressBar(err)) {
-            summary = records.read(sink, progress);
-        }
-        summary.notes().forEach(note -> Messages.say(err, note));
-        return new Proposal<>(spread, sample, new Limits(tolerance, budget));
+    public Limits limits() {
+        return new Limits(tolerance, budget);
     }
 }

@@ -1,9 +1,12 @@
 package dev.ringroad.cli.options;
 
+import dev.ringroad.cli.output.Wording;
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.config.Settings;
 import dev.ringroad.managed.ManagedTopics;
+import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.mapping.Mapping;
+import dev.ringroad.text.Failure;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -22,6 +25,8 @@ public final class PlanOptions {
     public Optional<Mapping> mapping(Cluster cluster, Map<String, String> settings, String topic) {
         try (ManagedTopics managed = open(cluster, settings)) {
             return managed.mapping(topic);
+        } catch (RefusedException e) {
+            throw new Failure(Wording.of(e.refusals().get(0)), e);
         }
     }
 

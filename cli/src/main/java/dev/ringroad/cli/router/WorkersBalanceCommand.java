@@ -2,10 +2,13 @@ package dev.ringroad.cli.router;
 
 import dev.ringroad.balance.Forecast;
 import dev.ringroad.balance.Proposal;
+import dev.ringroad.balance.Sample;
 import dev.ringroad.balance.WorkerSpread;
 import dev.ringroad.cli.options.BalanceOptions;
 import dev.ringroad.cli.options.RouterOptions;
 import dev.ringroad.cli.output.ForecastReport;
+import dev.ringroad.cli.output.Messages;
+import dev.ringroad.cli.output.ProgressBar;
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.Ring;
@@ -70,7 +73,19 @@ final class WorkersBalanceCommand extends HandoffCommand {
         try (Cluster cluster = config.kafka().connect()) {
             Source input =
                     new RecentTraffic(cluster, config.names().inputs(), balance.since, RouterOptions.rekeying(config));
-            return balance.propose(new WorkerSpread(ring, config.tags()), input, false, err());
+            WorkerSpread spread = new WorkerSpread(ring, config.tags());
+            Sample sample = new Sample(spread, balance.measure);
+            Source.Sink sink = (key, partition, bytes, timestamp) -> {
+                if (key != null) {
+                    sample.add(key, bytes, timestamp);
+                }
+            };
+            Source.Summary summary;
+            try (ProgressBar progress = new ProgressBar(err())) {
+                summary = input.read(sink, progress);
+            }
+            summary.notes().forEach(note -> Messages.say(err(), note));
+            return new Proposal<>(spread, sample, balance.limits());
         }
     }
 

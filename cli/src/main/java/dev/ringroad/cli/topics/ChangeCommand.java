@@ -1,29 +1,28 @@
 package dev.ringroad.cli.topics;
 
-import com.fasterxml.jackson.core.type.TypeReference;
-import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.ringroad.cli.options.Converters;
 import dev.ringroad.cli.options.TopicNames;
 import dev.ringroad.cli.output.Columns;
 import dev.ringroad.cli.output.ExitStatus;
 import dev.ringroad.cli.output.Messages;
+import dev.ringroad.cli.output.Wording;
 import dev.ringroad.managed.ManagedTopics;
-import dev.ringroad.managed.Overview;
-import dev.ringroad.managed.Preview;
-import dev.ringroad.managed.Request;
-import dev.ringroad.managed.TopicChange;
-import dev.ringroad.managed.plan.Flaw;
-import dev.ringroad.managed.protocol.Driver;
-import dev.ringroad.managed.protocol.Progress;
-import dev.ringroad.mapping.Mapping;
+import dev.ringroad.managed.engine.ChangeOptions;
+import dev.ringroad.managed.engine.GivenTimeouts;
+import dev.ringroad.managed.engine.Goal;
+import dev.ringroad.managed.engine.GroupChoice;
+import dev.ringroad.managed.engine.TopicChange;
+import dev.ringroad.managed.outcome.ChangeStatus;
+import dev.ringroad.managed.outcome.Coded;
+import dev.ringroad.managed.outcome.Decision;
+import dev.ringroad.managed.outcome.Progress;
 import dev.ringroad.text.Figures;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -96,144 +95,147 @@ abstract class ChangeCommand extends TopicsSubcommand {
     @Option(names = "--execute", description = "Make the change, and follow it to its end.")
     private boolean execute;
 
-    final Map<String, Object> report = new LinkedHashMap<>();
-    private int status;
+    /** It stays a failure until there is a verdict. */
+    private int status = ExitStatus.FAILED;
 
-    /** Returns the first time whose records count, or null for any. */
+    abstract Goal goal();
+
+    /** Returns the first time whose records count, if one was given. */
     abstract @Nullable Instant since();
-
-    /** Works out what to do, and ends in {@link #begin}, {@link #carryOn} or {@link #doNothing}. */
-    abstract void run(TopicChange change);
 
     /** Returns what is true of the topics once the change is made. */
     abstract String achieved();
 
+    /** Returns why nothing is to be done, to follow a colon. */
+    abstract String whyNothing(Set<String> changing, @Nullable ChangeStatus open);
+
+    /** Shows the load that was measured, if one is. */
+    void show(Progress.Measured load) {}
+
+    /** Notes that a change is open already. */
+    void found(ChangeStatus open) {}
+
     @Override
     final int run(ManagedTopics managed) {
-        Duration quietOrUsual = quiet != null ? quiet : Request.QUIET;
-        if (quietOrUsual.isZero() || (gateTimeout != null && gateTimeout.compareTo(quietOrUsual.plusSeconds(8)) < 0)) {
-            throw usage("--quiet takes 1s or more, and --gate-timeout at least 8s more than that");
-        }
-        Request request = new Request(
-                TopicNames.of("--topic", topics),
-                groups,
+        ChangeOptions options = new ChangeOptions(
+                new GroupChoice(groups),
                 visibleGate,
                 leaveState,
                 since(),
                 patience,
-                quiet,
-                deliveryTimeout,
-                gateTimeout,
-                assignmentTimeout);
-        try (TopicChange change = new TopicChange(managed, request, new ProgressLines(err()))) {
-            report.put("topics", change.topics());
-            report.put("changed", true);
-            report.put("executed", execute);
-            run(change);
+                new GivenTimeouts(quiet, deliveryTimeout, gateTimeout, assignmentTimeout));
+        try (TopicChange change = managed.change(TopicNames.of("--topic", topics), goal(), options)) {
+            ChangeFollower follower = new ChangeFollower(change, spec, report);
+            Decision decision = follower.decide(this::show);
+            if (decision instanceof Decision.Nothing nothing) {
+                describe(change, nothing);
+                return 0;
+            }
+            report.put("changed", true).put("executed", execute);
+            if (decision instanceof Decision.Begin begin) {
+                describe(change, begin);
+            } else if (decision instanceof Decision.Resume resume) {
+                describe(resume);
+            }
+            if (!execute) {
+                return endPreview(decision);
+            }
+            return follower.execute(verdict -> judge(change, verdict)) ? status : ExitStatus.FAILED;
         }
-        return status;
     }
 
-    final void doNothing(TopicChange change, String why) {
-        report.put("changed", false);
-        report.put("executed", false);
-        report.put("flaws", change.flaws().stream().map(Flaw::toString).toList());
-        change.flaws()
+    private void describe(TopicChange change, Decision.Nothing nothing) {
+        ChangeStatus open = nothing.change();
+        if (open != null) {
+            found(open);
+        }
+        report.put("changed", false).put("executed", false).putFindings("flaws", nothing.flaws());
+        nothing.flaws()
                 .forEach(flaw -> Messages.say(
-                        err(), (change.open().isPresent() ? "In the open change: " : "In the last change: ") + flaw));
-        finish("No change: " + why + ".");
+                        err(), (open != null ? "In the open change: " : "In the last change: ") + Wording.of(flaw)));
+        finish("No change: " + whyNothing(change.topics(), open) + ".");
     }
 
-    final void carryOn(TopicChange change, Overview.Open open) {
-        report.put("from", open.from());
-        say(TopicsStatusCommand.describe(open));
-        Set<String> named = groups == null ? open.groups() : groups;
-        open.groups().stream()
-                .filter(group -> !named.contains(group))
-                .forEach(group -> Messages.say(
-                        err(), "Group " + group + " is no longer waited for, so it may get moved keys out of order"));
-        change.cautions().forEach(caution -> Messages.say(err(), caution));
-        if (execute) {
-            drive(change, () -> change.carryOn(Driver.Aim.FINISH, verdict -> judge(change, verdict)));
-        } else {
-            finish("Add --execute to carry on with it.");
-        }
+    private void describe(Decision.Resume resume) {
+        found(resume.change());
+        report.put("from", resume.change().from())
+                .putFindings("obstacles", resume.refusals())
+                .putFindings("warnings", resume.warnings());
+        say(Wording.of(resume.change()));
+        resume.warnings().forEach(warning -> Messages.say(err(), Wording.of(warning)));
     }
 
-    final void begin(TopicChange change, Mapping to) {
-        Preview preview = change.preview(to);
-        report.putAll(new ObjectMapper().convertValue(preview, new TypeReference<Map<String, Object>>() {}));
-        if (!execute || preview.obstacles().isEmpty()) {
-            describe(preview);
-        }
-        if (execute) {
-            drive(change, () -> change.execute(to, preview, verdict -> judge(change, verdict)));
+    private void describe(TopicChange change, Decision.Begin begin) {
+        int from = begin.from().active;
+        int to = begin.to().active;
+        Decision.MovedKeys moved = begin.moved();
+        report.put("from", from)
+                .put("to", to)
+                .putAll(moved)
+                .put("groups", begin.groups())
+                .putFindings("obstacles", begin.refusals())
+                .putFindings("warnings", begin.warnings());
+        if (json || (execute && !begin.refusals().isEmpty())) {
             return;
         }
-        preview.obstacles().forEach(obstacle -> Messages.say(err(), "--execute would refuse this. " + obstacle));
-        finish(
-                preview.obstacles().isEmpty()
-                        ? "This is a preview. Add --execute to make the change."
-                        : "This is a preview, and --execute would refuse it.");
+        if (from != to) {
+            say(String.join(", ", change.topics()) + ": from " + from + " to " + Figures.count(to, "partition"));
+        }
+        say("Of the last " + Figures.count(moved.records(), "record") + ", " + Figures.count(moved.movedKeys())
+                + " of " + Figures.count(moved.keys(), "key") + " move ("
+                + Figures.percent(moved.movedKeys(), moved.keys()) + "), with "
+                + Figures.percent(moved.movedRecords(), moved.records()) + " of the records.");
+        printGroups(begin.groups());
+        Wording.ofEach(begin.warnings()).forEach(warning -> say("! " + warning + "."));
     }
 
-    private void drive(TopicChange change, Runnable driving) {
-        if (!StopNotice.around(change, spec, driving)) {
-            status = ExitStatus.FAILED;
-        }
-    }
-
-    private void describe(Preview preview) {
-        if (preview.from() != preview.to()) {
-            say(String.join(", ", preview.topics()) + ": from " + preview.from() + " to "
-                    + Figures.count(preview.to(), "partition"));
-        }
-        say("Of the last " + Figures.count(preview.records(), "record") + ", " + Figures.count(preview.movedKeys())
-                + " of " + Figures.count(preview.keys(), "key") + " move ("
-                + Figures.percent(preview.movedKeys(), preview.keys()) + "), with "
-                + Figures.percent(preview.movedRecords(), preview.records()) + " of the records.");
-        if (preview.groups().isEmpty()) {
+    private void printGroups(List<Decision.GroupLag> waitedFor) {
+        if (waitedFor.isEmpty()) {
             say("There is no group to wait for.");
-        } else if (!json) {
-            Columns table = new Columns("waits for group", "members", "lag");
-            preview.groups().stream()
-                    .limit(MOST_ROWS)
-                    .forEach(group ->
-                            table.add(group.group(), group.hasMembers() ? "yes" : "none", Figures.count(group.lag())));
-            table.print(out());
-            if (preview.groups().size() > MOST_ROWS) {
-                say("  and " + Figures.count(preview.groups().size() - MOST_ROWS) + " more, which --json lists");
-            }
+            return;
         }
-        preview.warnings().forEach(warning -> say("! " + warning + "."));
+        Columns table = new Columns("waits for group", "members", "lag");
+        waitedFor.stream()
+                .limit(MOST_ROWS)
+                .forEach(group ->
+                        table.add(group.group(), group.hasMembers() ? "yes" : "none", Figures.count(group.lag())));
+        table.print(out());
+        if (waitedFor.size() > MOST_ROWS) {
+            say("  and " + Figures.count(waitedFor.size() - MOST_ROWS) + " more, which --json lists");
+        }
+    }
+
+    private int endPreview(Decision decision) {
+        Wording.ofEach(decision.refusals())
+                .forEach(refusal -> Messages.say(err(), "--execute would refuse this. " + refusal));
+        if (!decision.refusals().isEmpty()) {
+            finish("This is a preview, and --execute would refuse it.");
+            return 0;
+        }
+        finish(
+                decision instanceof Decision.Resume
+                        ? "Add --execute to carry on with it."
+                        : "This is a preview. Add --execute to make the change.");
+        return 0;
     }
 
     private void judge(TopicChange change, Progress.Verdict verdict) {
-        status = verdict.flaws().isEmpty() ? 0 : ExitStatus.FAILED;
-        report.put("executed", !verdict.calledOff());
-        report.put("flaws", verdict.flaws().stream().map(Flaw::toString).toList());
         String outcome = verdict.calledOff()
                 ? "The change is called off, and the plan is as it was. "
                 : "The change is made, but moved keys may have been out of order. ";
-        verdict.flaws().forEach(flaw -> Messages.say(err(), outcome + flaw));
-        if (verdict.calledOff()) {
-            change.sparePartitions().ifPresent(warning -> Messages.say(err(), warning));
+        verdict.flaws().forEach(flaw -> Messages.say(err(), outcome + Wording.of(flaw)));
+        List<Coded> leftBehind = Stream.<Coded>concat(
+                        verdict.calledOff() ? change.sparePartitions().stream() : Stream.empty(),
+                        change.deletedTopic().stream())
+                .toList();
+        leftBehind.forEach(warning -> Messages.say(err(), Wording.of(warning)));
+        report.put("executed", !verdict.calledOff())
+                .putFindings("flaws", verdict.flaws())
+                .addFindings(leftBehind);
+        if (verdict.flaws().isEmpty()) {
+            status = 0;
+            say("Done: " + achieved() + ", and no key out of order.");
         }
-        change.deletedTopic().ifPresent(warning -> Messages.say(err(), warning));
-        finish(status == 0 ? "Done: " + achieved() + ", and no key out of order." : "");
-    }
-
-    final void say(String line) {
-        if (!json) {
-            println(line);
-        }
-    }
-
-    private void finish(String line) {
-        if (json) {
-            printJson(report);
-        } else if (!line.isEmpty()) {
-            println(line);
-        }
+        finish();
     }
 }

@@ -2,21 +2,21 @@ package dev.ringroad.cli.topics;
 
 import dev.ringroad.cli.options.TopicNames;
 import dev.ringroad.cli.output.ExitStatus;
+import dev.ringroad.cli.output.Wording;
 import dev.ringroad.managed.ManagedTopics;
-import dev.ringroad.managed.Overview;
-import dev.ringroad.managed.Request;
-import dev.ringroad.managed.TopicChange;
+import dev.ringroad.managed.engine.ChangeOptions;
+import dev.ringroad.managed.engine.Goal;
+import dev.ringroad.managed.engine.TopicChange;
+import dev.ringroad.managed.outcome.ChangeStatus;
+import dev.ringroad.managed.outcome.Decision;
+import dev.ringroad.managed.outcome.Progress;
+import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.managed.plan.Flaw;
 import dev.ringroad.managed.plan.Step;
-import dev.ringroad.managed.protocol.Driver;
-import dev.ringroad.managed.protocol.Progress;
-import dev.ringroad.text.Failure;
 import dev.ringroad.text.Listing;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -31,7 +31,7 @@ abstract class EndCommand extends TopicsSubcommand {
             footer = "  ringroad topics cancel --bootstrap-server localhost:9092 --topic orders --execute")
     static final class Cancel extends EndCommand {
         Cancel() {
-            super(Driver.Aim.CANCEL);
+            super(new Goal.Cancelled());
         }
     }
 
@@ -42,7 +42,7 @@ abstract class EndCommand extends TopicsSubcommand {
             footer = "  ringroad topics release --bootstrap-server localhost:9092 --topic orders --execute")
     static final class Release extends EndCommand {
         Release() {
-            super(Driver.Aim.RELEASE);
+            super(new Goal.Released());
         }
     }
 
@@ -57,93 +57,70 @@ abstract class EndCommand extends TopicsSubcommand {
     @Option(names = "--execute", description = "Do it.")
     private boolean execute;
 
-    private final Driver.Aim aim;
+    private final Goal goal;
 
-    EndCommand(Driver.Aim aim) {
-        this.aim = aim;
+    EndCommand(Goal goal) {
+        this.goal = goal;
     }
 
     @Override
     final int run(ManagedTopics managed) {
-        try (TopicChange ending =
-                new TopicChange(managed, Request.of(TopicNames.of("--topic", topics)), new ProgressLines(err()))) {
-            Optional<Overview.Open> open = ending.open();
-            if (open.isEmpty()) {
-                report(ending, List.of("No change is open."), "");
+        try (TopicChange change = managed.change(TopicNames.of("--topic", topics), goal, ChangeOptions.DEFAULTS)) {
+            ChangeFollower follower = new ChangeFollower(change, spec, report);
+            Decision decision = follower.decide(load -> {});
+            boolean isOpen = decision instanceof Decision.Resume;
+            report.put("changed", isOpen).put("executed", execute && isOpen);
+            if (!(decision instanceof Decision.Resume resume)) {
+                tell(List.of("No change is open."));
+                finish();
                 return 0;
             }
-            refuseLateCancel(ending, open.get());
-            if (!json) {
-                println(TopicsStatusCommand.describe(open.get()));
-            }
+            ChangeStatus open = resume.change();
+            say(Wording.of(open));
             if (!execute) {
-                report(ending, forecast(ending, open.get()), "This is a preview. Add --execute to do it.");
+                tell(
+                        open.isAt(Step.SHUTTING)
+                                ? callingOff(change)
+                                : List.of(open.isAt(Step.OPENING) ? NOTHING_GIVEN_UP : givingUpOrder(open)));
+                finish("This is a preview. Add --execute to do it.");
                 return 0;
             }
             // The change may have gone further since it was read, so only the verdict tells what this has cost.
-            List<String> cost = new ArrayList<>();
-            if (!StopNotice.around(
-                    ending,
-                    spec,
-                    () -> ending.carryOn(aim, verdict -> cost.addAll(cost(ending, open.get(), verdict))))) {
+            if (!follower.execute(verdict -> tell(cost(change, open, verdict)))) {
                 return ExitStatus.FAILED;
             }
-            report(ending, cost, "The gate is open, and the change has ended.");
+            finish("The gate is open, and the change has ended.");
             return 0;
         }
     }
 
-    private void report(TopicChange ending, List<String> cost, String last) {
-        boolean changed = !last.isEmpty();
-        if (json) {
-            printJson(new TreeMap<>(Map.of(
-                    "topics", ending.topics(), "changed", changed, "executed", execute && changed, "warnings", cost)));
-            return;
-        }
-        cost.forEach(this::println);
-        if (changed) {
-            println(last);
-        }
+    private void tell(List<String> cost) {
+        report.put("warnings", cost);
+        cost.forEach(this::say);
     }
 
-    private void refuseLateCancel(TopicChange ending, Overview.Open change) {
-        if (aim == Driver.Aim.CANCEL && !isAt(change, Step.SHUTTING) && !isAt(change, Step.OPENING)) {
-            throw new Failure("The switch has been announced, and producers never switch back."
-                    + " Finish it and then change it again, or give up order with 'ringroad topics release'. This finishes it: "
-                    + TopicsStatusCommand.commandFor(spec, ending.topics(), change));
-        }
-    }
-
-    private static List<String> forecast(TopicChange ending, Overview.Open change) {
-        if (isAt(change, Step.SHUTTING)) {
-            return callingOff(ending);
-        }
-        return List.of(isAt(change, Step.OPENING) ? NOTHING_GIVEN_UP : givingUpOrder(change));
-    }
-
-    private static List<String> cost(TopicChange ending, Overview.Open change, Progress.Verdict verdict) {
+    private List<String> cost(TopicChange change, ChangeStatus open, Progress.Verdict verdict) {
+        report.addFindings(verdict.flaws());
         if (verdict.calledOff()) {
-            return callingOff(ending);
+            return callingOff(change);
         }
         return verdict.flaws().isEmpty()
                 ? List.of(NOTHING_GIVEN_UP)
                 : verdict.flaws().stream()
                         .map(flaw -> flaw.kind() == Flaw.Kind.RELEASED
-                                ? givingUpOrder(change)
-                                : "Moved keys may have been out of order. " + flaw + ".")
+                                ? givingUpOrder(open)
+                                : "Moved keys may have been out of order. " + Wording.of(flaw) + ".")
                         .toList();
     }
 
-    private static List<String> callingOff(TopicChange ending) {
+    private List<String> callingOff(TopicChange change) {
+        Optional<Warning> spare = change.sparePartitions();
+        report.addFindings(spare.stream().toList());
         return List.of("Calling it off moves no key of a managed producer."
-                + ending.sparePartitions().map(warning -> " " + warning + ".").orElse(""));
+                + spare.map(warning -> " " + Wording.of(warning) + ".").orElse(""));
     }
 
-    private static boolean isAt(Overview.Open change, Step step) {
-        return change.step().equals(step.toString());
-    }
-
-    private static String givingUpOrder(Overview.Open change) {
+    private static String givingUpOrder(ChangeStatus change) {
         return "Opening the gate gives up order: a moved key's new records may be processed before its old ones, by "
                 + (change.groups().isEmpty() ? "any group" : "each of " + Listing.some(change.groups()))
                 + " that has not drained. No record is lost.";

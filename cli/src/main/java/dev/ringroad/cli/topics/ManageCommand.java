@@ -4,9 +4,11 @@ import dev.ringroad.ManagedPartitioner;
 import dev.ringroad.cli.options.ClusterOptions;
 import dev.ringroad.cli.options.TopicNames;
 import dev.ringroad.cli.output.Messages;
+import dev.ringroad.cli.output.Wording;
 import dev.ringroad.config.Settings;
-import dev.ringroad.managed.Adoption;
 import dev.ringroad.managed.ManagedTopics;
+import dev.ringroad.managed.engine.Adoption;
+import dev.ringroad.mapping.Mapping;
 import dev.ringroad.text.Figures;
 import java.util.ArrayList;
 import java.util.List;
@@ -53,25 +55,39 @@ final class ManageCommand extends TopicsSubcommand {
                         + "; see --command-property and --plan-topic");
             }
         }
-        Adoption.Report report =
-                new Adoption(managed).manage(TopicNames.of("--topic", topics), settings, since.time, execute);
-        report.warnings().forEach(warning -> Messages.say(err(), warning));
-        if (json) {
-            printJson(report);
+
+        Adoption adoption = managed.adopt(TopicNames.of("--topic", topics), settings, since.time);
+        boolean changed = adoption.changesAnything();
+        if (changed && execute) {
+            managed.store(adoption);
+        }
+        Mapping mapping = adoption.placement().mapping();
+        String basis = Wording.of(adoption.placement().basis());
+        report.put("changed", changed)
+                .put("executed", changed && execute)
+                .put("topics", adoption.topics())
+                .put("partitions", mapping.active)
+                .put("placement", mapping.toString())
+                .put("basis", basis)
+                .put("records", adoption.recordsChecked())
+                .putFindings("warnings", adoption.warnings());
+        adoption.warnings().forEach(warning -> Messages.say(err(), Wording.of(warning)));
+        say(String.join(", ", adoption.topics()) + ": " + mapping);
+        if (!changed) {
+            finish("No change: it is managed already.");
             return 0;
         }
-        println(String.join(", ", report.topics()) + ": " + report.placement());
-        if (!report.changed()) {
-            println("No change: it is managed already.");
-            return 0;
-        }
-        println("Basis: " + report.basis() + ". No key moves, by the last " + Figures.count(report.records(), "record")
+        say("Basis: " + basis + ". No key moves, by the last " + Figures.count(adoption.recordsChecked(), "record")
                 + ".");
-        out().println(
-                        report.executed()
-                                ? "\nThe plan is stored. Now give each producer the partitioner jar and this setting, at any pace:\n\npartitioner.class="
-                                        + ManagedPartitioner.class.getName()
-                                : "\nThis is a preview. Add --execute to store the plan.");
+        if (execute) {
+            finish(
+                    "",
+                    "The plan is stored. Now give each producer the partitioner jar and this setting, at any pace:",
+                    "",
+                    "partitioner.class=" + ManagedPartitioner.class.getName());
+        } else {
+            finish("", "This is a preview. Add --execute to store the plan.");
+        }
         return 0;
     }
 }

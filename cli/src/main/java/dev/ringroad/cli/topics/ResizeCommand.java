@@ -1,11 +1,10 @@
 package dev.ringroad.cli.topics;
 
-import dev.ringroad.managed.Overview;
-import dev.ringroad.managed.TopicChange;
-import dev.ringroad.text.Failure;
+import dev.ringroad.managed.engine.Goal;
+import dev.ringroad.managed.outcome.ChangeStatus;
 import dev.ringroad.text.Figures;
 import java.time.Instant;
-import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -34,22 +33,14 @@ final class ResizeCommand extends ChangeCommand {
     }
 
     @Override
-    void run(TopicChange change) {
+    Goal goal() {
         report.put("to", partitionCount("--to-partitions", partitions));
-        Optional<Overview.Open> open = change.open();
-        if (open.isEmpty()) {
-            change.resized(partitions)
-                    .ifPresentOrElse(
-                            to -> begin(change, to),
-                            () -> doNothing(
-                                    change, String.join(", ", change.topics()) + " has " + achieved() + " already"));
-        } else if (open.get().balance() || open.get().to() != partitions) {
-            throw new Failure(TopicsStatusCommand.describe(open.get())
-                    + " Finish it first, or end it with 'ringroad topics cancel' or 'release'. This finishes it: "
-                    + TopicsStatusCommand.commandFor(spec, change.topics(), open.get()));
-        } else {
-            carryOn(change, open.get());
-        }
+        return new Goal.Partitions(partitions);
+    }
+
+    @Override
+    String whyNothing(Set<String> changing, @Nullable ChangeStatus open) {
+        return String.join(", ", changing) + " has " + achieved() + " already";
     }
 
     @Override

@@ -2,6 +2,7 @@ package dev.ringroad.cli.topics;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.ringroad.managed.outcome.ChangeStatus;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -27,11 +28,13 @@ final class ShellCommand {
         return spell(running.qualifiedName(), options(running, name -> true));
     }
 
-    /** Returns another of the {@code topics} commands, for the cluster and the plans of the one that is running. */
-    static String beside(CommandSpec running, String subcommand, List<String> more) {
+    /** Returns the command that carries a change on, on the cluster of the one that is running. The plan has its timeouts and groups. */
+    static String toFinish(CommandSpec running, Set<String> topics, ChangeStatus change) {
         List<String> words = options(running, CONNECTION::contains);
-        words.addAll(more);
-        return spell("ringroad topics " + subcommand, words);
+        words.addAll(List.of("--topic", String.join(",", topics)));
+        words.addAll(change.balance() ? List.of() : List.of("--to-partitions", Integer.toString(change.to())));
+        words.add("--execute");
+        return spell("ringroad topics " + (change.balance() ? "balance" : "resize"), words);
     }
 
     private static List<String> options(CommandSpec running, Predicate<String> wanted) {

@@ -1,9 +1,10 @@
 package dev.ringroad.cli.topics;
 
 import dev.ringroad.cli.output.Messages;
-import dev.ringroad.managed.Overview;
-import dev.ringroad.managed.TopicChange;
-import dev.ringroad.managed.protocol.World;
+import dev.ringroad.cli.output.Wording;
+import dev.ringroad.managed.engine.TopicChange;
+import dev.ringroad.managed.outcome.ChangeStatus;
+import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.text.Failure;
 import dev.ringroad.text.Listing;
 import java.io.PrintWriter;
@@ -17,7 +18,7 @@ import picocli.CommandLine.Model.CommandSpec;
  * Says what Ctrl-C or SIGTERM leaves behind. The gate stays shut, since opening it would give up order, so the user must
  * hear who is held, until when, and how to go on.
  */
-final class StopNotice {
+final class StopNotice implements AutoCloseable {
     /** A turn can be stuck on a broker that does not answer, and whoever sent the signal will not wait for long. */
     private static final int PATIENCE_SECONDS = 5;
 
@@ -25,39 +26,37 @@ final class StopNotice {
     private final PrintWriter err;
     private final CommandSpec running;
     private final CountDownLatch ended = new CountDownLatch(1);
+    private final Thread hook = new Thread(this::onSignal, "stop-notice");
+    private volatile boolean askedToStop;
 
-    private StopNotice(TopicChange change, CommandSpec running) {
+    /** Listens for the signals until it is closed. */
+    StopNotice(TopicChange change, CommandSpec running) {
         this.change = change;
         this.err = running.commandLine().getErr();
         this.running = running;
-    }
-
-    /** Runs what drives a change, and returns false if a signal stopped that. The JVM is then on its way out. */
-    static boolean around(TopicChange change, CommandSpec running, Runnable driving) {
-        return new StopNotice(change, running).run(driving);
-    }
-
-    private boolean run(Runnable driving) {
-        Thread hook = new Thread(this::onSignal, "stop-notice");
         Runtime.getRuntime().addShutdownHook(hook);
+    }
+
+    boolean askedToStop() {
+        return askedToStop;
+    }
+
+    void sayWhatIsLeft() {
+        Messages.say(err, lookAtTheChange());
+    }
+
+    @Override
+    public void close() {
+        ended.countDown();
         try {
-            driving.run();
-            return true;
-        } catch (TopicChange.Stopped e) {
-            Messages.say(err, lookAtTheChange());
-            return false;
-        } finally {
-            ended.countDown();
-            try {
-                Runtime.getRuntime().removeShutdownHook(hook);
-            } catch (IllegalStateException alreadyShuttingDown) {
-                // The hook has run, or is about to return.
-            }
+            Runtime.getRuntime().removeShutdownHook(hook);
+        } catch (IllegalStateException alreadyShuttingDown) {
+            // The hook has run, or is about to return.
         }
     }
 
     private void onSignal() {
-        change.stop();
+        askedToStop = true;
         try {
             if (!ended.await(PATIENCE_SECONDS, TimeUnit.SECONDS)) {
                 Messages.say(err, withoutALook());
@@ -69,15 +68,15 @@ final class StopNotice {
 
     private String lookAtTheChange() {
         try {
-            return change.openNow()
-                    .map(open -> "Stopped. " + TopicsStatusCommand.describe(open) + whoIsHeld(open) + howToGoOn())
+            return change.openChange()
+                    .map(open -> "Stopped. " + Wording.of(open) + whoIsHeld(open) + howToGoOn())
                     .orElse("Stopped. No change is open.");
-        } catch (Failure | World.Unavailable e) {
+        } catch (Failure | RefusedException e) {
             return withoutALook();
         }
     }
 
-    private String whoIsHeld(Overview.Open open) {
+    private String whoIsHeld(ChangeStatus open) {
         Long left = open.gateLeftMs();
         if (left == null) {
             return "";

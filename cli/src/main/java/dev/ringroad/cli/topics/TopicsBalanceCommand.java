@@ -1,16 +1,19 @@
 package dev.ringroad.cli.topics;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.ringroad.balance.Forecast;
-import dev.ringroad.balance.Proposal;
 import dev.ringroad.cli.options.BalanceOptions;
 import dev.ringroad.cli.output.ForecastReport;
-import dev.ringroad.managed.Overview;
-import dev.ringroad.managed.TopicChange;
-import dev.ringroad.mapping.Mapping;
+import dev.ringroad.cli.output.Messages;
+import dev.ringroad.cli.output.Wording;
+import dev.ringroad.managed.engine.Goal;
+import dev.ringroad.managed.outcome.ChangeStatus;
+import dev.ringroad.managed.outcome.Progress;
 import dev.ringroad.text.Figures;
-import dev.ringroad.traffic.RecentTraffic;
 import java.time.Instant;
-import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -27,24 +30,17 @@ final class TopicsBalanceCommand extends ChangeCommand {
     @Mixin
     private BalanceOptions balance = new BalanceOptions();
 
+    private @Nullable Forecast forecast;
+
     @Override
-    Instant since() {
-        return balance.since != null ? balance.since : Instant.now().minus(RecentTraffic.USUAL_SPAN);
+    Goal goal() {
+        return new Goal.Balanced(balance.measure, balance.limits());
     }
 
     @Override
-    void run(TopicChange change) {
-        Optional<Overview.Open> open = change.open();
-        if (open.isEmpty()) {
-            propose(change);
-            return;
-        }
-        report.putAll(ForecastReport.changeOpen(TopicsStatusCommand.describe(open.get())));
-        if (open.get().balance()) {
-            carryOn(change, open.get());
-        } else {
-            doNothing(change, "a resize to " + Figures.count(open.get().to(), "partition") + " is open");
-        }
+    @Nullable
+    Instant since() {
+        return balance.since;
     }
 
     @Override
@@ -52,14 +48,25 @@ final class TopicsBalanceCommand extends ChangeCommand {
         return "the keys have moved";
     }
 
-    private void propose(TopicChange change) {
-        Proposal<Mapping> proposal = balance.propose(change.spread(), change.records(balance.since), true, err());
-        Forecast forecast = proposal.forecast();
+    @Override
+    String whyNothing(Set<String> changing, @Nullable ChangeStatus open) {
+        return open != null
+                ? "a resize to " + Figures.count(open.to(), "partition") + " is open"
+                : ForecastReport.why(requireNonNull(forecast));
+    }
+
+    @Override
+    void show(Progress.Measured load) {
+        forecast = load.forecast();
+        load.notes().forEach(note -> Messages.say(err(), note));
         report.putAll(ForecastReport.fields(forecast));
         if (!json) {
             ForecastReport.print(forecast, "partition", out());
         }
-        proposal.placement()
-                .ifPresentOrElse(to -> begin(change, to), () -> doNothing(change, ForecastReport.why(forecast)));
+    }
+
+    @Override
+    void found(ChangeStatus open) {
+        report.putAll(ForecastReport.changeOpen(Wording.of(open)));
     }
 }

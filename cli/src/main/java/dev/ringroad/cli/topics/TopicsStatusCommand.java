@@ -1,16 +1,18 @@
 package dev.ringroad.cli.topics;
 
 import dev.ringroad.cli.options.TopicNames;
+import dev.ringroad.cli.output.Wording;
 import dev.ringroad.managed.ManagedTopics;
-import dev.ringroad.managed.Overview;
+import dev.ringroad.managed.engine.TopicsStatus;
+import dev.ringroad.managed.outcome.ChangeStatus;
 import dev.ringroad.text.Figures;
 import dev.ringroad.text.Listing;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 
 @Command(
@@ -28,50 +30,61 @@ final class TopicsStatusCommand extends TopicsSubcommand {
     @Mixin
     private SinceOption since = new SinceOption();
 
-    static String describe(Overview.Open change) {
-        Long left = change.gateLeftMs();
-        return (change.balance()
-                        ? "A balance"
-                        : "A change from " + change.from() + " to " + Figures.count(change.to(), "partition"))
-                + " is open, at step '" + change.step() + "'. "
-                + (left == null
-                        ? "Its gate is not shut."
-                        : "Its gate opens by itself in " + left / 60_000 + " min " + left / 1_000 % 60 + " s.");
-    }
-
-    /** Returns the command that carries a change on. The change's timings and groups are in its plan. */
-    static String commandFor(CommandSpec running, Set<String> topics, Overview.Open change) {
-        List<String> options = new ArrayList<>(List.of("--topic", String.join(",", topics)));
-        options.addAll(change.balance() ? List.of() : List.of("--to-partitions", Integer.toString(change.to())));
-        options.add("--execute");
-        return ShellCommand.beside(running, change.balance() ? "balance" : "resize", options);
-    }
-
     @Override
     int run(ManagedTopics managed) {
-        Overview overview = Overview.of(managed, TopicNames.of("--topic", topics), since.time);
-        if (json) {
-            printJson(overview);
-            return 0;
+        TopicsStatus status = managed.status(TopicNames.of("--topic", topics), since.time);
+        List<Object> general = new ArrayList<>(managed.planTopicWarnings());
+        general.addAll(status.unreadable());
+
+        status.plans().forEach(this::print);
+        if (status.plans().isEmpty()) {
+            say("No topic is managed.");
         }
-        for (Overview.Entry plan : overview.plans()) {
-            println(String.join(", ", plan.topics()) + ": " + plan.placement());
-            Overview.Open change = plan.change();
-            if (change != null) {
-                println("  " + describe(change));
-                println("  It waits for " + (change.groups().isEmpty() ? "no group" : Listing.some(change.groups()))
-                        + ". If no command is running, carry on with:");
-                println("    " + commandFor(spec, plan.topics(), change));
-            }
-            if (plan.misplaced() == 0 && plan.records() > 0) {
-                println("  The last " + Figures.count(plan.records(), "record") + " lie where the plan says.");
-            }
-            plan.warnings().forEach(warning -> println("  ! " + warning + "."));
-        }
-        if (overview.plans().isEmpty()) {
-            println("No topic is managed.");
-        }
-        overview.warnings().forEach(warning -> println("! " + warning + "."));
+        general.forEach(warning -> say("! " + Wording.of(warning) + "."));
+        report.put(
+                        "plans",
+                        status.plans().stream().map(TopicsStatusCommand::fields).toList())
+                .putFindings("warnings", general);
+        finish();
         return 0;
+    }
+
+    private void print(TopicsStatus.PlanStatus plan) {
+        say(String.join(", ", plan.topics()) + ": " + plan.mapping());
+        ChangeStatus change = plan.change();
+        if (change != null) {
+            say("  " + Wording.of(change));
+            say("  It waits for " + (change.groups().isEmpty() ? "no group" : Listing.some(change.groups()))
+                    + ". If no command is running, carry on with:");
+            say("    " + ShellCommand.toFinish(spec, plan.topics(), change));
+        }
+        if (plan.misplaced() == 0 && plan.records() > 0) {
+            say("  The last " + Figures.count(plan.records(), "record") + " lie where the plan says.");
+        }
+        warnings(plan).forEach(warning -> say("  ! " + warning + "."));
+    }
+
+    private static Map<String, @Nullable Object> fields(TopicsStatus.PlanStatus plan) {
+        return new JsonFields()
+                .put("topics", plan.topics())
+                .put("partitions", plan.mapping().active)
+                .put("placement", plan.mapping().toString())
+                .put("change", plan.change())
+                .put("records", plan.records())
+                .put("misplaced", plan.misplaced())
+                .put("warnings", warnings(plan))
+                .addFindings(plan.refusals())
+                .addFindings(plan.warnings())
+                .addFindings(plan.flaws())
+                .toMap();
+    }
+
+    private static List<String> warnings(TopicsStatus.PlanStatus plan) {
+        List<String> warnings = new ArrayList<>(Wording.ofEach(plan.refusals()));
+        warnings.addAll(Wording.ofEach(plan.warnings()));
+        plan.flaws()
+                .forEach(flaw -> warnings.add(
+                        (plan.change() == null ? "In the last change: " : "In this change: ") + Wording.of(flaw)));
+        return warnings;
     }
 }

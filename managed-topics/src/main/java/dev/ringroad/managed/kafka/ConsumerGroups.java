@@ -4,12 +4,13 @@ import static java.util.stream.Collectors.toSet;
 
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Groups;
+import dev.ringroad.cluster.RouterTopics;
 import dev.ringroad.cluster.Topics;
+import dev.ringroad.managed.engine.GroupSurvey;
 import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.protocol.World;
 import java.util.Base64;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -21,34 +22,21 @@ import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
 
 /** The consumer groups of a cluster, as far as they concern some topics. Not thread-safe. */
-public final class ConsumerGroups {
+final class ConsumerGroups {
     private static final int GROUPS_AT_ONCE = 500;
-
-    /**
-     * What a look at all groups found.
-     *
-     * @param reading those that are assigned a partition of the topics, or have an offset there
-     * @param unreadable those whose offsets this client cannot read
-     * @param undescribed those whose members it cannot see
-     */
-    public record Survey(
-            Set<String> all,
-            SortedMap<String, World.Group> reading,
-            SortedSet<String> unreadable,
-            SortedSet<String> undescribed) {}
 
     private final Cluster cluster;
     private final Set<String> topics;
-    private final Set<String> undescribed = new HashSet<>();
+
     private final Map<String, World.Client> streamsClients = new HashMap<>();
 
-    public ConsumerGroups(Cluster cluster, Set<String> topics) {
+    ConsumerGroups(Cluster cluster, Set<String> topics) {
         this.cluster = cluster;
         this.topics = topics;
     }
 
     /** Returns each of the groups, whether it exists or not, and fails if one cannot be read. */
-    public SortedMap<String, World.Group> named(Set<String> names) {
+    SortedMap<String, World.Group> named(Set<String> names) {
         SortedMap<String, World.Group> groups = new TreeMap<>();
         for (List<String> batch : Batches.of(names, GROUPS_AT_ONCE)) {
             groups.putAll(describe(cluster.offsets().committedByAll(Set.copyOf(batch))));
@@ -57,7 +45,7 @@ public final class ConsumerGroups {
     }
 
     /** Looks at every group that this client is shown. */
-    public Survey survey() {
+    GroupSurvey survey() {
         Set<String> all = cluster.groups().all();
         SortedMap<String, World.Group> reading = new TreeMap<>();
         SortedSet<String> unreadable = new TreeSet<>(all);
@@ -69,17 +57,12 @@ public final class ConsumerGroups {
                 }
             });
         }
-        return new Survey(all, reading, unreadable, new TreeSet<>(undescribed));
+        return new GroupSurvey(all, reading, unreadable);
     }
 
     private Map<String, World.Group> describe(Map<String, Map<TopicPartition, OffsetAndMetadata>> offsets) {
         Map<String, Groups.Membership> members =
                 offsets.isEmpty() ? Map.of() : cluster.groups().answering(offsets.keySet());
-        members.forEach((name, group) -> {
-            if (group.error() != null) {
-                undescribed.add(name);
-            }
-        });
         Map<String, World.Group> groups = new HashMap<>();
         offsets.forEach((name, own) ->
                 groups.put(name, group(name, own, members.getOrDefault(name, Groups.Membership.NONE))));
@@ -98,11 +81,12 @@ public final class ConsumerGroups {
                 && (members.streams() || offsets.values().stream().anyMatch(ConsumerGroups::isCommittedByStreams));
         World.Client client =
                 streams ? streamsClients.computeIfAbsent(name, this::routerOrOtherApplication) : World.Client.OTHER;
-        return new World.Group(committed, assigned, members.rebalancing(), members.mayCommit(), client);
+        return new World.Group(
+                committed, assigned, members.rebalancing(), members.error() != null, members.mayCommit(), client);
     }
 
     private World.Client routerOrOtherApplication(String group) {
-        List<String> routersTopics = List.of(group + "-ring", group + "-held-changelog");
+        List<String> routersTopics = List.of(RouterTopics.ring(group), RouterTopics.heldChangelog(group));
         return routersTopics.stream().allMatch(Topics::isLegalName)
                         && cluster.topics().visible(routersTopics).size() == routersTopics.size()
                 ? World.Client.ROUTER

@@ -90,20 +90,21 @@ final class Gates implements AutoCloseable {
     private Map<PartitionId, Long> writeRecords(
             Producer<byte[], byte[]> producer, String id, List<PartitionId> receivers, Set<String> compacted) {
         Map<PartitionId, Future<RecordMetadata>> sends = new HashMap<>();
-        for (PartitionId part : receivers) {
-            byte[] key = compacted.contains(part.topic()) ? UserRecords.GATE_HEADER.getBytes(UTF_8) : null;
-            ProducerRecord<byte[], byte[]> record = new ProducerRecord<>(part.topic(), part.index(), key, null);
+        for (PartitionId partition : receivers) {
+            byte[] key = compacted.contains(partition.topic()) ? UserRecords.GATE_HEADER.getBytes(UTF_8) : null;
+            ProducerRecord<byte[], byte[]> record =
+                    new ProducerRecord<>(partition.topic(), partition.index(), key, null);
             record.headers().add(UserRecords.GATE_HEADER, id.getBytes(UTF_8));
             Future<RecordMetadata> sent = producer.send(record);
-            sends.put(part, sent);
+            sends.put(partition, sent);
             // Each further send would wait for a whole time-out.
             if (sent.isDone()) {
-                cluster.await(sent, "shut the gate in " + part);
+                cluster.await(sent, "shut the gate in " + partition);
             }
         }
         Map<PartitionId, Long> offsets = new HashMap<>();
-        sends.forEach((part, sent) -> offsets.put(
-                part, cluster.await(sent, "shut the gate in " + part).offset()));
+        sends.forEach((partition, sent) -> offsets.put(
+                partition, cluster.await(sent, "shut the gate in " + partition).offset()));
         return offsets;
     }
 

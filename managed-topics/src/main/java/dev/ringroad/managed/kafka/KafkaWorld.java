@@ -3,12 +3,14 @@ package dev.ringroad.managed.kafka;
 import dev.ringroad.cluster.Backlog;
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Replicas;
+import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.HistoryRecord;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.protocol.World;
+import dev.ringroad.managed.store.PlanTopicContents;
 import dev.ringroad.text.Failure;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -31,7 +33,7 @@ import org.apache.kafka.common.errors.TransactionAbortableException;
 import org.apache.kafka.common.record.TimestampType;
 
 /** The {@link World} of some topics that are managed together. Not thread-safe. */
-public final class KafkaWorld implements World, AutoCloseable {
+public final class KafkaWorld implements World {
 
     /** A timestamp this far ahead is an event's, and not its producer's clock. */
     private static final long FUTURE_MS = 60_000;
@@ -68,8 +70,7 @@ public final class KafkaWorld implements World, AutoCloseable {
     @Override
     public TopicPlan read() {
         return call(() -> {
-            log.sync();
-            TopicPlan plan = log.plan(anyMember).orElseThrow();
+            TopicPlan plan = log.sync().plan(anyMember).orElseThrow();
             return plan.afterDeletionOf(topics.deleted(plan));
         });
     }
@@ -114,10 +115,10 @@ public final class KafkaWorld implements World, AutoCloseable {
             List<PartitionId> givers = new ArrayList<>(movement.givers(topics.names()));
             givers.add(new PartitionId(log.name(), 0));
             List<PartitionId> receiversWithoutGate = new ArrayList<>();
-            gate.offsets().forEach((part, offset) -> {
-                Set<Long> open = stateOf(states, part).open();
+            gate.offsets().forEach((partition, offset) -> {
+                Set<Long> open = stateOf(states, partition).open();
                 if (open != null && !open.contains(offset)) {
-                    receiversWithoutGate.add(part);
+                    receiversWithoutGate.add(partition);
                 }
             });
             boolean allHaveLeaders = states.values().stream().allMatch(state -> state.epoch() >= 0);
@@ -140,8 +141,8 @@ public final class KafkaWorld implements World, AutoCloseable {
     }
 
     @Override
-    public Map<PartitionId, Long> ends(List<PartitionId> parts, boolean committed) {
-        return call(() -> records.ends(topics.added(parts), committed));
+    public Map<PartitionId, Long> ends(List<PartitionId> partitions, boolean committed) {
+        return call(() -> records.ends(topics.added(partitions), committed));
     }
 
     @Override
@@ -172,16 +173,27 @@ public final class KafkaWorld implements World, AutoCloseable {
     }
 
     @Override
-    public boolean isEmpty(PartitionId part, long from, long to) {
-        Range seen = empty.get(part);
+    public boolean isEmpty(PartitionId partition, long from, long to) {
+        Range seen = empty.get(partition);
         if (seen != null && seen.from() <= from && to <= seen.to()) {
             return true;
         }
-        boolean isEmpty = call(() -> backlog.isEmpty(topics.get(part.topic()), part.index(), from, to));
+        boolean isEmpty = call(() -> backlog.isEmpty(topics.get(partition.topic()), partition.index(), from, to));
         if (isEmpty) {
-            empty.put(part, new Range(from, to));
+            empty.put(partition, new Range(from, to));
         }
         return isEmpty;
+    }
+
+    @Override
+    public void tidy(TopicPlan plan) {
+        try {
+            PlanTopicContents contents = log.sync();
+            log.delete(contents.expiredPlans());
+            log.delete(contents.history().expired(plan.afterDeletionOf(topics.deleted(plan)), records::starts));
+        } catch (Failure | KafkaException | Unavailable | RefusedException e) {
+            // They do no harm but to take room, and are left for the next time.
+        }
     }
 
     @Override
@@ -190,16 +202,18 @@ public final class KafkaWorld implements World, AutoCloseable {
         backlog.close();
     }
 
-    private static Replicas.State stateOf(Map<TopicPartition, Replicas.State> states, PartitionId part) {
-        Replicas.State state = states.get(UserRecords.kafkas(part));
+    private static Replicas.State stateOf(Map<TopicPartition, Replicas.State> states, PartitionId partition) {
+        Replicas.State state = states.get(UserRecords.kafkas(partition));
         if (state == null) {
-            throw new Unavailable("A broker does not know " + part + " yet");
+            throw new Unavailable("A broker does not know " + partition + " yet");
         }
         return state;
     }
 
-    private static long epochs(Map<TopicPartition, Replicas.State> states, Collection<PartitionId> parts) {
-        return parts.stream().mapToLong(part -> stateOf(states, part).epoch()).sum();
+    private static long epochs(Map<TopicPartition, Replicas.State> states, Collection<PartitionId> partitions) {
+        return partitions.stream()
+                .mapToLong(partition -> stateOf(states, partition).epoch())
+                .sum();
     }
 
     private void run(Runnable action) {

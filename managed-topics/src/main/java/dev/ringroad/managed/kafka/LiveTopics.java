@@ -62,17 +62,17 @@ final class LiveTopics {
     }
 
     /** Returns those of the partitions that have been added by now. */
-    List<PartitionId> added(List<PartitionId> parts) {
-        if (!parts.stream().allMatch(this::isKnown)) {
+    List<PartitionId> added(List<PartitionId> partitions) {
+        if (!partitions.stream().allMatch(this::isKnown)) {
             Set<String> before = Set.copyOf(names());
             describe();
             existing.keySet().retainAll(before);
         }
-        return parts.stream().filter(this::isKnown).toList();
+        return partitions.stream().filter(this::isKnown).toList();
     }
 
-    private boolean isKnown(PartitionId part) {
-        return part.index() < get(part.topic()).partitionCount();
+    private boolean isKnown(PartitionId partition) {
+        return partition.index() < get(partition.topic()).partitionCount();
     }
 
     /** A broker that lags may show fewer partitions than another has shown. */

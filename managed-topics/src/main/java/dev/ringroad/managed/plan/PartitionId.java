@@ -28,6 +28,10 @@ public record PartitionId(String topic, int index) implements Comparable<Partiti
                 .anyMatch(limit -> offsets.getOrDefault(limit.getKey(), Long.MAX_VALUE) < limit.getValue());
     }
 
+    public static long sum(Map<PartitionId, Long> offsets) {
+        return offsets.values().stream().mapToLong(Long::longValue).sum();
+    }
+
     @Override
     public int compareTo(PartitionId other) {
         return ORDER.compare(this, other);

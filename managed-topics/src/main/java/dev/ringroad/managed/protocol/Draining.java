@@ -2,6 +2,10 @@ package dev.ringroad.managed.protocol;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.ringroad.managed.outcome.Activity;
+import dev.ringroad.managed.outcome.Progress;
+import dev.ringroad.managed.outcome.Progress.Working;
+import dev.ringroad.managed.outcome.Wait;
 import dev.ringroad.managed.plan.Flaw;
 import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.OpenChange;
@@ -22,8 +26,6 @@ import org.jspecify.annotations.Nullable;
  * record of a moved key lies beyond the cut. So each turn looks at the records, then the groups, and the gate last.
  */
 final class Draining {
-    private static final String CUT = "Taking the cut";
-    private static final String DRAIN = "Draining";
 
     private final World world;
     private final Timeouts timeouts;
@@ -70,7 +72,7 @@ final class Draining {
         boolean caughtUp = audit.catchUp(plan.topics(), change);
         Map<PartitionId, Long> cut = fixedCut != null ? fixedCut : audit.cut();
         Map<String, World.Group> groups = world.groups(change.groups());
-        List<String> undrained = undrained(groups, change.movement().givers(plan.topics()), cut);
+        List<Wait> undrained = undrained(groups, change.movement().givers(plan.topics()), cut);
         World.Health health = world.health(change.movement(), change.gate());
 
         List<Flaw> flaws = new ArrayList<>(audit.flaws());
@@ -83,30 +85,31 @@ final class Draining {
             flaws.addAll(passed(groups, change.gate()));
             mayHaveBeenForgotten(health, change.gate()).ifPresent(flaws::add);
         }
-        Optional<String> unquiet = unquiet(asOf, caughtUp, health, flaws);
+        Optional<Wait> unquiet = unquiet(asOf, caughtUp, health, flaws);
         TopicPlan noted = plan.next(change, flaws);
         if (!noted.flaws().equals(plan.flaws())) {
             world.write(noted);
-            return Progress.Going.on(CUT);
+            return Working.on(Activity.TAKING_CUT);
         }
         // A producer that never switches would hold the moved keys until the gate ran out, and for nothing.
         if (fixedCut == null && plan.has(Flaw.Kind.LATE_RECORD) && asOf - startedAt > 3 * timeouts.quiet()) {
             fixedCut = cut;
         }
         if (fixedCut == null && unquiet.isPresent()) {
-            return Progress.Going.on(CUT, unquiet.get());
+            return Working.on(Activity.TAKING_CUT, unquiet.get());
         }
         if (!undrained.isEmpty() || !health.allHaveLeaders()) {
-            return new Progress.Going(DRAIN, health.allHaveLeaders() ? undrained : List.of("the brokers"));
+            return new Working(
+                    Activity.DRAINING, health.allHaveLeaders() ? undrained : List.of(new Wait.PartitionLeaders()));
         }
         return open(plan, change, cut, List.of());
     }
 
     /** Says why more records of moved keys may still come, if they may. */
-    private Optional<String> unquiet(long asOf, boolean caughtUp, World.Health health, List<Flaw> flaws) {
+    private Optional<Wait> unquiet(long asOf, boolean caughtUp, World.Health health, List<Flaw> flaws) {
         if (!health.allHaveLeaders()) {
             troubled();
-            return Optional.of("the brokers");
+            return Optional.of(new Wait.PartitionLeaders());
         }
         // A partition that lacks replicas may refuse sends, with the same leader as before.
         if (health.giverEpochs() != epochs || (allInSync && !health.allInSync())) {
@@ -125,24 +128,22 @@ final class Draining {
             }
         }
         if (asOf < inFlightUntil) {
-            return Optional.of("sends that a broker fault may have held up, for --delivery-timeout");
+            return Optional.of(new Wait.SendsAfterFault());
         }
         if (!caughtUp) {
-            return Optional.of("the latest records to be read");
+            return Optional.of(new Wait.LatestRecords());
         }
-        return asOf - quietFrom >= timeouts.quiet()
-                ? Optional.empty()
-                : Optional.of("the moved keys' old partitions to be quiet");
+        return asOf - quietFrom >= timeouts.quiet() ? Optional.empty() : Optional.of(new Wait.GiversToBeQuiet());
     }
 
-    private List<String> undrained(
+    private List<Wait> undrained(
             Map<String, World.Group> groups, List<PartitionId> givers, Map<PartitionId, Long> cut) {
         Map<PartitionId, Long> stable = world.ends(givers, true);
-        List<String> waits = new ArrayList<>();
+        List<Wait> waits = new ArrayList<>();
         givers.stream()
                 .filter(partition -> requireNonNull(stable.get(partition)) < cut.getOrDefault(partition, 0L))
                 .findFirst()
-                .ifPresent(partition -> waits.add("a producer's open transaction in " + partition));
+                .ifPresent(partition -> waits.add(new Wait.OpenTransaction(partition)));
         if (!waits.isEmpty()) {
             return waits;
         }
@@ -159,8 +160,10 @@ final class Draining {
                 }
             }
             if (behind > 0) {
-                waits.add("group " + name + (group.hasMembers() ? "" : ", which has no members") + " (" + behind
-                        + " behind)");
+                waits.add(
+                        group.hasMembers()
+                                ? new Wait.GroupToDrain(name, behind)
+                                : new Wait.StoppedGroupToDrain(name, behind));
             }
         });
         return waits;
@@ -168,7 +171,7 @@ final class Draining {
 
     private static Optional<Flaw> lost(World.Health health) {
         if (!health.ongoing()) {
-            return Optional.of(Flaw.of(Flaw.Kind.GATE_RAN_OUT, ""));
+            return Optional.of(Flaw.of(Flaw.Kind.GATE_RAN_OUT));
         }
         return health.receiversWithoutGate().stream()
                 .findFirst()
@@ -185,6 +188,6 @@ final class Draining {
 
     private Progress open(TopicPlan plan, OpenChange change, Map<PartitionId, Long> cut, List<Flaw> flaws) {
         world.write(plan.next(change.cutAt(cut), flaws));
-        return Progress.Going.on("Opening the gate");
+        return Working.on(Activity.OPENING_GATE);
     }
 }

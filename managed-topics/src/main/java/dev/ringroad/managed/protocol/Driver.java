@@ -1,5 +1,9 @@
 package dev.ringroad.managed.protocol;
 
+import dev.ringroad.managed.outcome.Activity;
+import dev.ringroad.managed.outcome.Progress;
+import dev.ringroad.managed.outcome.Progress.Working;
+import dev.ringroad.managed.outcome.Wait;
 import dev.ringroad.managed.plan.Flaw;
 import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.HistoryRecord;
@@ -99,7 +103,7 @@ public final class Driver {
             return turn(plan, change);
         } catch (World.Unavailable e) {
             if (shutting != null) {
-                shutting.troubled(String.valueOf(e.getMessage()));
+                shutting.troubled(Flaw.of(Flaw.Kind.UNSTEADY, String.valueOf(e.getMessage())));
             }
             if (draining != null) {
                 draining.troubled();
@@ -113,7 +117,7 @@ public final class Driver {
         if (plan.topics().isEmpty() && change.step() != Step.OPENING) {
             Flaw deleted = Flaw.of(Flaw.Kind.TOPIC_DELETED, plan.members().firstKey());
             world.write(plan.next(mine.endedEarly(), List.of(deleted)));
-            return Progress.Going.on("Opening the gate");
+            return Working.on(Activity.OPENING_GATE);
         }
         if (aim == Aim.CANCEL && (change.step() == Step.ANNOUNCED || change.step() == Step.SWITCHED)) {
             return new Progress.Ousted();
@@ -123,12 +127,12 @@ public final class Driver {
         }
         if (aim != Aim.FINISH && change.step() != Step.OPENING) {
             Flaw.Kind kind = change.step() == Step.SHUTTING ? Flaw.Kind.CANCELLED : Flaw.Kind.RELEASED;
-            world.write(plan.next(mine.endedEarly(), List.of(Flaw.of(kind, ""))));
-            return Progress.Going.on("Opening the gate");
+            world.write(plan.next(mine.endedEarly(), List.of(Flaw.of(kind))));
+            return Working.on(Activity.OPENING_GATE);
         }
         if (!drove) {
             world.write(plan.next(mine, List.of()));
-            return Progress.Going.on("Taking the change over");
+            return Working.on(Activity.TAKING_OVER);
         }
         if (change.step() == Step.SHUTTING) {
             shutting = shutting != null ? shutting : new Shutting(world, timeouts, ids, change);
@@ -149,18 +153,16 @@ public final class Driver {
         long heard = heardAt != null ? heardAt : world.now();
         heardAt = heard;
         if (world.now() - heard < OpenChange.LEAD_MS + HEARING_MS) {
-            return Progress.Going.on(
-                    "Switching",
-                    "the producers, which switch " + OpenChange.LEAD_MS / 1_000 + " s after the announcement");
+            return Working.on(Activity.SWITCHING, new Wait.ProducersToSwitch(OpenChange.LEAD_MS / 1_000));
         }
         world.write(plan.next(mine.switchedAt(plan.timestamp() + OpenChange.LEAD_MS), List.of()));
-        return Progress.Going.on("Switching");
+        return Working.on(Activity.SWITCHING);
     }
 
     private Progress open(TopicPlan plan, OpenChange change) {
         if (judged) {
             close(plan, change);
-            return Progress.Going.on("Opening the gate");
+            return Working.on(Activity.OPENING_GATE);
         }
         change.gate().ids().forEach(world::open);
         if (plan.flaws().isEmpty()) {
@@ -170,7 +172,7 @@ public final class Driver {
                 world.write(plan.next(change, afterCut.flaws()));
             }
             if (!caughtUp || !afterCut.flaws().isEmpty()) {
-                return Progress.Going.on("Opening the gate");
+                return Working.on(Activity.OPENING_GATE);
             }
         }
         judged = true;

@@ -12,7 +12,7 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 /** What a {@link Driver} sees of the cluster, and does to it. Any call may throw {@link Unavailable}, having worked or not. */
-public interface World {
+public interface World extends AutoCloseable {
     /** A call failed, and may work later. */
     final class Unavailable extends RuntimeException {
         public Unavailable(String message) {
@@ -54,12 +54,14 @@ public interface World {
      * A consumer group, as far as it concerns the topics.
      *
      * @param assigned the partitions that its members have
+     * @param membersHidden whether this command could not see its members, and so takes it to have none
      * @param mayCommit whether this command is allowed to give it offsets
      */
     record Group(
             Map<PartitionId, Long> committed,
             Set<PartitionId> assigned,
             boolean rebalancing,
+            boolean membersHidden,
             boolean mayCommit,
             Client client) {
         public boolean reads(String topic) {
@@ -133,4 +135,11 @@ public interface World {
 
     /** Returns whether it is certain that no committed record lies between the offsets. */
     boolean isEmpty(PartitionId partition, long from, long to);
+
+    /** Lets compaction delete plans and history records that nobody needs any more. It never fails. */
+    void tidy(TopicPlan plan);
+
+    /** Leaves the gate as it is. */
+    @Override
+    void close();
 }

@@ -77,12 +77,19 @@ public final class HistoryRecords {
         Set<HistoryRecord> counting = new HashSet<>();
         plan.members().forEach((topic, member) -> counting.addAll(of(topic, member.id())));
         Set<PartitionId> partitions = counting.stream()
-                .flatMap(record -> Stream.concat(record.cut().keySet().stream(), record.starts().keySet().stream()))
-                .filter(partition -> plan.topics().contains(partition.topic()))
+                .flatMap(record -> Stream.concat(record.cut().keySet().stream(), record.starts().keySet().stream())
+                        .filter(partition -> stillExists(record, partition.topic(), plan)))
                 .collect(toSet());
         Map<PartitionId, Long> starts = logStarts.apply(partitions);
         own.values().removeIf(record -> counting.contains(record) && record.isNeeded(starts));
         return own.keySet();
+    }
+
+    private static boolean stillExists(HistoryRecord record, String topic, TopicPlan plan) {
+        TopicPlan.Member today = plan.members().get(topic);
+        return today != null
+                && !today.deleted()
+                && today.id().equals(member(record, topic).id());
     }
 
     private static TopicPlan.Member member(HistoryRecord record, String topic) {

@@ -57,8 +57,7 @@ class PlanLogIT {
 
     /** Returns the keys of all tombstones. */
     private List<String> tidy() {
-        log.sync();
-        log.tidy();
+        log.delete(log.sync().expiredPlans());
         return kafka.read(topic).stream()
                 .filter(record -> record.value() == null)
                 .map(record -> new String(record.key(), UTF_8))

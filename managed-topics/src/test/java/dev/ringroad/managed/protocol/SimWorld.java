@@ -173,6 +173,7 @@ final class SimWorld implements World {
                     Map.copyOf(group.committed),
                     Set.copyOf(group.positions.keySet()),
                     cluster.now < group.rebalancingUntil,
+                    false,
                     true,
                     Client.OTHER);
         })));
@@ -182,7 +183,8 @@ final class SimWorld implements World {
     public Map<String, Group> readers() {
         if (twists.contains(Simulation.Twist.ENDLESS_GROUPS)) {
             PartitionId any = cluster.partitions.keySet().iterator().next();
-            return Map.of("passing-" + cluster.now, new Group(Map.of(any, 0L), Set.of(), false, true, Client.OTHER));
+            return Map.of(
+                    "passing-" + cluster.now, new Group(Map.of(any, 0L), Set.of(), false, false, true, Client.OTHER));
         }
         return groups(twists.contains(Simulation.Twist.LEFT_OUT_UNSEEN) ? Simulation.WAITED_FOR : groups.keySet());
     }
@@ -191,6 +193,12 @@ final class SimWorld implements World {
     public boolean isEmpty(PartitionId partition, long from, long to) {
         return call(() -> log(partition).subList((int) from, (int) to).stream().allMatch(entry -> entry.txn().aborted));
     }
+
+    @Override
+    public void tidy(TopicPlan plan) {}
+
+    @Override
+    public void close() {}
 
     /** Starting a producer undoes a fence, as in Kafka, so only the plan can stop a command that was ousted before. */
     private boolean mayGiveOffsets(String gateId, BooleanSupplier stillDriving) {

@@ -7,6 +7,7 @@ import dev.ringroad.balance.Balancer;
 import dev.ringroad.balance.Limits;
 import dev.ringroad.balance.Load;
 import dev.ringroad.balance.PartitionSpread;
+import dev.ringroad.managed.outcome.Progress;
 import dev.ringroad.managed.plan.Flaw;
 import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.HistoryRecord;
@@ -75,8 +76,8 @@ final class Simulation {
             Twist.UNCOMMITTED_GROUP, Flaw.Kind.PASSED_GATE,
             Twist.UNMANAGED_PRODUCER, Flaw.Kind.STRAY_RECORD,
             Twist.UNAWARE_GROUP, Flaw.Kind.NOT_ASSIGNED,
-            Twist.SLOW_COMMAND, Flaw.Kind.TOO_MUCH_TRAFFIC,
-            Twist.ENDLESS_GROUPS, Flaw.Kind.UNSTEADY);
+            Twist.SLOW_COMMAND, Flaw.Kind.FELL_BEHIND,
+            Twist.ENDLESS_GROUPS, Flaw.Kind.NEVER_READY);
 
     private static final class Crash extends RuntimeException {
         Crash() {
@@ -258,7 +259,7 @@ final class Simulation {
                             .map(Flaw::kind)
                             .filter(kind -> kind != Flaw.Kind.CANCELLED)
                             .forEach(reported::add);
-                } else if (!(progress instanceof Progress.Going)) {
+                } else if (!(progress instanceof Progress.Working)) {
                     ousted += progress instanceof Progress.Ousted ? 1 : 0;
                     return;
                 }

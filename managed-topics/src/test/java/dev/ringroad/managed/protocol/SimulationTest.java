@@ -99,8 +99,8 @@ class SimulationTest {
         "STUCK_GROUP, GATE_RAN_OUT",
         "LOST_GATE, GATE_LOST",
         "RELEASE, RELEASED",
-        "ENDLESS_GROUPS, UNSTEADY",
-        "SLOW_COMMAND, TOO_MUCH_TRAFFIC",
+        "ENDLESS_GROUPS, NEVER_READY",
+        "SLOW_COMMAND, FELL_BEHIND",
         "UNAWARE_GROUP, NOT_ASSIGNED"
     })
     void outsideThemTheCommandSaysSo(Simulation.Twist twist, Flaw.Kind kind) {

@@ -95,7 +95,30 @@ class ArchitectureTest {
                 PURE,
                 "dev.ringroad.mapping",
                 "dev.ringroad.managed.plan",
+                "dev.ringroad.managed.outcome",
                 "dev.ringroad.managed.protocol");
+    }
+
+    @Test
+    void onlyOnePackageOfTheEngineTalksToKafka() {
+        noClasses()
+                .that()
+                .resideInAPackage("dev.ringroad.managed..")
+                .and()
+                .resideOutsideOfPackage("dev.ringroad.managed.kafka")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("org.apache.kafka.clients..")
+                .check(CODE);
+    }
+
+    @Test
+    void theEngineNamesNoCommandAndNoOption() throws IOException {
+        try (Stream<Path> files = Files.walk(ROOT.resolve("managed-topics/src/main/java"))) {
+            assertThat(files.filter(Files::isRegularFile))
+                    .isNotEmpty()
+                    .allSatisfy(file -> assertThat(file).content().doesNotContainPattern("--[a-z]|ringroad topics"));
+        }
     }
 
     @Test

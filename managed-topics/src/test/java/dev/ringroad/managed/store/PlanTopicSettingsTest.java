@@ -1,7 +1,8 @@
-package dev.ringroad.managed.kafka;
+package dev.ringroad.managed.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringroad.managed.outcome.WrongSetting;
 import java.util.HashMap;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -24,6 +25,6 @@ class PlanTopicSettingsTest {
     void aLimitOnSizeDeletesPlansThoughThereIsNoneOnAge() {
         asRedpandaReports.putAll(Map.of("cleanup.policy", "delete", "retention.ms", "-1", "retention.bytes", "1000"));
         assertThat(PlanTopicSettings.faults(asRedpandaReports))
-                .containsExactly("has cleanup.policy=delete, and needs cleanup.policy=compact");
+                .containsExactly(new WrongSetting("cleanup.policy", "delete", "compact"));
     }
 }

@@ -1,4 +1,4 @@
-package dev.ringroad.managed.kafka;
+package dev.ringroad.managed.store;
 
 import static org.apache.kafka.common.config.TopicConfig.CLEANUP_POLICY_COMPACT;
 import static org.apache.kafka.common.config.TopicConfig.CLEANUP_POLICY_CONFIG;
@@ -7,11 +7,15 @@ import static org.apache.kafka.common.config.TopicConfig.MESSAGE_TIMESTAMP_TYPE_
 import static org.apache.kafka.common.config.TopicConfig.RETENTION_BYTES_CONFIG;
 import static org.apache.kafka.common.config.TopicConfig.RETENTION_MS_CONFIG;
 
+import dev.ringroad.managed.outcome.Refusal;
+import dev.ringroad.managed.outcome.RefusedException;
+import dev.ringroad.managed.outcome.WrongSetting;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Stream;
+import java.util.function.Supplier;
 
 /**
  * What the plan topic must be like, and no more, since hosted services refuse or ignore many settings.
@@ -22,23 +26,23 @@ import java.util.stream.Stream;
  *   <li>The brokers must not compress the records, since not every client has every codec.
  * </ul>
  */
-final class PlanTopicSettings {
+public final class PlanTopicSettings {
     private static final String LOG_APPEND_TIME = "LogAppendTime";
 
-    static final Map<String, String> REQUIRED =
+    public static final Map<String, String> REQUIRED =
             Map.of(CLEANUP_POLICY_CONFIG, CLEANUP_POLICY_COMPACT, MESSAGE_TIMESTAMP_TYPE_CONFIG, LOG_APPEND_TIME);
 
     /** Only brokers that compress by default need to be told. */
-    static final Map<String, String> PREFERRED = Map.of(COMPRESSION_TYPE_CONFIG, "uncompressed");
+    public static final Map<String, String> PREFERRED = Map.of(COMPRESSION_TYPE_CONFIG, "uncompressed");
 
     /** Redpanda reports "uncompressed" as "none". "producer" will do, since the commands do not compress. */
     private static final Set<String> NOT_COMPRESSED = Set.of("uncompressed", "none", "producer");
 
     private PlanTopicSettings() {}
 
-    /** Returns a clause for each of a topic's settings that is unfit for plans. One that is not reported is not judged. */
-    static List<String> faults(Map<String, String> settings) {
-        List<String> faults = new ArrayList<>();
+    /** Returns each of a topic's settings that is unfit for plans. One that is not reported is not judged. */
+    public static List<WrongSetting> faults(Map<String, String> settings) {
+        List<WrongSetting> faults = new ArrayList<>();
         boolean keepsForEver = "-1".equals(settings.get(RETENTION_MS_CONFIG))
                 && "-1".equals(settings.getOrDefault(RETENTION_BYTES_CONFIG, "-1"));
         if (!keepsForEver && !isAbsentOr(settings, CLEANUP_POLICY_CONFIG, Set.of(CLEANUP_POLICY_COMPACT))) {
@@ -54,21 +58,38 @@ final class PlanTopicSettings {
     }
 
     /**
-     * Returns whether somebody meant the topic to be as it is. One that a broker created on demand has only the broker's
-     * defaults, even where those would do.
+     * Refuses an empty topic that was not made for plans. A header in one that a broker created on demand would tell
+     * producers that the lost plans never were. Such a topic has only the broker's defaults, even where those would do.
      *
-     * @param onTopic the settings that are set on the topic itself
+     * @param onTopic gives the settings that are set on the topic itself
      */
-    static boolean wereChosen(Map<String, String> onTopic) {
-        return Stream.of(CLEANUP_POLICY_CONFIG, MESSAGE_TIMESTAMP_TYPE_CONFIG, RETENTION_MS_CONFIG)
-                .anyMatch(onTopic::containsKey);
+    public static void requireMadeForPlans(
+            String topic, Map<String, String> settings, Supplier<Map<String, String>> onTopic) {
+        if (settings.isEmpty()) {
+            throw new RefusedException(new Refusal.PlanTopicSettingsHidden(topic));
+        }
+        if (!faults(settings).isEmpty()) {
+            throw new RefusedException(new Refusal.PlanTopicUnfit(topic, faults(settings)));
+        }
+        if (Collections.disjoint(
+                onTopic.get().keySet(),
+                Set.of(CLEANUP_POLICY_CONFIG, MESSAGE_TIMESTAMP_TYPE_CONFIG, RETENTION_MS_CONFIG))) {
+            throw new RefusedException(new Refusal.PlanTopicOnDefaults(topic));
+        }
+    }
+
+    /** Refuses a topic that has just been created, if the service accepted a setting and did not apply it. */
+    public static void requireApplied(String topic, Map<String, String> settings) {
+        if (!faults(settings).isEmpty()) {
+            throw new RefusedException(new Refusal.PlanTopicCreatedUnfit(topic, faults(settings)));
+        }
     }
 
     private static boolean isAbsentOr(Map<String, String> settings, String name, Set<String> fit) {
         return !settings.containsKey(name) || fit.contains(settings.get(name));
     }
 
-    private static String fault(Map<String, String> settings, String name, String needed) {
-        return "has " + name + "=" + settings.get(name) + ", and needs " + name + "=" + needed;
+    private static WrongSetting fault(Map<String, String> settings, String name, String needed) {
+        return new WrongSetting(name, settings.getOrDefault(name, ""), needed);
     }
 }

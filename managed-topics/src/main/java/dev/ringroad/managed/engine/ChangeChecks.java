@@ -1,0 +1,139 @@
+package dev.ringroad.managed.engine;
+
+import dev.ringroad.managed.outcome.Activity;
+import dev.ringroad.managed.outcome.Decision;
+import dev.ringroad.managed.outcome.Progress;
+import dev.ringroad.managed.outcome.Refusal;
+import dev.ringroad.managed.outcome.RefusedException;
+import dev.ringroad.managed.outcome.Wait;
+import dev.ringroad.managed.outcome.Warning;
+import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.KeyMovement;
+import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.Timeouts;
+import dev.ringroad.managed.plan.TopicPlan;
+import dev.ringroad.managed.protocol.World;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Looks at all that could stop a new change, and at what it would move. Partitions cannot be removed again, so none of
+ * this may first come to light after they were added. It changes nothing.
+ */
+final class ChangeChecks {
+    private final World world;
+    private final ClusterFacts facts;
+    private final TopicPlan plan;
+    private final KeyMovement movement;
+    private final ChangeOptions options;
+    private final Timeouts timeouts;
+    private final Decision.MovedKeys moved;
+    private final TrafficTrial traffic;
+    private final List<Refusal> refusals = new ArrayList<>();
+    private final List<Warning> warnings = new ArrayList<>();
+    private @Nullable KeepUpTrial keepingUp;
+
+    /** Makes the checks of the topics, which need no waiting. */
+    ChangeChecks(
+            World world,
+            PlanInspection inspection,
+            KeyMovement movement,
+            ChangeOptions options,
+            Timeouts timeouts,
+            @Nullable Instant since) {
+        this.world = world;
+        this.facts = inspection.facts();
+        this.plan = inspection.plan();
+        this.movement = movement;
+        this.options = options;
+        this.timeouts = timeouts;
+        Map<String, ClusterFacts.TopicFacts> topics = facts.topics(plan.topics());
+        RefusedException.throwIfAny(inspection.deletedTopic(topics).stream().toList());
+
+        if (!world.health(movement, Gate.unshut(Gate.Kind.VISIBLE)).allInSync()) {
+            refusals.add(new Refusal.ReplicasOutOfSync(plan.topics()));
+        }
+        checkTransactions();
+        topics.forEach(this::checkPermissions);
+        RecentRecords recent = inspection.recentRecords(topics, since, RecentRecords.THOROUGH);
+        recent.misplaced(List.of(plan.mapping()))
+                .ifPresent(misplaced -> refusals.add(new Refusal.MisplacedRecords(misplaced)));
+        topics.keySet().forEach(this::checkCleanupPolicy);
+        checkReceivers();
+        this.moved = recent.moved(movement);
+        this.traffic = new TrafficTrial(world, PartitionId.range(plan.topics(), 0, movement.width()));
+    }
+
+    /** Is called until it returns {@link Progress.Decided}. */
+    Progress advance() {
+        if (keepingUp == null) {
+            if (!traffic.advance(refusals::add)) {
+                return Progress.Working.on(Activity.CHECKING, new Wait.TrafficSample());
+            }
+            GroupChecks groups = new GroupChecks(facts, plan.topics(), movement, options);
+            refusals.addAll(groups.refusals());
+            warnings.addAll(groups.warnings());
+            keepingUp = new KeepUpTrial(
+                    world,
+                    facts,
+                    PartitionId.range(plan.topics(), 0, movement.width()),
+                    groups.waitedFor(),
+                    timeouts.gate(),
+                    options.patience());
+        }
+        // Watching takes time, which is not worth spending on what is refused anyway.
+        List<Wait> waits = refusals.isEmpty() ? keepingUp.advance() : List.of();
+        if (!waits.isEmpty()) {
+            return new Progress.Working(Activity.CHECKING, waits);
+        }
+        refusals.addAll(keepingUp.refusals());
+        return new Progress.Decided(
+                new Decision.Begin(movement.from(), movement.to(), moved, keepingUp.lags(), refusals, warnings));
+    }
+
+    private void checkTransactions() {
+        facts.tryTransactions(Execution.newId())
+                .ifPresent(denial -> refusals.add(
+                        denial.unsupported()
+                                ? new Refusal.NoDescribeTransactions()
+                                : refusalFor(denial, new Refusal.MayNotUseTransactions())));
+    }
+
+    private void checkPermissions(String topic, ClusterFacts.TopicFacts today) {
+        if (!facts.mayWrite(topic)) {
+            refusals.add(new Refusal.MayNotWrite(topic));
+        }
+        if (today.partitions() < movement.to().active) {
+            facts.tryGrowth(topic, movement.to().active)
+                    .ifPresent(denial -> refusals.add(refusalFor(denial, new Refusal.MayNotAddPartitions(topic))));
+        }
+    }
+
+    private static Refusal refusalFor(ClusterFacts.Denial denial, Refusal ifUnauthorized) {
+        return denial.unauthorized() ? ifUnauthorized : new Refusal.BrokerRefuses(denial.error());
+    }
+
+    private void checkCleanupPolicy(String topic) {
+        Optional<String> policy = facts.cleanupPolicy(topic);
+        if (policy.isEmpty() && !options.leaveState()) {
+            refusals.add(new Refusal.CleanupPolicyHidden(topic));
+        } else if (policy.orElse("").contains("compact") && !(options.leaveState() && options.visibleGate())) {
+            refusals.add(new Refusal.Compacted(topic));
+        }
+    }
+
+    private void checkReceivers() {
+        if (!options.visibleGate()) {
+            world.used(world.ends(movement.receivers(plan.topics()), false)).keySet().stream()
+                    .min(PartitionId::compareTo)
+                    .ifPresent(receiver -> refusals.add(new Refusal.ReceiverHasRecords(receiver)));
+        }
+        if (movement.to().active <= movement.from().active) {
+            warnings.add(new Warning.ReceiversWait());
+        }
+    }
+}

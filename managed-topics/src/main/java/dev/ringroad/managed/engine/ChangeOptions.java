@@ -1,0 +1,24 @@
+package dev.ringroad.managed.engine;
+
+import java.time.Duration;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How a change is to be made.
+ *
+ * @param visibleGate whether groups start at the gate's record, and not past it
+ * @param leaveState whether to go ahead though a compacted topic or a Streams application will be left wrong
+ * @param since the first time whose records count, or null for any or, in a balance, for the last hour
+ * @param patience how long a group may take to show that it keeps up, or null for the usual
+ */
+public record ChangeOptions(
+        GroupChoice groups,
+        boolean visibleGate,
+        boolean leaveState,
+        @Nullable Instant since,
+        @Nullable Duration patience,
+        GivenTimeouts timeouts) {
+    public static final ChangeOptions DEFAULTS =
+            new ChangeOptions(GroupChoice.ALL, false, false, null, null, GivenTimeouts.NONE);
+}

@@ -1,0 +1,126 @@
+package dev.ringroad.managed.engine;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.ringroad.managed.outcome.Activity;
+import dev.ringroad.managed.outcome.Progress;
+import dev.ringroad.managed.outcome.Refusal;
+import dev.ringroad.managed.outcome.RefusedException;
+import dev.ringroad.managed.outcome.Wait;
+import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.KeyMovement;
+import dev.ringroad.managed.plan.OpenChange;
+import dev.ringroad.managed.plan.Step;
+import dev.ringroad.managed.plan.Timeouts;
+import dev.ringroad.managed.plan.TopicPlan;
+import dev.ringroad.managed.protocol.Driver;
+import dev.ringroad.managed.protocol.World;
+import dev.ringroad.text.Failure;
+import java.util.Set;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** Turns a {@link Driver}, rides out faults that pass, and calls the change off after one that does not, if it still can. */
+final class Execution {
+    private static final long LONGEST_OUTAGE_MS = 300_000;
+
+    private final World world;
+    private final Timeouts timeouts;
+    private final TopicPlan plan;
+    private final String changeId;
+    private Driver driver;
+    private long lastAnswer;
+
+    /** The error for which the change is being called off. */
+    private @Nullable RuntimeException error;
+
+    private @Nullable Progress end;
+
+    Execution(
+            World world,
+            Timeouts timeouts,
+            TopicPlan plan,
+            String changeId,
+            Driver.Aim aim,
+            @Nullable Set<String> groups) {
+        this.world = world;
+        this.timeouts = timeouts;
+        this.plan = plan;
+        this.changeId = changeId;
+        this.driver = new Driver(world, timeouts, Execution::newId, changeId, aim, groups);
+        this.lastAnswer = world.now();
+    }
+
+    /** Gates' transactional ids are among these, so one prefixed ACL covers them. */
+    static String newId() {
+        return "ringroad-" + UUID.randomUUID();
+    }
+
+    void claim(KeyMovement movement, Set<String> groups, Gate.Kind kind) {
+        if (!driver.claim(plan, movement, groups, kind)) {
+            throw new RefusedException(new Refusal.PlanChangedMeanwhile(plan.topics()));
+        }
+    }
+
+    Progress advance() {
+        if (end != null) {
+            return end;
+        }
+        try {
+            Progress progress = driver.turn();
+            lastAnswer = world.now();
+            return error == null ? asItIs(progress) : whileCallingOff(progress, error);
+        } catch (World.Unavailable e) {
+            return world.now() - lastAnswer > LONGEST_OUTAGE_MS
+                    ? fail(new Failure(Failure.reason(e), e))
+                    : Progress.Working.on(Activity.RETRYING, new Wait.KafkaToAnswer(String.valueOf(e.getMessage())));
+        } catch (Failure | RefusedException e) {
+            return fail(e);
+        }
+    }
+
+    private Progress asItIs(Progress progress) {
+        if (progress instanceof Progress.Finished) {
+            world.tidy(plan);
+        }
+        return progress instanceof Progress.Finished || progress instanceof Progress.Ousted
+                ? endWith(progress)
+                : progress;
+    }
+
+    private Progress whileCallingOff(Progress progress, RuntimeException cause) {
+        // Another command may have taken the change past its switch meanwhile. Its verdict is left for a user to see.
+        if (progress instanceof Progress.Ousted
+                || (progress instanceof Progress.Verdict verdict && !verdict.calledOff())) {
+            return endWith(new Progress.Failed(cause, false));
+        }
+        return progress instanceof Progress.Finished
+                ? endWith(new Progress.Failed(cause, true))
+                : Progress.Working.on(Activity.CALLING_OFF);
+    }
+
+    /** An error that will not pass must not hold consumers behind the gate, while the change can still be called off. */
+    private Progress fail(RuntimeException cause) {
+        if (error != null || !canBeCalledOff()) {
+            return endWith(new Progress.Failed(requireNonNullElse(error, cause), false));
+        }
+        error = cause;
+        driver = new Driver(world, timeouts, Execution::newId, changeId, Driver.Aim.CANCEL, null);
+        lastAnswer = world.now();
+        return Progress.Working.on(Activity.CALLING_OFF);
+    }
+
+    private boolean canBeCalledOff() {
+        try {
+            OpenChange change = world.read().change();
+            return change != null && change.step() == Step.SHUTTING;
+        } catch (Failure | RefusedException | World.Unavailable e) {
+            return false;
+        }
+    }
+
+    private Progress endWith(Progress last) {
+        end = last;
+        return last;
+    }
+}

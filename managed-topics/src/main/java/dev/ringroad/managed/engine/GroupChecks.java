@@ -1,0 +1,118 @@
+package dev.ringroad.managed.engine;
+
+import dev.ringroad.cluster.RouterTopics;
+import dev.ringroad.managed.outcome.Refusal;
+import dev.ringroad.managed.outcome.Warning;
+import dev.ringroad.managed.plan.KeyMovement;
+import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.protocol.World;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
+
+/** Finds the consumer groups that a new change would wait for, and those for which it could not keep its promises. */
+final class GroupChecks {
+    private static final Pattern STREAMS_INTERNAL_TOPIC =
+            Pattern.compile(".+-(changelog|repartition)|.*-(?i:subscription-(registration|response))-(.*-)?topic");
+
+    private final ClusterFacts facts;
+    private final Set<String> topics;
+    private final List<PartitionId> receivers;
+    private final ChangeOptions options;
+    private final GroupSurvey survey;
+    private final SortedMap<String, World.Group> waitedFor;
+    private final SortedMap<String, World.Group> leftOut;
+
+    GroupChecks(ClusterFacts facts, Set<String> topics, KeyMovement movement, ChangeOptions options) {
+        this.facts = facts;
+        this.topics = topics;
+        this.receivers = movement.receivers(topics);
+        this.options = options;
+        this.survey = facts.groups(topics, options.groups().among(Set.of()));
+        this.waitedFor = new TreeMap<>(survey.reading());
+        waitedFor.keySet().retainAll(options.groups().among(survey.reading().keySet()));
+        this.leftOut = new TreeMap<>(survey.reading());
+        leftOut.keySet().removeAll(waitedFor.keySet());
+    }
+
+    SortedMap<String, World.Group> waitedFor() {
+        return waitedFor;
+    }
+
+    List<Refusal> refusals() {
+        List<Refusal> refusals = new ArrayList<>(options.groups().refuseStrangers(survey.reading(), topics));
+        survey.unreadable().stream()
+                .filter(options.groups()::includesUnseen)
+                .findFirst()
+                .ifPresent(name -> refusals.add(new Refusal.GroupOffsetsHidden(name)));
+        refusals.addAll(
+                each(waitedFor, group -> !group.mayCommit() && needsOffsets(group), Refusal.MayNotGiveOffsets::new));
+        if (!options.leaveState()) {
+            refusals.addAll(streamsState());
+        }
+        return refusals;
+    }
+
+    List<Warning> warnings() {
+        List<Warning> warnings = new ArrayList<>();
+        if (!facts.showsAllGroups()) {
+            warnings.add(new Warning.SomeGroupsHidden());
+        }
+        survey.unreadable().forEach(name -> warnings.add(new Warning.GroupHidden(name)));
+        warnings.addAll(each(leftOut, group -> true, Warning.GroupNotWaitedFor::new));
+        warnings.addAll(each(leftOut, group -> !group.mayCommit(), Warning.GroupReadOnly::new));
+        warnings.addAll(each(
+                leftOut, group -> group.mayCommit() && group.committed().isEmpty(), Warning.GroupNeverCommitted::new));
+        warnings.addAll(each(waitedFor, World.Group::membersHidden, Warning.GroupMembersHidden::new));
+        warnings.addAll(each(waitedFor, group -> !group.hasMembers(), Warning.GroupHasNoMembers::new));
+        return warnings;
+    }
+
+    private boolean needsOffsets(World.Group group) {
+        return !options.visibleGate()
+                || receivers.stream()
+                        .anyMatch(receiver -> group.reads(receiver.topic())
+                                && !group.committed().containsKey(receiver));
+    }
+
+    /** Refuses each Streams application that has internal topics, or whose topics this client would not be shown. */
+    private Collection<Refusal> streamsState() {
+        Map<String, Refusal> byGroup = new TreeMap<>();
+        Set<String> allTopics = survey.reading().isEmpty() ? Set.of() : facts.allTopicNames();
+        allTopics.stream()
+                .filter(STREAMS_INTERNAL_TOPIC.asMatchPredicate())
+                .forEach(topic -> survey.all().stream()
+                        .filter(group -> topic.startsWith(group + "-"))
+                        .max(Comparator.comparingInt(String::length))
+                        .filter(group ->
+                                survey.reading().containsKey(group) && !isRoutersStore(topic, group, allTopics))
+                        .ifPresent(group -> byGroup.putIfAbsent(group, new Refusal.StreamsState(group, topic))));
+        survey.reading().forEach((name, group) -> {
+            if (group.client() == World.Client.STREAMS && !facts.mayDescribe(name + "-any-changelog")) {
+                byGroup.putIfAbsent(name, new Refusal.StreamsStateHidden(name));
+            }
+        });
+        return byGroup.values();
+    }
+
+    /** A router's store is not partitioned by key, so it has nothing to move. */
+    private static boolean isRoutersStore(String topic, String group, Set<String> allTopics) {
+        return topic.equals(RouterTopics.heldChangelog(group)) && allTopics.contains(RouterTopics.ring(group));
+    }
+
+    private static <T> List<T> each(
+            Map<String, World.Group> groups, Predicate<World.Group> concerned, Function<String, T> finding) {
+        return groups.entrySet().stream()
+                .filter(group -> concerned.test(group.getValue()))
+                .map(group -> finding.apply(group.getKey()))
+                .toList();
+    }
+}

@@ -1,0 +1,88 @@
+package dev.ringroad.managed.engine;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.ringroad.managed.outcome.ChangeStatus;
+import dev.ringroad.managed.outcome.Refusal;
+import dev.ringroad.managed.outcome.Warning;
+import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.OpenChange;
+import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.TopicPlan;
+import dev.ringroad.managed.plan.UnknownParts;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Holds a plan against the cluster. */
+record PlanInspection(ClusterFacts facts, TopicPlan plan) {
+    /** Returns every partition of some topics. */
+    static List<PartitionId> partitions(Map<String, ClusterFacts.TopicFacts> topics) {
+        return topics.entrySet().stream()
+                .flatMap(topic -> PartitionId.range(
+                        List.of(topic.getKey()), 0, topic.getValue().partitions())
+                        .stream())
+                .toList();
+    }
+
+    Optional<Refusal> needsNewerRelease() {
+        UnknownParts unknown = plan.unknown();
+        List<String> lacking = Stream.concat(unknown.features().stream(), Stream.ofNullable(unknown.step()))
+                .toList();
+        return unknown.forbidWriting()
+                ? Optional.of(new Refusal.NeedsNewerRelease(plan.topics(), lacking))
+                : Optional.empty();
+    }
+
+    /** Finds one of the plan's topics that is not among those that exist, or has been made again. */
+    Optional<Refusal> deletedTopic(Map<String, ClusterFacts.TopicFacts> existing) {
+        return plan.members().entrySet().stream()
+                .filter(member -> !existing.containsKey(member.getKey())
+                        || !existing.get(member.getKey())
+                                .id()
+                                .equals(member.getValue().id()))
+                .findFirst()
+                .map(member -> new Refusal.TopicDeleted(member.getKey()));
+    }
+
+    /** Returns the latest records that should lie where the plan says. */
+    RecentRecords recentRecords(Map<String, ClusterFacts.TopicFacts> topics, @Nullable Instant since, Duration time) {
+        return facts.recentRecords(partitions(topics), time).from(plan.since()).since(since);
+    }
+
+    Optional<ChangeStatus> openChange() {
+        return Optional.ofNullable(plan.change())
+                .map(change -> new ChangeStatus(
+                        change.from().active,
+                        change.to().active,
+                        change.movement().isBalance(),
+                        requireNonNullElse(plan.unknown().step(), change.step().toString()),
+                        change.groups(),
+                        change.movement().receivers(),
+                        change.gate().ids().isEmpty()
+                                ? null
+                                : facts.timeLeft(change.gate().id())
+                                        .map(Duration::toMillis)
+                                        .orElse(null)));
+    }
+
+    /** Returns what a user must know who carries on a change that release 0.2 began. */
+    List<Warning> leftByReleaseTwo() {
+        OpenChange change = plan.change();
+        List<Warning> warnings = new ArrayList<>();
+        if (change != null
+                && change.gate().kind() == Gate.Kind.DELETED
+                && !change.gate().ids().isEmpty()) {
+            warnings.add(new Warning.GateRecordDeleted());
+        }
+        if (change != null && change.timeouts() == null) {
+            warnings.add(new Warning.TimeoutsNotStored());
+        }
+        return warnings;
+    }
+}

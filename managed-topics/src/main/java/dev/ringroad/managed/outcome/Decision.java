@@ -1,0 +1,47 @@
+package dev.ringroad.managed.outcome;
+
+import dev.ringroad.managed.plan.Flaw;
+import dev.ringroad.mapping.Mapping;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What the engine will do about a goal, if it is advanced further. */
+public sealed interface Decision {
+    /** Returns why it would not do so after all. */
+    List<Refusal> refusals();
+
+    /**
+     * It will make a new change.
+     *
+     * @param groups those that it will wait for
+     */
+    record Begin(
+            Mapping from,
+            Mapping to,
+            MovedKeys moved,
+            List<GroupLag> groups,
+            List<Refusal> refusals,
+            List<Warning> warnings)
+            implements Decision {}
+
+    /** It will take the open change over, and end it. */
+    record Resume(ChangeStatus change, List<Refusal> refusals, List<Warning> warnings) implements Decision {}
+
+    /**
+     * It will do nothing: the goal is met, a balance would gain nothing, or a balance finds a resize open.
+     *
+     * @param flaws what the open change has met, or else the last one
+     */
+    record Nothing(@Nullable ChangeStatus change, List<Flaw> flaws) implements Decision {
+        @Override
+        public List<Refusal> refusals() {
+            return List.of();
+        }
+    }
+
+    /** What would move, of the latest records that have a key. */
+    record MovedKeys(long records, long keys, long movedRecords, long movedKeys) {}
+
+    /** The lag is in offsets. */
+    record GroupLag(String group, boolean hasMembers, long lag) {}
+}

@@ -1,0 +1,123 @@
+package dev.ringroad.managed.outcome;
+
+import dev.ringroad.managed.plan.PartitionId;
+import java.time.Instant;
+import java.util.List;
+import java.util.Set;
+
+/** Why the engine will not do what it was asked to. The names of the components are those of the JSON. */
+public sealed interface Refusal extends Coded {
+    /** A refusal of what was asked, whatever state the cluster is in. */
+    sealed interface OfArguments extends Refusal {}
+
+    record TimeoutsTooShort() implements OfArguments {}
+
+    record GateTimeoutTooLong(long longestMs) implements OfArguments {}
+
+    record IsThePlanTopic(String topic) implements OfArguments {}
+
+    // The plan topic.
+
+    record NoPlanTopic(String planTopic) implements Refusal {}
+
+    record PlanTopicReplaced(String planTopic) implements Refusal {}
+
+    record PlanTopicHasNoHeader(String planTopic) implements Refusal {}
+
+    record PlanTopicTooNew(String planTopic, long version) implements Refusal {}
+
+    record PlanTopicSettingsHidden(String planTopic) implements Refusal {}
+
+    record PlanTopicOnDefaults(String planTopic) implements Refusal {}
+
+    record PlanTopicUnfit(String planTopic, List<WrongSetting> settings) implements Refusal {}
+
+    /** A service accepted a setting of the new topic, and did not apply it. */
+    record PlanTopicCreatedUnfit(String planTopic, List<WrongSetting> settings) implements Refusal {}
+
+    // The plan.
+
+    record NotManaged(String topic, String planTopic) implements Refusal {}
+
+    record NothingIsManaged(String topic, String planTopic) implements Refusal {}
+
+    record NotManagedTogether(Set<String> topics) implements Refusal {}
+
+    record PlanUnreadable(String topic, String planTopic, String error) implements Refusal {}
+
+    /** The features are those that this release lacks, and the step of the open change if it lacks that. */
+    record NeedsNewerRelease(Set<String> topics, List<String> features) implements Refusal {}
+
+    record TopicDeleted(String topic) implements Refusal {}
+
+    record PlanChangedMeanwhile(Set<String> topics) implements Refusal {}
+
+    record AnotherChangeOpen(Set<String> topics, ChangeStatus change) implements Refusal {}
+
+    record TooLateToCancel(Set<String> topics, ChangeStatus change) implements Refusal {}
+
+    // Managing a topic.
+
+    record NoRecordsSince(Instant since) implements Refusal {}
+
+    record WriterUnknown(int records, String writtenBy, int partitions) implements Refusal {}
+
+    record PlacementDoesNotMatch(FoundPlacement placement, Misplaced misplaced) implements Refusal {}
+
+    record PlacementsDiffer(List<FoundPlacement> placements) implements Refusal {}
+
+    record PartitionCountsDiffer(List<PartitionCount> counts) implements Refusal {}
+
+    record TooManyPartitions(int partitions, int most) implements Refusal {}
+
+    record JoinDuringChange(String topic) implements Refusal {}
+
+    // A new change: the topics.
+
+    record RingTooLarge(int partitions, String error) implements Refusal {}
+
+    record ReplicasOutOfSync(Set<String> topics) implements Refusal {}
+
+    record NoDescribeTransactions() implements Refusal {}
+
+    record MayNotUseTransactions() implements Refusal {}
+
+    record MayNotWrite(String topic) implements Refusal {}
+
+    record MayNotAddPartitions(String topic) implements Refusal {}
+
+    record BrokerRefuses(String error) implements Refusal {}
+
+    record MisplacedRecords(Misplaced misplaced) implements Refusal {}
+
+    record CleanupPolicyHidden(String topic) implements Refusal {}
+
+    record Compacted(String topic) implements Refusal {}
+
+    record ReceiverHasRecords(PartitionId partition) implements Refusal {}
+
+    record TooMuchTraffic(long writtenPerSecond, long readPerSecond) implements Refusal {}
+
+    // A new change: the consumer groups.
+
+    record GroupDoesNotRead(String group, Set<String> topics) implements Refusal {}
+
+    record GroupOffsetsHidden(String group) implements Refusal {}
+
+    record MayNotGiveOffsets(String group) implements Refusal {}
+
+    record StreamsState(String group, String topic) implements Refusal {}
+
+    record StreamsStateHidden(String group) implements Refusal {}
+
+    record GroupHasNoOffset(String group, PartitionId partition) implements Refusal {}
+
+    /** The lag is in offsets, and the partition is one of those where it has some. */
+    record GroupTooSlow(String group, long lag, PartitionId partition, long watchedSeconds) implements Refusal {}
+
+    /** As {@link GroupTooSlow}, for a group with no members. */
+    record GroupStopped(String group, long lag, PartitionId partition, long watchedSeconds) implements Refusal {}
+
+    /** One of several topics that do not have the same count. */
+    record PartitionCount(String topic, int partitions) {}
+}

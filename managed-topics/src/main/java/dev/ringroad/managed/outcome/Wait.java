@@ -1,0 +1,42 @@
+package dev.ringroad.managed.outcome;
+
+import dev.ringroad.managed.plan.PartitionId;
+
+/** What a change is waiting for. The names of the components are those of the JSON. */
+public sealed interface Wait extends Coded {
+    /** A balance is reading the records that show the load. */
+    record LoadSample(double fractionDone) implements Wait {}
+
+    /** The engine is trying out whether it can read records as fast as they come. */
+    record TrafficSample() implements Wait {}
+
+    record GroupToKeepUp(String group) implements Wait {}
+
+    record ReplicasInSync() implements Wait {}
+
+    record LatestRecords() implements Wait {}
+
+    record GroupAssignment(String group) implements Wait {}
+
+    record GroupOffsets(String group) implements Wait {}
+
+    record ClusterToSettle() implements Wait {}
+
+    record ProducersToSwitch(int noticeSeconds) implements Wait {}
+
+    record PartitionLeaders() implements Wait {}
+
+    record SendsAfterFault() implements Wait {}
+
+    record GiversToBeQuiet() implements Wait {}
+
+    record OpenTransaction(PartitionId partition) implements Wait {}
+
+    /** The lag is in offsets before the cut. */
+    record GroupToDrain(String group, long lag) implements Wait {}
+
+    /** As {@link GroupToDrain}, for a group with no members. */
+    record StoppedGroupToDrain(String group, long lag) implements Wait {}
+
+    record KafkaToAnswer(String error) implements Wait {}
+}
