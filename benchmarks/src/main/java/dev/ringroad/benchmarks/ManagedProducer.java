@@ -129,11 +129,11 @@ public final class ManagedProducer {
     }
 
     /** Returns that of a topic that was adopted at 12 partitions and has grown. Its slot overrides take a quarter of all slots. */
-    static Mapping mapping(int partitions, int overrides) {
-        int each = (overrides + partitions - 1) / partitions;
+    static Mapping mapping(int partitions, int overrideCount) {
+        int each = (overrideCount + partitions - 1) / partitions;
         Random random = new Random(1);
         List<SlotOverride> overrides = new ArrayList<>();
-        for (int i = 0; i < overrides; i++) {
+        for (int i = 0; i < overrideCount; i++) {
             int stride = Ring.SLOTS / each;
             int first = i % each * stride + random.nextInt(stride / 2);
             overrides.add(new SlotOverride(i / each, first, first + stride / 4, random.nextInt(partitions)));
