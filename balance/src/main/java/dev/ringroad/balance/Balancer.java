@@ -49,7 +49,7 @@ public final class Balancer {
     /** The load of each giver's cells that are too heavy to move in this round. */
     private final double[] immovableLoad;
 
-    private final List<Move> moves = new ArrayList<>();
+    private final List<CellMove> moves = new ArrayList<>();
     private final double targetRatio;
     private double budget;
 
@@ -83,11 +83,11 @@ public final class Balancer {
     }
 
     /** Returns moves to be made in their order. Any first few of them keep the promises above too. */
-    public static List<Move> plan(Shares shares, Limits limits) {
+    public static List<CellMove> plan(Shares shares, Limits limits) {
         return shares.load.total() == 0 ? List.of() : new Balancer(shares, limits).run();
     }
 
-    private List<Move> run() {
+    private List<CellMove> run() {
         if (receivers.length == 0) {
             return List.of();
         }
@@ -231,7 +231,7 @@ public final class Balancer {
 
     private void move(List<Integer> cells, int receiver, long load) {
         int giver = shares.ownerOf[cells.get(0)];
-        moves.add(new Move(
+        moves.add(new CellMove(
                 shares.load.cells[cells.get(0)],
                 shares.load.cells[cells.get(cells.size() - 1)],
                 giver,

@@ -14,7 +14,13 @@ import java.util.Locale;
  * @param load each owner's, in the records that it was made from
  */
 public record Forecast(
-        Outcome outcome, String reason, Measure by, Gain planned, Gain later, List<Owner> load, List<HotKey> hotKeys) {
+        Outcome outcome,
+        String reason,
+        Measure by,
+        PeakReduction planned,
+        PeakReduction later,
+        List<Owner> load,
+        List<HotKey> hotKeys) {
     /** Only the first changes anything. */
     public enum Outcome {
         MOVES,

@@ -53,22 +53,22 @@ public final class PartitionSpread implements Spread<Mapping> {
     }
 
     @Override
-    public PartitionSpread after(List<Move> moves, Load measured) {
+    public PartitionSpread after(List<CellMove> moves, Load measured) {
         SlotOverrideEditor overrides = new SlotOverrideEditor(mapping.overrides);
         if (overrides.size() > MOST_EXCEPTIONS / 2) {
             dropIdle(overrides, moves, measured);
         }
         Map<Integer, BitSet> movedSlots = new HashMap<>();
-        for (Move move : moves) {
+        for (CellMove move : moves) {
             BitSet moved = movedSlots.computeIfAbsent(CellId.partition(move.firstCell()), unused -> new BitSet());
-            List<Move> pieces = pieces(move, moved);
+            List<CellMove> pieces = pieces(move, moved);
             // Among the keys of an unused partition a range can be in hundreds of pieces, most of them empty.
             pieces.removeIf(piece -> measured.isEmpty(piece.firstCell(), piece.lastCell()));
             // A piece adds one slot override, and can split another in two.
             if (overrides.size() + 2 * pieces.size() > MOST_EXCEPTIONS) {
                 break;
             }
-            for (Move piece : pieces) {
+            for (CellMove piece : pieces) {
                 moved.set(CellId.slot(piece.firstCell()), CellId.slot(piece.lastCell()) + 1);
                 if (piece.to() == CellId.partition(piece.firstCell())) {
                     overrides.clear(piece.firstCell(), piece.lastCell());
@@ -81,13 +81,13 @@ public final class PartitionSpread implements Spread<Mapping> {
     }
 
     /** Returns the stretches of a move's range that its giver still has. */
-    private List<Move> pieces(Move move, BitSet moved) {
-        List<Move> pieces = new ArrayList<>();
+    private List<CellMove> pieces(CellMove move, BitSet moved) {
+        List<CellMove> pieces = new ArrayList<>();
         int first = move.firstCell();
         for (int cell = first; cell <= move.lastCell() + 1; cell++) {
             if (cell > move.lastCell() || placer.partitionOf(cell) != move.from() || moved.get(CellId.slot(cell))) {
                 if (first < cell) {
-                    pieces.add(new Move(first, cell - 1, move.from(), move.to(), 0));
+                    pieces.add(new CellMove(first, cell - 1, move.from(), move.to(), 0));
                 }
                 first = cell + 1;
             }
@@ -96,7 +96,7 @@ public final class PartitionSpread implements Spread<Mapping> {
     }
 
     /** Dropping a slot override sends its keys home. That is a move too, so it must not make a partition both give and receive. */
-    private void dropIdle(SlotOverrideEditor overrides, List<Move> moves, Load measured) {
+    private void dropIdle(SlotOverrideEditor overrides, List<CellMove> moves, Load measured) {
         BitSet givers = new BitSet();
         BitSet receivers = new BitSet();
         moves.forEach(move -> {

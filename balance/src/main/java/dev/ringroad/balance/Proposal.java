@@ -26,7 +26,7 @@ public final class Proposal<T> {
     private final Sample.Period earlier;
     private final Sample.Period later;
     private final Shares before;
-    private final List<Move> moves;
+    private final List<CellMove> moves;
     private final Spread<T> moved;
     private final Outcome outcome;
 
@@ -60,8 +60,8 @@ public final class Proposal<T> {
                 outcome,
                 reason(after),
                 sample.measure,
-                Gain.of(earlier.records(), before, after),
-                Gain.of(later.records(), spread.shares(later.load()), next.shares(later.load())),
+                PeakReduction.of(earlier.records(), before, after),
+                PeakReduction.of(later.records(), spread.shares(later.load()), next.shares(later.load())),
                 load,
                 outcome == Outcome.TOO_FEW_RECORDS ? List.of() : hotKeys());
     }

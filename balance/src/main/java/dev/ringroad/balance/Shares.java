@@ -105,9 +105,9 @@ public final class Shares {
     }
 
     /** Returns this load under the owners that some moves leave. */
-    public Shares after(List<Move> moves) {
+    public Shares after(List<CellMove> moves) {
         int[] next = ownerOf.clone();
-        for (Move move : moves) {
+        for (CellMove move : moves) {
             for (int i = load.indexFrom(move.firstCell()); i < next.length && load.cells[i] <= move.lastCell(); i++) {
                 next[i] = next[i] == move.from() ? move.to() : next[i];
             }

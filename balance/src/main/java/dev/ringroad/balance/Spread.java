@@ -21,5 +21,5 @@ public interface Spread<T> {
     Shares shares(Load load);
 
     /** Makes as many of the moves, from the first, as can be stored. Cells in which nothing was measured may move too. */
-    Spread<T> after(List<Move> moves, Load measured);
+    Spread<T> after(List<CellMove> moves, Load measured);
 }

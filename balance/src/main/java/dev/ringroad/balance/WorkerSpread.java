@@ -35,9 +35,9 @@ public record WorkerSpread(Ring value, boolean tags) implements Spread<Ring> {
     }
 
     @Override
-    public WorkerSpread after(List<Move> moves, Load measured) {
+    public WorkerSpread after(List<CellMove> moves, Load measured) {
         int[] owners = IntStream.range(0, Ring.SLOTS).map(this::owner).toArray();
-        for (Move move : moves) {
+        for (CellMove move : moves) {
             for (int slot = move.firstCell(); slot <= move.lastCell(); slot++) {
                 owners[slot] = owners[slot] == move.from() ? move.to() : owners[slot];
             }

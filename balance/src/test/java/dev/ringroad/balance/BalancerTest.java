@@ -26,7 +26,7 @@ class BalancerTest {
             Limits limits = new Limits(random.nextInt(20) / 100.0, (1 + random.nextInt(60)) / 100.0);
             Shares shares = skewed(weights, 1 + random.nextInt(2_000), 1.4 * random.nextDouble());
             for (int round = 0; ; round++) {
-                List<Move> moves = Balancer.plan(shares, limits);
+                List<CellMove> moves = Balancer.plan(shares, limits);
                 assertThat(moves.isEmpty() || shares.peak() > 1 + limits.tolerance())
                         .as("trial %d moves only over the tolerance", trial)
                         .isTrue();
@@ -38,11 +38,11 @@ class BalancerTest {
                 assertThat(round).as("rounds of trial %d", trial).isLessThan(200);
                 assertThat(after.peak()).as("trial %d", trial).isLessThanOrEqualTo(shares.peak() + 1e-9);
                 assertThat(shares.movedTo(after)).as("trial %d", trial).isLessThanOrEqualTo(limits.budget() + 1e-9);
-                assertThat(moves.stream().mapToLong(Move::load).sum())
+                assertThat(moves.stream().mapToLong(CellMove::load).sum())
                         .isEqualTo(Math.round(shares.movedTo(after) * shares.load.total()));
-                assertThat(moves.stream().map(Move::from))
+                assertThat(moves.stream().map(CellMove::from))
                         .doesNotContainAnyElementsOf(
-                                moves.stream().map(Move::to).toList());
+                                moves.stream().map(CellMove::to).toList());
                 shares = after;
             }
         }
@@ -83,7 +83,7 @@ class BalancerTest {
         IntStream.range(0, 4_000)
                 .forEach(cell -> load.add(cell, List.of(20, 12, 4, 4).get(cell % 4)));
         Shares shares = new Shares(load.build(0), even(4), cell -> cell % 4);
-        List<Move> moves = Balancer.plan(shares, new Limits(0.05, 0.1));
+        List<CellMove> moves = Balancer.plan(shares, new Limits(0.05, 0.1));
         assertThat(moves).hasSizeLessThan(4).allMatch(move -> move.from() == 0);
         assertThat(shares.after(moves).peak()).isCloseTo(1.6, within(0.01));
     }
@@ -98,8 +98,8 @@ class BalancerTest {
                 .filter(cell -> cell % 10 >= 3)
                 .forEach(cell -> load.add(cell, cell % 10 == 3 ? light : 78));
         Shares shares = new Shares(load.build(0), even(10), cell -> cell % 10);
-        List<Move> moves = Balancer.plan(shares, new Limits(0.05, budget));
-        assertThat(moves).extracting(Move::from).containsOnly(3);
+        List<CellMove> moves = Balancer.plan(shares, new Limits(0.05, budget));
+        assertThat(moves).extracting(CellMove::from).containsOnly(3);
         assertThat(shares.after(moves).carried[3] / shares.fairShare[3]).isLessThanOrEqualTo(1.05);
     }
 

@@ -48,28 +48,30 @@ class SpreadTest {
         Load load = everyCell(100);
         PartitionSpread plain = new PartitionSpread(new Mapping(Rule.adopted(ModuloHash.MURMUR2, 4), 4));
         PartitionSpread moved = plain.after(
-                List.of(new Move(10, 19, 0, 1, 0), new Move(5, 29, 0, 1, 0), new Move(0, 40, 0, 2, 0)), load);
+                List.of(new CellMove(10, 19, 0, 1, 0), new CellMove(5, 29, 0, 1, 0), new CellMove(0, 40, 0, 2, 0)),
+                load);
         assertThat(moved.value().overrides).hasToString("[0:0-4:2, 0:5-29:1, 0:30-40:2]");
-        assertThat(moved.after(List.of(new Move(0, 99, 1, 0, 0), new Move(0, 99, 2, 0, 0)), load)
+        assertThat(moved.after(List.of(new CellMove(0, 99, 1, 0, 0), new CellMove(0, 99, 2, 0, 0)), load)
                         .value())
                 .isEqualTo(plain.value());
     }
 
     @Test
     void slotOverridesStopAtTheLimitAndIdleOnesMakeRoom() {
-        List<Move> moves = IntStream.range(0, 6_000)
-                .mapToObj(i -> new Move(2 * i, 2 * i, 0, 1, 1))
+        List<CellMove> moves = IntStream.range(0, 6_000)
+                .mapToObj(i -> new CellMove(2 * i, 2 * i, 0, 1, 1))
                 .toList();
 
         PartitionSpread full = new PartitionSpread(new Mapping(Rule.adopted(ModuloHash.MURMUR2, 4), 4))
                 .after(moves, everyCell(12_000));
         assertThat(full.value().overrides).hasSizeBetween(4_990, PartitionSpread.MOST_EXCEPTIONS);
 
-        assertThat(full.after(List.of(new Move(1, 1, 0, 3, 1)), everyCell(200)).value())
+        assertThat(full.after(List.of(new CellMove(1, 1, 0, 3, 1)), everyCell(200))
+                        .value())
                 .as("partition 0 gives, so nothing can come home to it")
                 .isEqualTo(full.value());
         assertThat(full.after(
-                                List.of(new Move(CellId.of(2, 0), CellId.of(2, 0), 2, 3, 1)),
+                                List.of(new CellMove(CellId.of(2, 0), CellId.of(2, 0), 2, 3, 1)),
                                 new Load.Builder()
                                         .add(0, 1)
                                         .add(CellId.of(2, 0), 1)
@@ -97,7 +99,7 @@ class SpreadTest {
                         builder.add(spread.cell(("key-" + random.nextInt(3_000)).getBytes(UTF_8)), 10 + 2_000 / rank));
         Load load = builder.build(0);
         Shares before = spread.shares(load);
-        List<Move> moves = Balancer.plan(before, new Limits(0.01, 0.5));
+        List<CellMove> moves = Balancer.plan(before, new Limits(0.01, 0.5));
         Spread<T> after = spread.after(moves, load);
         assertThat(after.shares(load).ownerOf).isEqualTo(before.after(moves).ownerOf);
 

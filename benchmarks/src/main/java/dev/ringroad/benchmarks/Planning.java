@@ -2,10 +2,10 @@ package dev.ringroad.benchmarks;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.ringroad.balance.Gain;
 import dev.ringroad.balance.Limits;
 import dev.ringroad.balance.Measure;
 import dev.ringroad.balance.PartitionSpread;
+import dev.ringroad.balance.PeakReduction;
 import dev.ringroad.balance.Proposal;
 import dev.ringroad.balance.Sample;
 import dev.ringroad.mapping.Mapping;
@@ -43,7 +43,7 @@ final class Planning {
                 }
                 long sampled = System.nanoTime();
                 Proposal<Mapping> proposal = new Proposal<>(spread, sample, new Limits(0.05, 0.25));
-                Gain gain = proposal.forecast().planned();
+                PeakReduction gain = proposal.forecast().planned();
                 sampling.add((sampled - start) / 1e6);
                 planning.add((System.nanoTime() - sampled) / 1e6);
                 if (round == ROUNDS) {

@@ -6,7 +6,7 @@ import com.fasterxml.jackson.core.type.TypeReference;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.SerializationFeature;
 import dev.ringroad.balance.Forecast;
-import dev.ringroad.balance.Gain;
+import dev.ringroad.balance.PeakReduction;
 import dev.ringroad.text.Figures;
 import dev.ringroad.text.Printable;
 import java.io.PrintWriter;
@@ -71,7 +71,7 @@ public final class ForecastReport {
         }
     }
 
-    private static void addGain(Columns table, String name, Gain gain) {
+    private static void addGain(Columns table, String name, PeakReduction gain) {
         table.add(
                 name,
                 Figures.count(gain.records()),

@@ -1,10 +1,10 @@
 package dev.ringroad.replay.analysis;
 
 import dev.ringroad.balance.Balancer;
+import dev.ringroad.balance.CellMove;
 import dev.ringroad.balance.Limits;
 import dev.ringroad.balance.Load;
 import dev.ringroad.balance.Measure;
-import dev.ringroad.balance.Move;
 import dev.ringroad.balance.Shares;
 import dev.ringroad.balance.Spread;
 import dev.ringroad.traffic.count.KeyStats;
@@ -49,7 +49,7 @@ public record BalanceEstimate(
         Shares after = before;
         int rounds = 0;
         for (; rounds < MOST_ROUNDS; rounds++) {
-            List<Move> moves = Balancer.plan(after, Limits.USUAL);
+            List<CellMove> moves = Balancer.plan(after, Limits.USUAL);
             Spread<?> next = spread.after(moves, load);
             Shares shares = moves.isEmpty() ? after : next.shares(load);
             if (after.movedTo(shares) == 0) {

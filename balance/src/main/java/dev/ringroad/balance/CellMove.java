@@ -5,4 +5,4 @@ package dev.ringroad.balance;
  *
  * @param load what was measured in them
  */
-public record Move(int firstCell, int lastCell, int from, int to, long load) {}
+public record CellMove(int firstCell, int lastCell, int from, int to, long load) {}
