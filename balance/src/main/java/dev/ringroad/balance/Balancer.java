@@ -103,17 +103,27 @@ public final class Balancer {
 
     /** No budget is set aside for these cells, or a giver that is full of them would starve the others. */
     private void keepWhatCannotMove(int giver, List<Integer> cells) {
-        double ratio = ratio(giver);
-        double room = 0;
-        for (int i = 0; i < receivers.length && room <= shares.heaviest[giver]; i++) {
-            room = Math.max(room, ratio * fairShare[receivers[i]] - carried[receivers[i]]);
-        }
         for (int cell : cells) {
-            if (amounts[cell] > budget || amounts[cell] >= room) {
+            if (!canMoveToAnyReceiver(cell)) {
                 states[cell] = CellState.KEPT;
                 immovableLoad[giver] += amounts[cell];
             }
         }
+    }
+
+    private boolean canMoveToAnyReceiver(int cell) {
+        for (int receiver : receivers) {
+            if (canMove(cell, receiver)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** A cell can move if it fits the budget, and leaves the receiver less full than its giver is now. */
+    private boolean canMove(int cell, int receiver) {
+        return amounts[cell] <= budget
+                && (carried[receiver] + amounts[cell]) / fairShare[receiver] < ratio(shares.ownerOf[cell]);
     }
 
     /** Returns the lowest ratio, from 1 up, to which the givers can all come by moving so much. */
@@ -173,10 +183,8 @@ public final class Balancer {
 
     /** A receiver that this takes over the tolerance sheds its own cells in the next round. */
     private boolean moveAlone(int cell) {
-        int giver = shares.ownerOf[cell];
         int receiver = bestReceiverFor((double) amounts[cell]);
-        boolean helps =
-                amounts[cell] <= budget && (carried[receiver] + amounts[cell]) / fairShare[receiver] < ratio(giver);
+        boolean helps = canMove(cell, receiver);
         if (helps) {
             move(List.of(cell), receiver, amounts[cell]);
         } else {
