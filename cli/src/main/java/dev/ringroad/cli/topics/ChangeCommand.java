@@ -20,8 +20,10 @@ import dev.ringroad.text.Figures;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -43,6 +45,12 @@ abstract class ChangeCommand extends TopicsSubcommand {
             paramLabel = "GROUP",
             description = "Wait for this group, and not for all that read the topic.")
     private @Nullable Set<String> groups;
+
+    @Option(
+            names = "--skip-group",
+            paramLabel = "GROUP",
+            description = "Do not wait for this group. It may get moved keys out of order.")
+    private Set<String> skippedGroups = new TreeSet<>();
 
     @Option(
             names = "--visible-gate",
@@ -117,8 +125,11 @@ abstract class ChangeCommand extends TopicsSubcommand {
 
     @Override
     final int run(ManagedTopics managed) {
+        if (groups != null && !Collections.disjoint(groups, skippedGroups)) {
+            throw usage("--group and --skip-group name the same group; leave one of them out");
+        }
         ChangeOptions options = new ChangeOptions(
-                new GroupChoice(groups),
+                new GroupChoice(groups, skippedGroups),
                 visibleGate,
                 leaveState,
                 since(),

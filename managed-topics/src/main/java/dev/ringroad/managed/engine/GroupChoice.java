@@ -12,18 +12,21 @@ import org.jspecify.annotations.Nullable;
  * Which consumer groups a change waits for.
  *
  * @param named the only ones to wait for, or null for all that read the topics
+ * @param skipped those not to wait for. One that does not exist is no mistake, since it may have been deleted since.
  */
-public record GroupChoice(@Nullable Set<String> named) {
-    public static final GroupChoice ALL = new GroupChoice(null);
+public record GroupChoice(@Nullable Set<String> named, Set<String> skipped) {
+    public static final GroupChoice ALL = new GroupChoice(null, Set.of());
 
     /** Returns those to wait for, given those that would be if the user had not chosen. */
     Set<String> among(Set<String> usual) {
-        return new TreeSet<>(named == null ? usual : named);
+        Set<String> chosen = new TreeSet<>(named == null ? usual : named);
+        chosen.removeAll(skipped);
+        return chosen;
     }
 
     /** Returns whether a group that may or may not read the topics would be waited for if it did. */
     boolean includesUnseen(String group) {
-        return named == null;
+        return named == null && !skipped.contains(group);
     }
 
     /** Refuses the named groups that have nothing to do with the topics, since they would count as drained. */

@@ -22,6 +22,8 @@ public sealed interface Warning extends Coded {
 
     record GroupNoLongerWaitedFor(String group) implements Warning {}
 
+    record SkippedGroupUnknown(String group) implements Warning {}
+
     record GroupMembersHidden(String group) implements Warning {}
 
     // Each of these four means that a group gets no offsets in the receivers.

@@ -220,8 +220,8 @@ class RefusalTest {
     }
 
     private static Stream<Case> ofTheGroups() {
-        ChangeOptions forTypo =
-                new ChangeOptions(new GroupChoice(Set.of("typo")), false, false, null, null, GivenTimeouts.NONE);
+        ChangeOptions forTypo = new ChangeOptions(
+                new GroupChoice(Set.of("typo"), Set.of()), false, false, null, null, GivenTimeouts.NONE);
         return Stream.of(
                 new Case(
                         new Refusal.GroupDoesNotRead("typo", ORDERS),

@@ -69,6 +69,32 @@ class TopicChangeTest {
     }
 
     @Test
+    void aSkippedGroupIsNeitherWaitedForNorARefusal() {
+        cluster.withPlans(ExamplePlans.settled()).ends.put(FIRST, 10L);
+        cluster.groups.put(
+                "abandoned", new World.Group(Map.of(FIRST, 0L), Set.of(), false, false, true, World.Client.OTHER));
+        cluster.groups.put(
+                "billing", new World.Group(Map.of(FIRST, 10L), Set.of(FIRST), false, false, true, World.Client.OTHER));
+        cluster.unreadableGroups.add("secret");
+
+        Decision.Begin begin = (Decision.Begin) decideSkipping("abandoned", "secret", "typo");
+        assertThat(begin.refusals()).isEmpty();
+        assertThat(begin.groups()).map(Decision.GroupLag::group).containsExactly("billing");
+        assertThat(begin.warnings())
+                .containsExactlyInAnyOrder(
+                        new Warning.GroupNotWaitedFor("abandoned"),
+                        new Warning.GroupHidden("secret"),
+                        new Warning.SkippedGroupUnknown("typo"));
+    }
+
+    @Test
+    void aGroupCanBeSkippedInAnOpenChange() {
+        cluster.withPlans(ExamplePlans.at(Step.SWITCHED));
+        assertThat(((Decision.Resume) decideSkipping("billing")).warnings())
+                .containsExactly(new Warning.GroupNoLongerWaitedFor("billing"));
+    }
+
+    @Test
     void aBalanceCanBeStoppedWhileItMeasures() {
         CountDownLatch ended = new CountDownLatch(1);
         cluster.withPlans(ExamplePlans.settled()).traffic = new Source() {
@@ -145,6 +171,12 @@ class TopicChangeTest {
         assertThat(status.change().step()).isEqualTo("copying");
         assertThat(status.refusals())
                 .containsExactly(new Refusal.NeedsNewerRelease(Set.of("orders"), List.of("copying")));
+    }
+
+    private Decision decideSkipping(String... groups) {
+        ChangeOptions options =
+                new ChangeOptions(new GroupChoice(null, Set.of(groups)), false, false, null, null, GivenTimeouts.NONE);
+        return cluster.decide(cluster.change(new Goal.Partitions(3), options));
     }
 
     private Decision decide(Goal goal) {

@@ -1,0 +1,51 @@
+package dev.ringroad.system.topics;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.testkit.ChildProcess;
+import dev.ringroad.testkit.Kafka;
+import java.io.IOException;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.common.TopicPartition;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
+
+/** What a script can learn from the {@code topics} commands without reading a sentence. */
+class ScriptingIT {
+    private final Kafka kafka = Kafka.shared();
+
+    @AutoClose
+    private final TopicFixture fixture = new TopicFixture(kafka, 4);
+
+    @Test
+    @Execution(ExecutionMode.CONCURRENT)
+    void anAbandonedGroupIsRefusedByCodeAndCanBeSkipped() throws IOException {
+        fixture.manage().write(fixture.topic, fixture.managed(Map.of()), 100);
+        String abandoned = Kafka.unique("old report");
+        kafka.commit(abandoned, Map.of(new TopicPartition(fixture.topic, 0), new OffsetAndMetadata(0)));
+
+        ChildProcess.Result refused = fixture.resize(5, "--patience", "1s", "--json");
+        assertThat(refused.status()).isOne();
+        JsonNode refusal = new ObjectMapper().readTree(refused.out()).at("/findings/0");
+        assertThat(Stream.of("kind", "code", "group", "lag")
+                        .map(field -> refusal.get(field).asText()))
+                .containsExactly("refusal", "GROUP_STOPPED", abandoned, "100");
+        assertThat(fixture.resize(5, "--group", abandoned, "--skip-group", abandoned)
+                        .status())
+                .isEqualTo(2);
+
+        JsonNode done = fixture.json("resize", "--to-partitions", 5, "--skip-group", abandoned, "--execute");
+        assertThat(done.get("findings").findValuesAsText("code")).containsExactly("GROUP_NOT_WAITED_FOR");
+        assertThat(done.get("progress").findValuesAsText("activity"))
+                .containsSubsequence("SHUTTING_GATE", "SWITCHING", "OPENING_GATE");
+        assertThat(done.get("progress").findValuesAsText("code")).contains("PRODUCERS_TO_SWITCH");
+        assertThat(fixture.plan().mapping().active).isEqualTo(5);
+    }
+}
