@@ -32,7 +32,12 @@ import picocli.CommandLine.ParameterException;
         description =
                 "Consistent hashing for Kafka: resize a topic in order, measure what would move, and route keys to workers.",
         exitCodeListHeading = "%nExit status:%n",
-        exitCodeList = {"0:done", "1:failed", "2:bad arguments or settings", "3:a threshold was crossed"},
+        exitCodeList = {
+            "0:done",
+            "1:failed",
+            "2:bad arguments or settings",
+            "3:a threshold was crossed, or --check failed"
+        },
         footerHeading = "%nExamples:%n",
         footer = {
             "  ringroad topics resize --bootstrap-server localhost:9092 --topic orders --to-partitions 16",

@@ -103,6 +103,9 @@ abstract class ChangeCommand extends TopicsSubcommand {
     @Option(names = "--execute", description = "Make the change, and follow it to its end.")
     private boolean execute;
 
+    @Option(names = "--check", description = "Only preview, and exit with 3 if --execute would refuse.")
+    private boolean check;
+
     /** It stays a failure until there is a verdict. */
     private int status = ExitStatus.FAILED;
 
@@ -124,7 +127,15 @@ abstract class ChangeCommand extends TopicsSubcommand {
     void found(ChangeStatus open) {}
 
     @Override
+    final boolean isCheck() {
+        return check;
+    }
+
+    @Override
     final int run(ManagedTopics managed) {
+        if (check && execute) {
+            throw usage("--check changes nothing, so it does not go with --execute");
+        }
         if (groups != null && !Collections.disjoint(groups, skippedGroups)) {
             throw usage("--group and --skip-group name the same group; leave one of them out");
         }
@@ -221,7 +232,7 @@ abstract class ChangeCommand extends TopicsSubcommand {
                 .forEach(refusal -> Messages.say(err(), "--execute would refuse this. " + refusal));
         if (!decision.refusals().isEmpty()) {
             finish("This is a preview, and --execute would refuse it.");
-            return 0;
+            return check ? ExitStatus.THRESHOLD : 0;
         }
         finish(
                 decision instanceof Decision.Resume

@@ -1,6 +1,7 @@
 package dev.ringroad.cli.topics;
 
 import dev.ringroad.cli.options.TopicNames;
+import dev.ringroad.cli.output.ExitStatus;
 import dev.ringroad.cli.output.Wording;
 import dev.ringroad.managed.ManagedTopics;
 import dev.ringroad.managed.engine.TopicsStatus;
@@ -30,6 +31,14 @@ final class TopicsStatusCommand extends TopicsSubcommand {
     @Mixin
     private SinceOption since = new SinceOption();
 
+    @Option(names = "--check", description = "Exit with 3 if a change is open, or there is any warning.")
+    private boolean check;
+
+    @Override
+    boolean isCheck() {
+        return check;
+    }
+
     @Override
     int run(ManagedTopics managed) {
         TopicsStatus status = managed.status(TopicNames.of("--topic", topics), since.time);
@@ -46,7 +55,9 @@ final class TopicsStatusCommand extends TopicsSubcommand {
                         status.plans().stream().map(TopicsStatusCommand::fields).toList())
                 .putFindings("warnings", general);
         finish();
-        return 0;
+        boolean inTrouble =
+                !general.isEmpty() || status.plans().stream().anyMatch(TopicsStatus.PlanStatus::isInTrouble);
+        return check && inTrouble ? ExitStatus.THRESHOLD : 0;
     }
 
     private void print(TopicsStatus.PlanStatus plan) {

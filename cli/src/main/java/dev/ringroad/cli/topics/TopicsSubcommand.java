@@ -35,6 +35,11 @@ abstract class TopicsSubcommand extends Subcommand {
 
     abstract int run(ManagedTopics managed);
 
+    /** Returns whether a refusal is the answer that was asked for, and not a failure. */
+    boolean isCheck() {
+        return false;
+    }
+
     @Override
     public final Integer call() {
         Problems problems = new Problems();
@@ -63,7 +68,10 @@ abstract class TopicsSubcommand extends Subcommand {
                 (sentences.size() == 1 ? "" : sentences.size() + " problems:\n  ")
                         + String.join("\n  ", sentences)
                         + howToFinish(refusals.get(0)));
-        return refusals.get(0) instanceof Refusal.OfArguments ? ExitStatus.BAD_USAGE : ExitStatus.FAILED;
+        if (refusals.get(0) instanceof Refusal.OfArguments) {
+            return ExitStatus.BAD_USAGE;
+        }
+        return isCheck() ? ExitStatus.THRESHOLD : ExitStatus.FAILED;
     }
 
     private String howToFinish(Refusal refusal) {

@@ -43,7 +43,12 @@ public record TopicsStatus(List<PlanStatus> plans, List<Refusal> unreadable) {
             int misplaced,
             List<Refusal> refusals,
             List<Warning> warnings,
-            List<Flaw> flaws) {}
+            List<Flaw> flaws) {
+        /** An open change counts, since its gate holds consumers, and nothing shows whether a command is driving it. */
+        public boolean isInTrouble() {
+            return change != null || !refusals.isEmpty() || !warnings.isEmpty() || !flaws.isEmpty();
+        }
+    }
 
     /**
      * Looks at the named topics thoroughly, or at the last few records of all.
