@@ -6,6 +6,7 @@ import dev.ringroad.managed.engine.ChangeOptions;
 import dev.ringroad.managed.engine.ClusterFacts;
 import dev.ringroad.managed.engine.Goal;
 import dev.ringroad.managed.engine.TopicChange;
+import dev.ringroad.managed.engine.TopicHistory;
 import dev.ringroad.managed.engine.TopicsStatus;
 import dev.ringroad.managed.kafka.KafkaFacts;
 import dev.ringroad.managed.kafka.KafkaWorld;
@@ -74,6 +75,10 @@ public final class ManagedTopics implements AutoCloseable {
     /** Looks at the named topics, or at all if none is named. Only records from a time on count, if one is given. */
     public TopicsStatus status(Set<String> topics, @Nullable Instant since) {
         return TopicsStatus.of(facts, log.sync(), topics, since);
+    }
+
+    public TopicHistory history(String topic) {
+        return TopicHistory.of(facts, log.sync(), topic);
     }
 
     /** Says how the plan topic, which must exist, could lose plans. */

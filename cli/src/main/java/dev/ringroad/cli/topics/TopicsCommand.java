@@ -14,6 +14,7 @@ import picocli.CommandLine.Command;
             ResizeCommand.class,
             TopicsBalanceCommand.class,
             TopicsStatusCommand.class,
+            HistoryCommand.class,
             EndCommand.Cancel.class,
             EndCommand.Release.class
         })

@@ -36,7 +36,13 @@ public sealed interface Warning extends Coded {
 
     record GroupReadOnly(String group) implements Warning {}
 
+    record ChangeNotInHistory(String topic) implements Warning {}
+
+    record HistoryUnreadable(String topic, long records) implements Warning {}
+
     // What release 0.2 has left behind.
+
+    record HistoryIncomplete(String topic) implements Warning {}
 
     record GateRecordDeleted() implements Warning {}
 

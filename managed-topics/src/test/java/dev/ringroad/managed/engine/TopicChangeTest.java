@@ -173,6 +173,18 @@ class TopicChangeTest {
                 .containsExactly(new Refusal.NeedsNewerRelease(Set.of("orders"), List.of("copying")));
     }
 
+    @Test
+    void historySaysWhereItMayLackAChange() {
+        cluster.withPlans(
+                ExamplePlans.at(Step.SWITCHED).replace("orders 1", "orders 9") + "since orders 0:5\n",
+                "ringroad-history 2\ntopic orders 3 id-orders\n");
+        assertThat(TopicHistory.of(cluster, cluster.planTopic, "orders").warnings())
+                .containsExactly(
+                        new Warning.HistoryIncomplete("orders"),
+                        new Warning.HistoryUnreadable("orders", 1),
+                        new Warning.ChangeNotInHistory("orders"));
+    }
+
     private Decision decideSkipping(String... groups) {
         ChangeOptions options =
                 new ChangeOptions(new GroupChoice(null, Set.of(groups)), false, false, null, null, GivenTimeouts.NONE);
