@@ -5,7 +5,6 @@ import static org.awaitility.Awaitility.await;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Seeds;
-import java.io.StringWriter;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -59,7 +58,7 @@ final class GateSightings {
 
     private static void measure(Kafka kafka, Random random, int groupsOfEach, int growths, boolean byHand) {
         String topic = kafka.createTopic(Kafka.unique("orders"), 2);
-        Resizes.command(kafka, new StringWriter(), "manage", topic);
+        Resizes.command(kafka, "manage", topic);
         Map<Kind, List<PollingMember>> members = new LinkedHashMap<>();
         for (Kind kind : KINDS) {
             for (int i = 0; i < groupsOfEach; i++) {
@@ -79,15 +78,7 @@ final class GateSightings {
                 .until(() -> all.stream().allMatch(member -> member.partitions() == (byHand ? 2 + growths : 2)));
         for (int growth = 1; growth <= growths; growth++) {
             LockSupport.parkNanos(Duration.ofMillis(random.nextInt(NOTICING_MS)).toNanos());
-            Resizes.command(
-                    kafka,
-                    new StringWriter(),
-                    "resize",
-                    topic,
-                    "--to-partitions",
-                    Integer.toString(2 + growth),
-                    "--quiet",
-                    "1s");
+            Resizes.command(kafka, "resize", topic, "--to-partitions", Integer.toString(2 + growth), "--quiet", "1s");
         }
         all.forEach(PollingMember::close);
         members.forEach((kind, own) -> {

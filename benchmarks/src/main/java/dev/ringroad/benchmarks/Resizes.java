@@ -6,6 +6,14 @@ import static org.awaitility.Awaitility.await;
 
 import dev.ringroad.ManagedPartitioner;
 import dev.ringroad.cli.Ringroad;
+import dev.ringroad.cluster.Cluster;
+import dev.ringroad.config.Settings;
+import dev.ringroad.managed.ManagedTopics;
+import dev.ringroad.managed.engine.ChangeOptions;
+import dev.ringroad.managed.engine.Goal;
+import dev.ringroad.managed.engine.TopicChange;
+import dev.ringroad.managed.outcome.Activity;
+import dev.ringroad.managed.outcome.Progress;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.mapping.Rule;
@@ -23,6 +31,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.HdrHistogram.Recorder;
@@ -66,7 +75,7 @@ final class Resizes {
 
     private void measure(String protocol, int adoptedAt) {
         String topic = kafka.createTopic(Kafka.unique("orders"), adoptedAt);
-        command("manage", topic);
+        command(kafka, "manage", topic);
         List<Double> took = new ArrayList<>();
         List<Double> waits = new ArrayList<>();
         List<Double> usual = new ArrayList<>();
@@ -95,7 +104,7 @@ final class Resizes {
                 usual.add(stayers.getIntervalHistogram().getValueAtPercentile(99) / 1e6);
                 movers.reset();
                 long start = System.nanoTime();
-                command("resize", topic, "--to-partitions", Integer.toString(to));
+                resize(topic, to);
                 took.add((System.nanoTime() - start) / 1e9);
                 long sent = consumers.checker().sent();
                 traffic.awaitTurns();
@@ -137,24 +146,35 @@ final class Resizes {
                 .collect(toSet());
     }
 
-    private void command(String name, String topic, String... more) {
-        StringWriter said = new StringWriter() {
-            private boolean announced;
-
-            @Override
-            public void write(String text, int offset, int length) {
-                super.write(text, offset, length);
-                if (!announced && text.contains("Switching")) {
-                    announced = true;
-                    stayersOnceAssigned.reset();
+    /** Drives the engine as the command does, and starts one measurement afresh as the switch is announced. */
+    private void resize(String topic, int partitions) {
+        Map<String, String> settings =
+                Map.of("bootstrap.servers", kafka.broker().bootstrapServers());
+        try (Cluster cluster = new Cluster(settings);
+                ManagedTopics managed = new ManagedTopics(cluster, settings, Settings.DEFAULT_PLAN_TOPIC);
+                TopicChange change =
+                        managed.change(Set.of(topic), new Goal.Partitions(partitions), ChangeOptions.DEFAULTS)) {
+            boolean announced = false;
+            for (Progress progress = change.advance();
+                    !(progress instanceof Progress.Finished);
+                    progress = change.advance()) {
+                if (progress instanceof Progress.Working working) {
+                    if (!announced && working.activity() == Activity.SWITCHING) {
+                        announced = true;
+                        stayersOnceAssigned.reset();
+                    }
+                    LockSupport.parkNanos(working.pause().toNanos());
+                } else if (!(progress instanceof Progress.Decided
+                        || progress.equals(new Progress.Verdict(false, List.of())))) {
+                    throw new IllegalStateException(progress.toString());
                 }
             }
-        };
-        command(kafka, said, name, topic, more);
+        }
     }
 
     /** Executes a subcommand of {@code ringroad topics} in this JVM. */
-    static void command(Kafka kafka, StringWriter said, String name, String topic, String... more) {
+    static void command(Kafka kafka, String name, String topic, String... more) {
+        StringWriter said = new StringWriter();
         Stream<String> words = Stream.of(
                 "topics", name, "--bootstrap-server", kafka.broker().bootstrapServers(), "--topic", topic, "--execute");
         if (Ringroad.run(
