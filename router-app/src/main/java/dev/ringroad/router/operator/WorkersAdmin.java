@@ -116,7 +116,7 @@ public final class WorkersAdmin implements AutoCloseable {
      * @param progress hears every few seconds what it waits for
      * @return false if the time ran out
      */
-    public boolean awaitSettled(Duration timeout, Consumer<RouterStatus.Handoff> positionReader) {
+    public boolean awaitSettled(Duration timeout, Consumer<RouterStatus.Handoff> progress) {
         long start = System.nanoTime();
         Duration nextReport = Duration.ofSeconds(2);
         while (!isSettled(log.sync())) {
@@ -125,7 +125,7 @@ public final class WorkersAdmin implements AutoCloseable {
                 return false;
             }
             if (waited.compareTo(nextReport) > 0) {
-                statusReader.handoff(log.state()).ifPresent(positionReader);
+                statusReader.handoff(log.state()).ifPresent(progress);
                 nextReport = Duration.ofNanos(System.nanoTime() - start).plusSeconds(5);
             }
             LockSupport.parkNanos(Duration.ofMillis(50).toNanos());

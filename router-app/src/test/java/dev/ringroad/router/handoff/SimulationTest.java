@@ -38,7 +38,7 @@ class SimulationTest {
                         "held",
                         "stacked move",
                         "reverted move",
-                        "Change rejected",
+                        "NewEpoch rejected",
                         "Cut rejected",
                         "Drained rejected",
                         "Evacuated",
