@@ -59,7 +59,7 @@ public final class TaskRouter<R> {
 
     /** Returns whether a record of this position would be held. */
     public boolean holds(long position) {
-        return !queued.isEmpty() && queued.contains(position);
+        return queued.contains(position);
     }
 
     public void route(long position, R record) {
