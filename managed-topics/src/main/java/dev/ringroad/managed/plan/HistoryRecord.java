@@ -16,6 +16,7 @@ import java.util.TreeMap;
  * @param switchedAt epoch milliseconds
  * @param cut in each giver, the offset before which all its records of moved keys lie
  * @param starts in each receiver, the offset from which the moved keys' records lie
+ * @param untouched in each other partition, an offset that it had reached by the switch
  * @param flaws what it met. If there are any, the cut is where the givers ended as it was closed.
  */
 public record HistoryRecord(
@@ -26,6 +27,7 @@ public record HistoryRecord(
         Mapping after,
         Map<PartitionId, Long> cut,
         Map<PartitionId, Long> starts,
+        Map<PartitionId, Long> untouched,
         List<Flaw> flaws) {
 
     /** Returns the record of a change that has switched, and is about to be closed. */
@@ -34,6 +36,12 @@ public record HistoryRecord(
         members.values().removeIf(TopicPlan.Member::deleted);
         Map<PartitionId, Long> cut = new HashMap<>(change.cut());
         cut.keySet().removeIf(giver -> !members.containsKey(giver.topic()));
+        Map<PartitionId, Long> untouched = new HashMap<>(change.checkedTo());
+        untouched
+                .keySet()
+                .removeIf(partition -> !members.containsKey(partition.topic())
+                        || cut.containsKey(partition)
+                        || change.gate().offsets().containsKey(partition));
         return new HistoryRecord(
                 change.id(),
                 members,
@@ -42,11 +50,27 @@ public record HistoryRecord(
                 change.to(),
                 cut,
                 change.gate().offsets(),
+                untouched,
                 plan.flaws());
     }
 
-    /** Returns whether a giver or a receiver still has records from before it, given where their logs start. */
-    public boolean isNeeded(Map<PartitionId, Long> logStarts) {
-        return PartitionId.anyBelow(logStarts, cut) || PartitionId.anyBelow(logStarts, starts);
+    /**
+     * Returns the changes that a reader may still need: from the oldest before which any partition has records. Those that
+     * follow it are needed whatever their own partitions hold, since a key can pass through one without leaving a record.
+     *
+     * @param changes of one topic, oldest first
+     */
+    public static List<HistoryRecord> stillNeeded(List<HistoryRecord> changes, Map<PartitionId, Long> logStarts) {
+        return changes.stream()
+                .dropWhile(change -> !PartitionId.anyBelow(logStarts, change.offsets()))
+                .toList();
+    }
+
+    /** Returns its offset in every partition. */
+    public Map<PartitionId, Long> offsets() {
+        Map<PartitionId, Long> all = new HashMap<>(cut);
+        all.putAll(starts);
+        all.putAll(untouched);
+        return all;
     }
 }

@@ -25,6 +25,7 @@ public final class HistoryFormat {
         text.add("previous", record.before()).add("next", record.after());
         Words.addOffsets(text, "cut", record.cut());
         Words.addOffsets(text, "start", record.starts());
+        Words.addOffsets(text, "untouched", record.untouched());
         Words.addFlaws(text, record.flaws());
         return text;
     }
@@ -47,6 +48,7 @@ public final class HistoryFormat {
                             text.mapping("next"),
                             Words.offsets(text, "cut", members.keySet()),
                             Words.offsets(text, "start", members.keySet()),
+                            Words.offsets(text, "untouched", members.keySet()),
                             Words.flaws(text)));
         } catch (IllegalArgumentException | IndexOutOfBoundsException damaged) {
             return Optional.empty();

@@ -9,13 +9,11 @@ import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.plan.PlanText;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -74,22 +72,15 @@ public final class HistoryRecords {
         Map<String, HistoryRecord> own = new HashMap<>(byKey);
         own.values()
                 .removeIf(record -> !plan.topics().containsAll(record.members().keySet()));
-        Set<HistoryRecord> counting = new HashSet<>();
-        plan.members().forEach((topic, member) -> counting.addAll(of(topic, member.id())));
-        Set<PartitionId> partitions = counting.stream()
-                .flatMap(record -> Stream.concat(record.cut().keySet().stream(), record.starts().keySet().stream())
-                        .filter(partition -> stillExists(record, partition.topic(), plan)))
-                .collect(toSet());
-        Map<PartitionId, Long> starts = logStarts.apply(partitions);
-        own.values().removeIf(record -> counting.contains(record) && record.isNeeded(starts));
+        plan.members().forEach((topic, member) -> {
+            List<HistoryRecord> changes = member.deleted() ? List.of() : of(topic, member.id());
+            Set<PartitionId> partitions = changes.stream()
+                    .flatMap(change -> change.offsets().keySet().stream())
+                    .filter(partition -> partition.topic().equals(topic))
+                    .collect(toSet());
+            own.values().removeAll(HistoryRecord.stillNeeded(changes, logStarts.apply(partitions)));
+        });
         return own.keySet();
-    }
-
-    private static boolean stillExists(HistoryRecord record, String topic, TopicPlan plan) {
-        TopicPlan.Member today = plan.members().get(topic);
-        return today != null
-                && !today.deleted()
-                && today.id().equals(member(record, topic).id());
     }
 
     private static TopicPlan.Member member(HistoryRecord record, String topic) {

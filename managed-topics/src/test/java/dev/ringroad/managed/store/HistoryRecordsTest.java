@@ -23,6 +23,7 @@ class HistoryRecordsTest {
             next slots 150 3 3 2 murmur2 false false
             cut orders 0:120 1:98
             start orders 2:4
+            untouched orders 3:50
             flaw LATE_RECORD orders-1
             """;
 
@@ -50,15 +51,24 @@ class HistoryRecordsTest {
         assertThat(history.of("orders", "id-orders"))
                 .map(record -> record.cut().get(new PartitionId("orders", 0)))
                 .containsExactly(121L, 120L);
-        assertThat(expired(0, 0, 0)).containsExactlyInAnyOrder("died", "retried", "ousted");
+        assertThat(expired(0, 0, 0, 0)).containsExactlyInAnyOrder("died", "retried", "ousted");
     }
 
     @Test
-    void aRecordIsKeptWhileAGiverOrAReceiverHasRecordsFromBeforeIt() {
+    void aRecordIsKeptWhileAnEarlierOneIsNeeded() {
+        accept("earlier", STORED.replace("3:50", "3:50 4:1"));
+        accept("later", STORED.replace("change c", "change d").replace("orders 7", "orders 15"));
+        assertThat(expired(120, 98, 4, 50, 0)).isEmpty();
+        assertThat(expired(120, 98, 4, 50, 1)).containsExactlyInAnyOrder("earlier", "later");
+    }
+
+    @Test
+    void aRecordIsKeptWhileAnyPartitionHasRecordsFromBeforeIt() {
         accept("a", STORED);
-        assertThat(expired(120, 97, 4)).isEmpty();
-        assertThat(expired(120, 98, 3)).isEmpty();
-        assertThat(expired(120, 98, 4)).containsExactly("a");
+        assertThat(expired(120, 97, 4, 50)).isEmpty();
+        assertThat(expired(120, 98, 3, 50)).isEmpty();
+        assertThat(expired(120, 98, 4, 49)).isEmpty();
+        assertThat(expired(120, 98, 4, 50)).containsExactly("a");
         history.accept("a", null);
         assertThat(history.of("orders", "id-orders")).isEmpty();
     }
@@ -72,7 +82,7 @@ class HistoryRecordsTest {
 
         assertThat(history.of("orders", "id-orders")).isEmpty();
         assertThat(history.unreadable("orders")).isEqualTo(2);
-        assertThat(expired(999, 999, 999)).containsExactly("made again");
+        assertThat(expired(999, 999, 999, 999)).containsExactly("made again");
     }
 
     private void accept(String key, String text) {
