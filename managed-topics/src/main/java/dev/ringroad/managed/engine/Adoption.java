@@ -51,6 +51,9 @@ public final class Adoption {
     private final FoundPlacement placement;
     private final int recordsChecked;
 
+    /** Whether the fresh topics show signs of a change from before they got this plan, of which there is no history. */
+    private final boolean changedBefore;
+
     /**
      * Finds the placement, or refuses.
      *
@@ -93,6 +96,9 @@ public final class Adoption {
             throw new RefusedException(new Refusal.PlacementDoesNotMatch(placement, misplaced));
         });
         this.recordsChecked = checked.records().size();
+        Mapping mapping = placement.mapping();
+        this.changedBefore = read.misplaced(List.of(mapping)).isPresent()
+                || (mapping.rule.adoptedAt != 0 && mapping.rule.adoptedAt != mapping.active);
     }
 
     public Set<String> topics() {
@@ -135,7 +141,9 @@ public final class Adoption {
                 .forEach(offsets -> offsets.keySet()
                         .removeIf(partition ->
                                 fresh.containsKey(partition.topic()) || !topics.containsKey(partition.topic())));
-        since.putAll(facts.ends(PlanInspection.partitions(fresh)));
+        Map<PartitionId, Long> ends = facts.ends(PlanInspection.partitions(fresh));
+        since.putAll(ends);
+        historyFrom.putAll(changedBefore ? ends : Map.of());
         SortedMap<String, TopicPlan.Member> members = new TreeMap<>();
         topics.forEach((name, topic) -> members.put(
                 name,

@@ -40,9 +40,9 @@ public sealed interface Warning extends Coded {
 
     record HistoryUnreadable(String topic, long records) implements Warning {}
 
-    // What release 0.2 has left behind.
-
     record HistoryIncomplete(String topic) implements Warning {}
+
+    // What release 0.2 has left behind.
 
     record GateRecordDeleted() implements Warning {}
 

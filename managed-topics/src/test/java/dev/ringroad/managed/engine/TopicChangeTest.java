@@ -28,6 +28,8 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.DoubleConsumer;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** What the engine decides where it refuses nothing, and how it ends where it cannot go on. */
 class TopicChangeTest {
@@ -183,6 +185,31 @@ class TopicChangeTest {
                         new Warning.HistoryIncomplete("orders"),
                         new Warning.HistoryUnreadable("orders", 1),
                         new Warning.ChangeNotInHistory("orders"));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"2, false", "3, true"})
+    void aHistoryThatDoesNotLeadToThePlanIsIncomplete(int lastCount, boolean incomplete) {
+        cluster.withPlans(ExamplePlans.settled(), """
+            ringroad-history 1
+            topic orders 1 id-orders
+            change c 5
+            previous slots 150 4 4 2 murmur2 false false
+            next slots 150 %d %<d 2 murmur2 false false
+            start orders 0:1
+            """.formatted(lastCount));
+        assertThat(TopicHistory.of(cluster, cluster.planTopic, "orders")
+                        .warnings()
+                        .contains(new Warning.HistoryIncomplete("orders")))
+                .isEqualTo(incomplete);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"2, 0", "1, 2"})
+    void aTopicThatHasGrownBeforeItIsManagedHasAGapInItsHistory(String adoptedAt, int partitionsWithAGap) {
+        Adoption adoption = new Adoption(
+                cluster, cluster.planTopic, Set.of("orders"), Map.of("ringroad.adopt.partitions", adoptedAt), null);
+        assertThat(adoption.plan().historyFrom()).hasSize(partitionsWithAGap);
     }
 
     private Decision decideSkipping(String... groups) {
