@@ -124,7 +124,7 @@ public final class Adoption {
                 || plans.values().stream().anyMatch(plan -> !plan.topics().equals(topics.keySet()));
     }
 
-    /** Returns the plan to store. It keeps what the topics' plans say of their records, and what a newer release has added. */
+    /** Returns the plan to store. It keeps what the topics' plans say of their records and their last change, and what a newer release has added. */
     public TopicPlan plan() {
         Map<PartitionId, Long> since = new HashMap<>();
         Map<PartitionId, Long> historyFrom = new HashMap<>();
@@ -151,9 +151,10 @@ public final class Adoption {
                         plans.containsKey(name) ? member(plans.get(name), name).revision() + 1 : 1, topic.id())));
 
         List<TopicPlan> joined = plans.values().stream().distinct().toList();
-        List<Flaw> newerFlaws = joined.stream()
+        List<Flaw> flaws = joined.stream()
+                .filter(plan -> !fresh.keySet().containsAll(plan.topics()))
                 .flatMap(plan -> plan.flaws().stream())
-                .filter(flaw -> flaw.kind() == Flaw.Kind.UNKNOWN)
+                .distinct()
                 .toList();
         List<String> newerLines =
                 joined.stream().flatMap(plan -> plan.unknown().lines().stream()).toList();
@@ -163,7 +164,7 @@ public final class Adoption {
                 since,
                 historyFrom,
                 null,
-                newerFlaws,
+                flaws,
                 new UnknownParts(List.of(), null, newerLines),
                 0);
     }

@@ -154,14 +154,18 @@ class TopicChangeTest {
     }
 
     @Test
-    void joiningTopicsKeepsWhatANewerReleaseHasAddedAndTheGapsInTheirHistory() {
-        cluster.withPlans(ExamplePlans.settled() + "colour blue\nflaw NEWER x\nhistory orders 0:5\n");
+    void joiningTopicsKeepsTheirFlawsTheGapsInTheirHistoryAndWhatANewerReleaseHasAdded() {
+        cluster.withPlans(ExamplePlans.settled() + "colour blue\nflaw NEWER x\nflaw RELEASED \nhistory orders 0:5\n");
         cluster.topics.put("payments", new ClusterFacts.TopicFacts("id-payments", 2));
         TopicPlan joined =
                 new Adoption(cluster, cluster.planTopic, Set.of("orders", "payments"), Map.of(), null).plan();
         assertThat(PlanFormat.write(joined, "L").bytes())
                 .asString(UTF_8)
-                .contains("\ncolour blue\n", "\nflaw NEWER x\n", "\nhistory orders 0:5\n", "\nhistory payments\n");
+                .contains(
+                        "\ncolour blue\n",
+                        "\nflaw NEWER x\nflaw RELEASED \n",
+                        "\nhistory orders 0:5\n",
+                        "\nhistory payments\n");
     }
 
     @Test
