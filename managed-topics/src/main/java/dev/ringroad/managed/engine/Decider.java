@@ -95,6 +95,9 @@ final class Decider implements AutoCloseable {
         open.groups().stream()
                 .filter(group -> !waitedFor.contains(group))
                 .forEach(group -> warnings.add(new Warning.GroupNoLongerWaitedFor(group)));
+        if (!open.groups().containsAll(choice.skipped())) {
+            warnings.addAll(choice.warnOfStrangers(facts.groups(plan.topics(), Set.of())));
+        }
         warnings.addAll(inspection.leftByReleaseTwo());
         return new Decision.Resume(
                 open, choice.refuseStrangers(world.groups(choice.among(Set.of())), plan.topics()), warnings);

@@ -67,11 +67,7 @@ final class GroupChecks {
             warnings.add(new Warning.SomeGroupsHidden());
         }
         survey.unreadable().forEach(name -> warnings.add(new Warning.GroupHidden(name)));
-        options.groups().skipped().stream()
-                .filter(name ->
-                        !leftOut.containsKey(name) && !survey.unreadable().contains(name))
-                .sorted()
-                .forEach(name -> warnings.add(new Warning.SkippedGroupUnknown(name)));
+        warnings.addAll(options.groups().warnOfStrangers(survey));
         warnings.addAll(each(leftOut, group -> true, Warning.GroupNotWaitedFor::new));
         warnings.addAll(each(leftOut, group -> !group.mayCommit(), Warning.GroupReadOnly::new));
         warnings.addAll(each(

@@ -1,6 +1,7 @@
 package dev.ringroad.managed.engine;
 
 import dev.ringroad.managed.outcome.Refusal;
+import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.managed.protocol.World;
 import java.util.List;
 import java.util.Map;
@@ -34,6 +35,16 @@ public record GroupChoice(@Nullable Set<String> named, Set<String> skipped) {
         return among(Set.of()).stream()
                 .filter(name -> !groups.containsKey(name) || topics.stream().noneMatch(groups.get(name)::reads))
                 .<Refusal>map(name -> new Refusal.GroupDoesNotRead(name, topics))
+                .toList();
+    }
+
+    /** Warns of skipped groups that have nothing to do with the topics, since one may be misspelt. */
+    List<Warning> warnOfStrangers(GroupSurvey survey) {
+        return skipped.stream()
+                .filter(name -> !survey.reading().containsKey(name)
+                        && !survey.unreadable().contains(name))
+                .sorted()
+                .<Warning>map(Warning.SkippedGroupUnknown::new)
                 .toList();
     }
 }

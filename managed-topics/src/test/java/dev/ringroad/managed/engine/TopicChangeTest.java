@@ -94,6 +94,8 @@ class TopicChangeTest {
         cluster.withPlans(ExamplePlans.at(Step.SWITCHED));
         assertThat(((Decision.Resume) decideSkipping("billing")).warnings())
                 .containsExactly(new Warning.GroupNoLongerWaitedFor("billing"));
+        assertThat(((Decision.Resume) decideSkipping("biling")).warnings())
+                .containsExactly(new Warning.SkippedGroupUnknown("biling"));
     }
 
     @Test
