@@ -98,7 +98,7 @@ final class Decider implements AutoCloseable {
         if (!open.groups().containsAll(choice.skipped())) {
             warnings.addAll(choice.warnOfStrangers(facts.groups(plan.topics(), Set.of())));
         }
-        warnings.addAll(inspection.leftByReleaseTwo());
+        warnings.addAll(inspection.leftByOlderCommand());
         return new Decision.Resume(
                 open, choice.refuseStrangers(world.groups(choice.among(Set.of())), plan.topics()), warnings);
     }

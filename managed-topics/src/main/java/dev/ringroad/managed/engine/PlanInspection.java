@@ -72,7 +72,7 @@ record PlanInspection(ClusterFacts facts, TopicPlan plan) {
     }
 
     /** Returns what a user must know who carries on a change that release 0.2 began. */
-    List<Warning> leftByReleaseTwo() {
+    List<Warning> leftByOlderCommand() {
         OpenChange change = plan.change();
         List<Warning> warnings = new ArrayList<>();
         if (change != null

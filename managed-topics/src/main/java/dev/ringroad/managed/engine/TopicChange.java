@@ -110,7 +110,7 @@ public final class TopicChange implements AutoCloseable {
 
     private Execution begin(Decision.Begin begin) {
         // A client that may not use these ids could not call the change off either, so find that out first.
-        world.open(Execution.newId());
+        world.openGate(Execution.newId());
         Execution claimed = new Execution(world, timeouts, plan, Execution.newId(), Driver.Aim.FINISH, null);
         Set<String> groups =
                 begin.groups().stream().map(Decision.GroupLag::group).collect(toSet());

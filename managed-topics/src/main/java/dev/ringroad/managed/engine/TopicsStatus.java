@@ -101,7 +101,7 @@ public record TopicsStatus(List<PlanStatus> plans, List<Refusal> unreadable) {
                                 misplaced.<Refusal>map(Refusal.MisplacedRecords::new))
                         .flatMap(Optional::stream)
                         .toList(),
-                inspection.leftByReleaseTwo(),
+                inspection.leftByOlderCommand(),
                 plan.flaws());
     }
 }

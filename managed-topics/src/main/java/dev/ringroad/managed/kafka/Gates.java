@@ -28,9 +28,9 @@ final class Gates implements AutoCloseable {
     private final long timeoutMs;
 
     /** Kept between calls, so that no time goes into starting a producer while members are asking for their offsets. */
-    private @Nullable OffsetGiver giver;
+    private @Nullable GroupOffsetWriter offsetWriter;
 
-    private String giversGate = "";
+    private String offsetWritersGate = "";
 
     Gates(Writers writers, long timeoutMs) {
         this.writers = writers;
@@ -49,7 +49,7 @@ final class Gates implements AutoCloseable {
                 .collect(toSet());
         Producer<byte[], byte[]> producer = started(id, timeoutMs);
         try {
-            if (giverFor(id, stillDriving).isEmpty()) {
+            if (offsetWriterFor(id, stillDriving).isEmpty()) {
                 return Map.of();
             }
             cluster.topics().existing(topics).values().stream()
@@ -70,7 +70,7 @@ final class Gates implements AutoCloseable {
 
     void giveOffsets(String gateId, Map<String, Map<PartitionId, Long>> offsets, BooleanSupplier stillDriving) {
         try {
-            giverFor(gateId, stillDriving).ifPresent(ready -> ready.give(offsets));
+            offsetWriterFor(gateId, stillDriving).ifPresent(ready -> ready.give(offsets));
         } catch (RuntimeException e) {
             close();
             throw e;
@@ -79,10 +79,10 @@ final class Gates implements AutoCloseable {
 
     @Override
     public void close() {
-        giversGate = "";
-        if (giver != null) {
-            giver.close();
-            giver = null;
+        offsetWritersGate = "";
+        if (offsetWriter != null) {
+            offsetWriter.close();
+            offsetWriter = null;
         }
     }
 
@@ -109,16 +109,17 @@ final class Gates implements AutoCloseable {
     }
 
     /** Once its producer has started, {@link #open} fences it. So a command that is still driving then may use it. */
-    private Optional<OffsetGiver> giverFor(String gateId, BooleanSupplier stillDriving) {
-        if (!giversGate.equals(gateId)) {
+    private Optional<GroupOffsetWriter> offsetWriterFor(String gateId, BooleanSupplier stillDriving) {
+        if (!offsetWritersGate.equals(gateId)) {
             close();
-            giver = new OffsetGiver(cluster, started(offsetsId(gateId), Math.min(OFFSETS_TIMEOUT_MS, timeoutMs)));
+            offsetWriter =
+                    new GroupOffsetWriter(cluster, started(offsetsId(gateId), Math.min(OFFSETS_TIMEOUT_MS, timeoutMs)));
             if (!stillDriving.getAsBoolean()) {
                 return Optional.empty();
             }
-            giversGate = gateId;
+            offsetWritersGate = gateId;
         }
-        return Optional.ofNullable(giver);
+        return Optional.ofNullable(offsetWriter);
     }
 
     private Producer<byte[], byte[]> started(String id, long transactionTimeoutMs) {

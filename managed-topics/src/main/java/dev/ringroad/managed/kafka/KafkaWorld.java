@@ -86,7 +86,7 @@ public final class KafkaWorld implements World {
     }
 
     @Override
-    public Map<PartitionId, Long> shut(
+    public Map<PartitionId, Long> shutGate(
             String id, int partitions, List<PartitionId> receivers, BooleanSupplier stillDriving) {
         return call(() -> gates.shut(id, partitions, receivers, stillDriving));
     }
@@ -97,7 +97,7 @@ public final class KafkaWorld implements World {
     }
 
     @Override
-    public void open(String id) {
+    public void openGate(String id) {
         run(() -> gates.open(id));
     }
 

@@ -164,7 +164,7 @@ public final class Driver {
             close(plan, change);
             return Working.on(Activity.OPENING_GATE);
         }
-        change.gate().ids().forEach(world::open);
+        change.gate().ids().forEach(world::openGate);
         if (plan.flaws().isEmpty()) {
             afterCut = afterCut != null ? afterCut : new RecordAudit(world, change);
             boolean caughtUp = afterCut.catchUp(plan.topics(), change);
@@ -200,7 +200,7 @@ public final class Driver {
                 && !change.gate().offsets().isEmpty()
                 && change.gate().id().equals(attempt);
         if (!attempt.isEmpty() && !inUse) {
-            world.open(attempt);
+            world.openGate(attempt);
         }
         return new Progress.Ousted();
     }

@@ -165,8 +165,8 @@ final class Shutting {
         }
         attempt = next.id();
         allHaveOffsets = false;
-        change.gate().ids().forEach(world::open);
-        Map<PartitionId, Long> records = world.shut(
+        change.gate().ids().forEach(world::openGate);
+        Map<PartitionId, Long> records = world.shutGate(
                 next.id(), change.to().active, change.movement().receivers(plan.topics()), () -> stillDriving(next));
         if (!records.isEmpty()) {
             gatesShut++;

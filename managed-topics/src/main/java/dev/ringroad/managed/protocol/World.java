@@ -101,21 +101,22 @@ public interface World extends AutoCloseable {
     /**
      * Adds partitions to each topic that has fewer, and begins a transaction that outlives this command.
      *
-     * @param stillDriving is asked once {@link #open} would stop this, and before anything is changed
+     * @param stillDriving is asked once {@link #openGate} would stop this, and before anything is changed
      * @return the offsets of the transaction's records, or none if this command is no longer driving
      */
-    Map<PartitionId, Long> shut(String id, int partitions, List<PartitionId> receivers, BooleanSupplier stillDriving);
+    Map<PartitionId, Long> shutGate(
+            String id, int partitions, List<PartitionId> receivers, BooleanSupplier stillDriving);
 
     /** Returns the first offset of each partition that may have a user's record before the given offset. */
     Map<PartitionId, Long> used(Map<PartitionId, Long> before);
 
     /** Aborts a gate's transaction, and keeps whoever shut it from setting any more offsets. */
-    void open(String id);
+    void openGate(String id);
 
     /**
      * Sets offsets of groups, in the order given. It leaves out those that a group has reached, or is committing itself.
      *
-     * @param stillDriving as for {@link #shut}
+     * @param stillDriving as for {@link #shutGate}
      */
     void giveOffsets(String gateId, Map<String, Map<PartitionId, Long>> offsets, BooleanSupplier stillDriving);
 

@@ -34,7 +34,7 @@ public final class PlanFormat {
      * The command of release 0.2 knows no line {@code needs}, but refuses to read a plan with a flaw that it does not know,
      * and prints that flaw's name. Its producers read neither line.
      */
-    private static final String STOPS_RELEASE_TWO = "UPGRADE_RINGROAD_TO_READ_THIS_PLAN";
+    private static final String STOPS_VERSION_0_2 = "UPGRADE_RINGROAD_TO_READ_THIS_PLAN";
 
     private static final Set<String> KNOWN_LINES = Set.of(
             "ringroad",
@@ -111,7 +111,7 @@ public final class PlanFormat {
         Words.addOffsets(text, "gate", gate.offsets());
         Words.addOffsets(text, "marks", change.checkedTo());
         Words.addOffsets(text, "cut", change.cut());
-        text.add("needs", HISTORY_FEATURE).add("flaw", STOPS_RELEASE_TWO, "-");
+        text.add("needs", HISTORY_FEATURE).add("flaw", STOPS_VERSION_0_2, "-");
     }
 
     /** Reads the plan of those of a record's topics for which it is in force, or throws an {@link IllegalArgumentException}. */
@@ -122,7 +122,7 @@ public final class PlanFormat {
             SortedMap<String, TopicPlan.Member> members = Words.members(text);
             members.keySet().retainAll(topics);
             List<Flaw> flaws = Words.flaws(text).stream()
-                    .filter(flaw -> !flaw.code().equals(STOPS_RELEASE_TWO))
+                    .filter(flaw -> !flaw.code().equals(STOPS_VERSION_0_2))
                     .toList();
             return new TopicPlan(
                     members,

@@ -239,7 +239,7 @@ final class FakeCluster implements World, ClusterFacts {
     }
 
     @Override
-    public void open(String id) {
+    public void openGate(String id) {
         assertThat(id).as("a gate of a plan").isNotEqualTo("g");
     }
 
@@ -249,7 +249,7 @@ final class FakeCluster implements World, ClusterFacts {
     }
 
     @Override
-    public Map<PartitionId, Long> shut(
+    public Map<PartitionId, Long> shutGate(
             String id, int partitions, List<PartitionId> receivers, BooleanSupplier stillDriving) {
         throw new AssertionError("shut");
     }

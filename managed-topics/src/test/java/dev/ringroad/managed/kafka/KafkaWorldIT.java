@@ -59,7 +59,7 @@ class KafkaWorldIT {
                         && health.ongoing()
                         && health.receiversWithoutGate().isEmpty());
 
-        world.open(gate.id());
+        world.openGate(gate.id());
         assertThat(kafka.awaitRecords(1, topic)).hasSize(1);
         assertThat(health(gate))
                 .matches(health ->
@@ -68,16 +68,16 @@ class KafkaWorldIT {
 
     @Test
     void aPartitionIsUsedOnlyByAUsersRecord() {
-        world.open(shut().id());
+        world.openGate(shut().id());
         Gate second = shut();
         assertThat(world.used(second.offsets())).isEmpty();
         write();
         assertThat(world.used(second.offsets())).isEmpty();
-        world.open(second.id());
+        world.openGate(second.id());
 
         Gate third = shut();
         assertThat(world.used(third.offsets())).isEqualTo(Map.of(receiver, 0L));
-        world.open(third.id());
+        world.openGate(third.id());
         assertThat(kafka.read(topic)).hasSize(1);
     }
 
@@ -87,7 +87,7 @@ class KafkaWorldIT {
         Map<String, Map<PartitionId, Long>> offsets = Map.of(group, Map.of(receiver, 1L));
         world.giveOffsets("never", offsets, () -> false);
         assertThatThrownBy(() -> world.giveOffsets("fenced", offsets, () -> {
-                    world.open("fenced");
+                    world.openGate("fenced");
                     return true;
                 }))
                 .isInstanceOf(World.Unavailable.class);
@@ -140,7 +140,7 @@ class KafkaWorldIT {
 
     private Gate shut() {
         String id = Kafka.unique("gate");
-        return new Gate(List.of(id), world.shut(id, 2, List.of(receiver), () -> true), Gate.Kind.VISIBLE, 0);
+        return new Gate(List.of(id), world.shutGate(id, 2, List.of(receiver), () -> true), Gate.Kind.VISIBLE, 0);
     }
 
     private World.Health health(Gate gate) {

@@ -57,7 +57,7 @@ final class SimWorld implements World {
     }
 
     @Override
-    public Map<PartitionId, Long> shut(
+    public Map<PartitionId, Long> shutGate(
             String id, int partitions, List<PartitionId> receivers, BooleanSupplier stillDriving) {
         if (!mayGiveOffsets(id, stillDriving)) {
             return Map.of();
@@ -92,7 +92,7 @@ final class SimWorld implements World {
     }
 
     @Override
-    public void open(String id) {
+    public void openGate(String id) {
         run(() -> {
             cluster.fenced.add(id);
             cluster.gates.getOrDefault(id, new SimCluster.Txn()).abort();

@@ -19,7 +19,7 @@ import org.apache.kafka.common.TopicPartition;
  * Sets the offsets of consumer groups from outside, and never takes one back. It uses transactions, since only those can
  * do so for a group that has members, and since whoever opens the gate can fence them. Not thread-safe.
  */
-final class OffsetGiver implements AutoCloseable {
+final class GroupOffsetWriter implements AutoCloseable {
     /** Members wait for offsets that are pending, so each transaction is kept short. */
     private static final int GROUPS_AT_ONCE = 100;
 
@@ -29,7 +29,7 @@ final class OffsetGiver implements AutoCloseable {
     private final Producer<byte[], byte[]> producer;
 
     /** Takes over a producer whose transactions are initialized. */
-    OffsetGiver(Cluster cluster, Producer<byte[], byte[]> producer) {
+    GroupOffsetWriter(Cluster cluster, Producer<byte[], byte[]> producer) {
         this.cluster = cluster;
         this.producer = producer;
     }
