@@ -30,6 +30,9 @@ public final class Driver {
     /** Beyond the lead, for the last producer to have heard. */
     private static final long HEARING_MS = 500;
 
+    /** A release is for emergencies, so it must end soon however long producers may take to deliver. */
+    private static final long LONGEST_WAIT_AFTER_A_FLAW_MS = 10_000;
+
     /** What the command wants of the change. */
     public enum Aim {
         FINISH,
@@ -51,6 +54,7 @@ public final class Driver {
     private @Nullable Shutting shutting;
     private @Nullable Draining draining;
     private @Nullable RecordAudit afterCut;
+    private @Nullable Long gateOpenedAt;
     private boolean judged;
 
     /**
@@ -164,7 +168,9 @@ public final class Driver {
             close(plan, change);
             return Working.on(Activity.OPENING_GATE);
         }
-        change.gate().ids().forEach(world::openGate);
+        if (gateOpenedAt == null) {
+            change.gate().ids().forEach(world::openGate);
+        }
         if (plan.flaws().isEmpty()) {
             afterCut = afterCut != null ? afterCut : new RecordAudit(world, change);
             boolean caughtUp = afterCut.catchUp(plan.topics(), change);
@@ -173,6 +179,14 @@ public final class Driver {
             }
             if (!caughtUp || !afterCut.flaws().isEmpty()) {
                 return Working.on(Activity.OPENING_GATE);
+            }
+        }
+        if (!plan.flaws().isEmpty() && !change.calledOff() && !plan.topics().isEmpty()) {
+            // Consumers are no longer held, and the cut of the history record must still come after what was sent in
+            // time.
+            gateOpenedAt = gateOpenedAt != null ? gateOpenedAt : world.now();
+            if (world.now() - gateOpenedAt < Math.min(timeouts.quiet(), LONGEST_WAIT_AFTER_A_FLAW_MS)) {
+                return Working.on(Activity.OPENING_GATE, new Wait.GiversToBeQuiet());
             }
         }
         judged = true;

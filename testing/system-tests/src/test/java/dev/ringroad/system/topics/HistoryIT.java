@@ -5,9 +5,12 @@ import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.ringroad.cli.Cli;
+import dev.ringroad.managed.plan.Step;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.AlternatingProducers;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import java.util.HashMap;
 import java.util.List;
@@ -15,6 +18,7 @@ import java.util.Map;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -79,6 +83,26 @@ class HistoryIT {
                 .all());
         assertDone(fixture.resize(6));
         assertThat(fixture.json("history").findValuesAsText("to")).containsExactly("5", "6");
+    }
+
+    @Test
+    @Execution(ExecutionMode.CONCURRENT)
+    void aChangeThatIsReleasedAtOnceStillWaitsForLingeringRecordsBeforeItTakesItsCut() {
+        try (KafkaProducer<byte[], byte[]> lingering = kafka.producer(fixture.managed(Map.of("linger.ms", 6_000)))) {
+            ChildProcess command = fixture.startResize(5, "--quiet", "7s");
+            lingering.send(Kafka.record(fixture.topic, "connect", "v"));
+            lingering.flush();
+            fixture.awaitStep(command, Step.ANNOUNCED);
+
+            IntStream.range(0, 100).forEach(i -> lingering.send(Kafka.record(fixture.topic, "key-" + i, "v")));
+            Cli.ok(fixture.command("release", "--execute"));
+        }
+        Map<Integer, Long> cut = offsets(fixture.json("history").at("/changes/0/cut"));
+        Placer after = Placer.of(fixture.plan().mapping());
+        assertThat(kafka.read(fixture.topic))
+                .filteredOn(record -> after.partition(record.key()) != record.partition())
+                .hasSizeGreaterThan(10)
+                .allMatch(record -> record.offset() < cut.get(record.partition()));
     }
 
     private static Map<Integer, Long> offsets(JsonNode list) {
