@@ -79,7 +79,6 @@ final class ChangeChecks {
             warnings.addAll(groups.warnings());
             keepingUp = new KeepUpTrial(
                     world,
-                    facts,
                     PartitionId.range(plan.topics(), 0, movement.width()),
                     groups.waitedFor(),
                     timeouts.gate(),

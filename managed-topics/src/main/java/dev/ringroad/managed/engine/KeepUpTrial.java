@@ -42,7 +42,6 @@ final class KeepUpTrial {
     /** Looks at those of the partitions that exist: one that comes back into use may have old records. */
     KeepUpTrial(
             World world,
-            ClusterFacts facts,
             List<PartitionId> partitions,
             SortedMap<String, World.Group> groups,
             long gateMs,
@@ -51,7 +50,7 @@ final class KeepUpTrial {
         this.gateMs = gateMs;
         this.patience = patience;
         this.ends = world.ends(partitions, true);
-        this.starts = facts.starts(ends.keySet());
+        this.starts = world.starts(ends.keySet());
         this.undecided = new TreeSet<>(groups.keySet());
         this.began = world.now();
         groups.forEach((name, group) ->

@@ -141,6 +141,11 @@ public final class KafkaWorld implements World {
     }
 
     @Override
+    public Map<PartitionId, Long> starts(Collection<PartitionId> partitions) {
+        return call(() -> records.starts(partitions));
+    }
+
+    @Override
     public Map<PartitionId, Long> ends(List<PartitionId> partitions, boolean committed) {
         return call(() -> records.ends(topics.added(partitions), committed));
     }

@@ -17,6 +17,7 @@ public record Flaw(String code, String subject) {
         AFTER_CUT,
         GATE_LOST,
         GATE_RAN_OUT,
+        RECEIVER_TRIMMED,
         RELEASED,
         /** Only release 0.2 calls a change off for this. */
         NOT_EMPTY,

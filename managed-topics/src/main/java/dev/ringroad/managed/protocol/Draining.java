@@ -102,7 +102,15 @@ final class Draining {
             return new Working(
                     Activity.DRAINING, health.allHaveLeaders() ? undrained : List.of(new Wait.PartitionLeaders()));
         }
-        return open(plan, change, cut, List.of());
+        return open(plan, change, cut, trimmedBehind(change.gate()));
+    }
+
+    /** Groups that stand at the gate are then out of range, and one that resets to the latest skips what waits there. */
+    private List<Flaw> trimmedBehind(Gate gate) {
+        return world.starts(gate.offsets().keySet()).entrySet().stream()
+                .filter(start -> start.getValue() > gate.limit(start.getKey()))
+                .map(start -> Flaw.of(Flaw.Kind.RECEIVER_TRIMMED, start.getKey()))
+                .toList();
     }
 
     /** Says why more records of moved keys may still come, if they may. */

@@ -5,6 +5,7 @@ import dev.ringroad.managed.plan.HistoryRecord;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.plan.TopicPlan;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -121,6 +122,9 @@ public interface World extends AutoCloseable {
     void giveOffsets(String gateId, Map<String, Map<PartitionId, Long>> offsets, BooleanSupplier stillDriving);
 
     Health health(KeyMovement movement, Gate gate);
+
+    /** Returns where the logs start. */
+    Map<PartitionId, Long> starts(Collection<PartitionId> partitions);
 
     /** Returns the end offsets, with or without what open transactions hide, of those partitions that exist. */
     Map<PartitionId, Long> ends(List<PartitionId> partitions, boolean committed);

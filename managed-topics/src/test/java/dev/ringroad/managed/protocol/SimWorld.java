@@ -12,6 +12,7 @@ import dev.ringroad.managed.plan.Step;
 import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.store.HistoryFormat;
 import dev.ringroad.plan.PlanText;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -131,6 +132,12 @@ final class SimWorld implements World {
                 cluster.epochs,
                 txn != null && txn.open ? txn.expiresAt - cluster.now : -1,
                 lost ? List.copyOf(gate.offsets().keySet()) : List.of());
+    }
+
+    @Override
+    public Map<PartitionId, Long> starts(Collection<PartitionId> partitions) {
+        return call(() -> partitions.stream()
+                .collect(toMap(partition -> partition, partition -> (long) cluster.start(partition))));
     }
 
     @Override

@@ -2,6 +2,7 @@ package dev.ringroad.system.topics;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringroad.managed.plan.Step;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.AlternatingProducers;
 import dev.ringroad.testkit.CheckedConsumers;
@@ -51,6 +52,26 @@ class DeletedGateIT {
     void beforeTheAnnouncement() {
         CheckedConsumers consumers = leaveOpen("shutting", 0);
         assertFinishedInOrder(consumers, fixture.traffic(consumers));
+    }
+
+    /** A command of 0.2 that stalled as it was shutting its gate does this when it wakes, whoever has taken the change over. */
+    @Test
+    @Execution(ExecutionMode.CONCURRENT)
+    void recordsThatAreDeletedBehindTodaysGateAreAFlaw() {
+        CheckedConsumers consumers = fixture.consumerGroup(Map.of()).join(Duration.ZERO);
+        AlternatingProducers traffic = fixture.traffic(consumers);
+        ChildProcess command = fixture.startResize(5);
+        fixture.awaitStep(command, Step.SHUTTING);
+        consumers.stall(partition -> true);
+        fixture.awaitStep(command, Step.SWITCHED);
+        traffic.awaitTurns();
+        Kafka.join(kafka.admin()
+                .deleteRecords(Map.of(receiver, RecordsToDelete.beforeOffset(2)))
+                .all());
+        consumers.stall(partition -> false);
+
+        assertThat(command.finish().status()).isOne();
+        assertThat(fixture.status().get("findings").findValuesAsText("code")).contains("RECEIVER_TRIMMED");
     }
 
     @Test
