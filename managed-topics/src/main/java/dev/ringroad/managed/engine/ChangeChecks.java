@@ -10,9 +10,7 @@ import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.PartitionId;
-import dev.ringroad.managed.plan.Timeouts;
-import dev.ringroad.managed.plan.TopicPlan;
-import dev.ringroad.managed.protocol.World;
+import dev.ringroad.traffic.RecentTraffic;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,12 +23,8 @@ import org.jspecify.annotations.Nullable;
  * this may first come to light after they were added. It changes nothing.
  */
 final class ChangeChecks {
-    private final World world;
-    private final ClusterFacts facts;
-    private final TopicPlan plan;
+    private final ChangeContext context;
     private final KeyMovement movement;
-    private final ChangeOptions options;
-    private final Timeouts timeouts;
     private final Decision.MovedKeys moved;
     private final TrafficTrial traffic;
     private final List<Refusal> refusals = new ArrayList<>();
@@ -38,34 +32,25 @@ final class ChangeChecks {
     private @Nullable KeepUpTrial keepingUp;
 
     /** Makes the checks of the topics, which need no waiting. */
-    ChangeChecks(
-            World world,
-            PlanInspection inspection,
-            KeyMovement movement,
-            ChangeOptions options,
-            Timeouts timeouts,
-            @Nullable Instant since) {
-        this.world = world;
-        this.facts = inspection.facts();
-        this.plan = inspection.plan();
+    ChangeChecks(ChangeContext context, KeyMovement movement) {
+        this.context = context;
         this.movement = movement;
-        this.options = options;
-        this.timeouts = timeouts;
-        Map<String, ClusterFacts.TopicFacts> topics = facts.topics(plan.topics());
-        RefusedException.throwIfAny(inspection.deletedTopic(topics).stream().toList());
+        Map<String, ClusterFacts.TopicFacts> topics = context.facts().topics(context.topics());
+        RefusedException.throwIfAny(
+                context.inspection().deletedTopic(topics).stream().toList());
 
-        if (!world.health(movement, Gate.unshut(Gate.Kind.VISIBLE)).allInSync()) {
-            refusals.add(new Refusal.ReplicasOutOfSync(plan.topics()));
+        if (!context.world().health(movement, Gate.unshut(Gate.Kind.VISIBLE)).allInSync()) {
+            refusals.add(new Refusal.ReplicasOutOfSync(context.topics()));
         }
         checkTransactions();
         topics.forEach(this::checkPermissions);
-        RecentRecords recent = inspection.recentRecords(topics, since, RecentRecords.THOROUGH);
-        recent.misplaced(List.of(plan.mapping()))
+        RecentRecords recent = context.inspection().recentRecords(topics, checkedSince(), RecentRecords.THOROUGH);
+        recent.misplaced(List.of(context.plan().mapping()))
                 .ifPresent(misplaced -> refusals.add(new Refusal.MisplacedRecords(misplaced)));
         topics.keySet().forEach(this::checkCleanupPolicy);
         checkReceivers();
         this.moved = recent.moved(movement);
-        this.traffic = new TrafficTrial(world, PartitionId.range(plan.topics(), 0, movement.width()));
+        this.traffic = new TrafficTrial(context.world(), movement.partitions(context.topics()));
     }
 
     /** Is called until it returns {@link Progress.Decided}. */
@@ -74,15 +59,10 @@ final class ChangeChecks {
             if (!traffic.advance(refusals::add)) {
                 return Progress.Working.on(Activity.CHECKING, new Wait.TrafficSample());
             }
-            GroupChecks groups = new GroupChecks(facts, plan.topics(), movement, options);
+            GroupChecks groups = new GroupChecks(context, movement);
             refusals.addAll(groups.refusals());
             warnings.addAll(groups.warnings());
-            keepingUp = new KeepUpTrial(
-                    world,
-                    PartitionId.range(plan.topics(), 0, movement.width()),
-                    groups.waitedFor(),
-                    timeouts.gate(),
-                    options.patience());
+            keepingUp = new KeepUpTrial(context, movement.partitions(context.topics()), groups.waitedFor());
         }
         // Watching takes time, which is not worth spending on what is refused anyway.
         List<Wait> waits = refusals.isEmpty() ? keepingUp.advance() : List.of();
@@ -94,8 +74,17 @@ final class ChangeChecks {
                 new Decision.Begin(movement.from(), movement.to(), moved, keepingUp.lags(), refusals, warnings));
     }
 
+    /** A balance asks only that the records which it measures lie where the plan says. */
+    private @Nullable Instant checkedSince() {
+        Instant given = context.options().since();
+        return given == null && context.goal() instanceof Goal.Balanced
+                ? Instant.now().minus(RecentTraffic.USUAL_SPAN)
+                : given;
+    }
+
     private void checkTransactions() {
-        facts.tryTransactions(Execution.newId())
+        context.facts()
+                .tryTransactions(Execution.newId())
                 .ifPresent(denial -> refusals.add(
                         denial.unsupported()
                                 ? new Refusal.NoDescribeTransactions()
@@ -103,11 +92,12 @@ final class ChangeChecks {
     }
 
     private void checkPermissions(String topic, ClusterFacts.TopicFacts today) {
-        if (!facts.mayWrite(topic)) {
+        if (!context.facts().mayWrite(topic)) {
             refusals.add(new Refusal.MayNotWrite(topic));
         }
         if (today.partitions() < movement.to().active) {
-            facts.tryGrowth(topic, movement.to().active)
+            context.facts()
+                    .tryGrowth(topic, movement.to().active)
                     .ifPresent(denial -> refusals.add(refusalFor(denial, new Refusal.MayNotAddPartitions(topic))));
         }
     }
@@ -117,17 +107,18 @@ final class ChangeChecks {
     }
 
     private void checkCleanupPolicy(String topic) {
-        Optional<String> policy = facts.cleanupPolicy(topic);
-        if (policy.isEmpty() && !options.leaveState()) {
+        Optional<String> policy = context.facts().cleanupPolicy(topic);
+        if (policy.isEmpty() && !context.options().leaveState()) {
             refusals.add(new Refusal.CleanupPolicyHidden(topic));
-        } else if (policy.orElse("").contains("compact") && !(options.leaveState() && options.visibleGate())) {
+        } else if (policy.orElse("").contains("compact")
+                && !(context.options().leaveState() && context.options().visibleGate())) {
             refusals.add(new Refusal.Compacted(topic));
         }
     }
 
     private void checkReceivers() {
-        if (!options.visibleGate()) {
-            world.used(world.ends(movement.receivers(plan.topics()), false)).keySet().stream()
+        if (!context.options().visibleGate()) {
+            context.world().used(context.world().ends(movement.receivers(context.topics()), false)).keySet().stream()
                     .min(PartitionId::compareTo)
                     .ifPresent(receiver -> refusals.add(new Refusal.ReceiverHasRecords(receiver)));
         }

@@ -1,8 +1,11 @@
 package dev.ringroad.managed.engine;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.toSet;
 
 import dev.ringroad.managed.outcome.Activity;
+import dev.ringroad.managed.outcome.Decision;
 import dev.ringroad.managed.outcome.Progress;
 import dev.ringroad.managed.outcome.Refusal;
 import dev.ringroad.managed.outcome.RefusedException;
@@ -11,8 +14,6 @@ import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.OpenChange;
 import dev.ringroad.managed.plan.Step;
-import dev.ringroad.managed.plan.Timeouts;
-import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.protocol.Driver;
 import dev.ringroad.managed.protocol.World;
 import dev.ringroad.text.Failure;
@@ -24,9 +25,7 @@ import org.jspecify.annotations.Nullable;
 final class Execution {
     private static final long LONGEST_OUTAGE_MS = 300_000;
 
-    private final World world;
-    private final Timeouts timeouts;
-    private final TopicPlan plan;
+    private final ChangeContext context;
     private final String changeId;
     private Driver driver;
     private long lastAnswer;
@@ -36,30 +35,45 @@ final class Execution {
 
     private @Nullable Progress end;
 
-    Execution(
-            World world,
-            Timeouts timeouts,
-            TopicPlan plan,
-            String changeId,
-            Driver.Aim aim,
-            @Nullable Set<String> groups) {
-        this.world = world;
-        this.timeouts = timeouts;
-        this.plan = plan;
+    private Execution(ChangeContext context, String changeId, Driver.Aim aim, @Nullable Set<String> groups) {
+        this.context = context;
         this.changeId = changeId;
-        this.driver = new Driver(world, timeouts, Execution::newId, changeId, aim, groups);
-        this.lastAnswer = world.now();
+        this.driver = new Driver(context.world(), context.timeouts(), Execution::newId, changeId, aim, groups);
+        this.lastAnswer = context.world().now();
+    }
+
+    /** Opens a new change. */
+    static Execution begin(ChangeContext context, Decision.Begin begin) {
+        // A client that may not use these ids could not call the change off either, so find that out first.
+        context.world().openGate(newId());
+        Execution execution = new Execution(context, newId(), Driver.Aim.FINISH, null);
+        Set<String> groups =
+                begin.groups().stream().map(Decision.GroupLag::group).collect(toSet());
+        Gate.Kind kind = context.options().visibleGate() ? Gate.Kind.VISIBLE : Gate.Kind.SKIPPED;
+        if (!execution.driver.claim(context.plan(), KeyMovement.between(begin.from(), begin.to()), groups, kind)) {
+            throw new RefusedException(new Refusal.PlanChangedMeanwhile(context.topics()));
+        }
+        return execution;
+    }
+
+    /** Prepares to take the open change over. */
+    static Execution resume(ChangeContext context) {
+        OpenChange open = requireNonNull(context.plan().change());
+        GroupChoice choice = context.options().groups();
+        Set<String> groups = choice.equals(GroupChoice.ALL) ? null : choice.among(open.groups());
+        return new Execution(context, open.id(), aimOf(context.goal()), groups);
+    }
+
+    private static Driver.Aim aimOf(Goal wanted) {
+        if (wanted instanceof Goal.Cancelled) {
+            return Driver.Aim.CANCEL;
+        }
+        return wanted instanceof Goal.Released ? Driver.Aim.RELEASE : Driver.Aim.FINISH;
     }
 
     /** Gates' transactional ids are among these, so one prefixed ACL covers them. */
     static String newId() {
         return "ringroad-" + UUID.randomUUID();
-    }
-
-    void claim(KeyMovement movement, Set<String> groups, Gate.Kind kind) {
-        if (!driver.claim(plan, movement, groups, kind)) {
-            throw new RefusedException(new Refusal.PlanChangedMeanwhile(plan.topics()));
-        }
     }
 
     Progress advance() {
@@ -68,10 +82,10 @@ final class Execution {
         }
         try {
             Progress progress = driver.turn();
-            lastAnswer = world.now();
+            lastAnswer = context.world().now();
             return error == null ? asItIs(progress) : whileCallingOff(progress, error);
         } catch (World.Unavailable e) {
-            return world.now() - lastAnswer > LONGEST_OUTAGE_MS
+            return context.world().now() - lastAnswer > LONGEST_OUTAGE_MS
                     ? fail(new Failure(Failure.reason(e), e))
                     : Progress.Working.on(Activity.RETRYING, new Wait.KafkaToAnswer(String.valueOf(e.getMessage())));
         } catch (Failure | RefusedException e) {
@@ -81,7 +95,7 @@ final class Execution {
 
     private Progress asItIs(Progress progress) {
         if (progress instanceof Progress.Finished) {
-            world.tidy(plan);
+            context.world().tidy(context.plan());
         }
         return progress instanceof Progress.Finished || progress instanceof Progress.Ousted
                 ? endWith(progress)
@@ -105,14 +119,14 @@ final class Execution {
             return endWith(new Progress.Failed(requireNonNullElse(error, cause), false));
         }
         error = cause;
-        driver = new Driver(world, timeouts, Execution::newId, changeId, Driver.Aim.CANCEL, null);
-        lastAnswer = world.now();
+        driver = new Driver(context.world(), context.timeouts(), Execution::newId, changeId, Driver.Aim.CANCEL, null);
+        lastAnswer = context.world().now();
         return Progress.Working.on(Activity.CALLING_OFF);
     }
 
     private boolean canBeCalledOff() {
         try {
-            OpenChange change = world.read().change();
+            OpenChange change = context.world().read().change();
             return change != null && change.step() == Step.SHUTTING;
         } catch (Failure | RefusedException | World.Unavailable e) {
             return false;

@@ -23,22 +23,21 @@ final class GroupChecks {
     private static final Pattern STREAMS_INTERNAL_TOPIC =
             Pattern.compile(".+-(changelog|repartition)|.*-(?i:subscription-(registration|response))-(.*-)?topic");
 
-    private final ClusterFacts facts;
-    private final Set<String> topics;
+    private final ChangeContext context;
     private final List<PartitionId> receivers;
-    private final ChangeOptions options;
     private final GroupSurvey survey;
     private final SortedMap<String, World.Group> waitedFor;
     private final SortedMap<String, World.Group> leftOut;
 
-    GroupChecks(ClusterFacts facts, Set<String> topics, KeyMovement movement, ChangeOptions options) {
-        this.facts = facts;
-        this.topics = topics;
-        this.receivers = movement.receivers(topics);
-        this.options = options;
-        this.survey = facts.groups(topics, options.groups().among(Set.of()));
+    GroupChecks(ChangeContext context, KeyMovement movement) {
+        this.context = context;
+        this.receivers = movement.receivers(context.topics());
+        this.survey = context.facts()
+                .groups(context.topics(), context.options().groups().among(Set.of()));
         this.waitedFor = new TreeMap<>(survey.reading());
-        waitedFor.keySet().retainAll(options.groups().among(survey.reading().keySet()));
+        waitedFor
+                .keySet()
+                .retainAll(context.options().groups().among(survey.reading().keySet()));
         this.leftOut = new TreeMap<>(survey.reading());
         leftOut.keySet().removeAll(waitedFor.keySet());
     }
@@ -48,14 +47,15 @@ final class GroupChecks {
     }
 
     List<Refusal> refusals() {
-        List<Refusal> refusals = new ArrayList<>(options.groups().refuseStrangers(survey.reading(), topics));
+        List<Refusal> refusals =
+                new ArrayList<>(context.options().groups().refuseStrangers(survey.reading(), context.topics()));
         survey.unreadable().stream()
-                .filter(options.groups()::includesUnseen)
+                .filter(context.options().groups()::includesUnseen)
                 .findFirst()
                 .ifPresent(name -> refusals.add(new Refusal.GroupOffsetsHidden(name)));
         refusals.addAll(
                 each(waitedFor, group -> !group.mayCommit() && needsOffsets(group), Refusal.MayNotGiveOffsets::new));
-        if (!options.leaveState()) {
+        if (!context.options().leaveState()) {
             refusals.addAll(streamsState());
         }
         return refusals;
@@ -63,11 +63,11 @@ final class GroupChecks {
 
     List<Warning> warnings() {
         List<Warning> warnings = new ArrayList<>();
-        if (!facts.showsAllGroups()) {
+        if (!context.facts().showsAllGroups()) {
             warnings.add(new Warning.SomeGroupsHidden());
         }
         survey.unreadable().forEach(name -> warnings.add(new Warning.GroupHidden(name)));
-        warnings.addAll(options.groups().warnOfStrangers(survey));
+        warnings.addAll(context.options().groups().warnOfStrangers(survey));
         warnings.addAll(each(leftOut, group -> true, Warning.GroupNotWaitedFor::new));
         warnings.addAll(each(leftOut, group -> !group.mayCommit(), Warning.GroupReadOnly::new));
         warnings.addAll(each(
@@ -78,7 +78,7 @@ final class GroupChecks {
     }
 
     private boolean needsOffsets(World.Group group) {
-        return !options.visibleGate()
+        return !context.options().visibleGate()
                 || receivers.stream()
                         .anyMatch(receiver -> group.reads(receiver.topic())
                                 && !group.committed().containsKey(receiver));
@@ -87,7 +87,8 @@ final class GroupChecks {
     /** Refuses each Streams application that has internal topics, or whose topics this client would not be shown. */
     private Collection<Refusal> streamsState() {
         Map<String, Refusal> byGroup = new TreeMap<>();
-        Set<String> allTopics = survey.reading().isEmpty() ? Set.of() : facts.allTopicNames();
+        Set<String> allTopics =
+                survey.reading().isEmpty() ? Set.of() : context.facts().allTopicNames();
         allTopics.stream()
                 .filter(STREAMS_INTERNAL_TOPIC.asMatchPredicate())
                 .forEach(topic -> survey.all().stream()
@@ -97,7 +98,7 @@ final class GroupChecks {
                                 survey.reading().containsKey(group) && !isRoutersStore(topic, group, allTopics))
                         .ifPresent(group -> byGroup.putIfAbsent(group, new Refusal.StreamsState(group, topic))));
         survey.reading().forEach((name, group) -> {
-            if (group.client() == World.Client.STREAMS && !facts.mayDescribe(name + "-any-changelog")) {
+            if (group.client() == World.Client.STREAMS && !context.facts().mayDescribe(name + "-any-changelog")) {
                 byGroup.putIfAbsent(name, new Refusal.StreamsStateHidden(name));
             }
         });

@@ -14,7 +14,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.SortedMap;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
@@ -40,15 +39,10 @@ final class KeepUpTrial {
     private final long began;
 
     /** Looks at those of the partitions that exist: one that comes back into use may have old records. */
-    KeepUpTrial(
-            World world,
-            List<PartitionId> partitions,
-            SortedMap<String, World.Group> groups,
-            long gateMs,
-            @Nullable Duration patience) {
-        this.world = world;
-        this.gateMs = gateMs;
-        this.patience = patience;
+    KeepUpTrial(ChangeContext context, List<PartitionId> partitions, Map<String, World.Group> groups) {
+        this.world = context.world();
+        this.gateMs = context.timeouts().gate();
+        this.patience = context.options().patience();
         this.ends = world.ends(partitions, true);
         this.starts = world.starts(ends.keySet());
         this.undecided = new TreeSet<>(groups.keySet());

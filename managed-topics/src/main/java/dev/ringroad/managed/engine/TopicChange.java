@@ -1,20 +1,13 @@
 package dev.ringroad.managed.engine;
 
-import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.toSet;
-
 import dev.ringroad.managed.outcome.ChangeStatus;
 import dev.ringroad.managed.outcome.Decision;
 import dev.ringroad.managed.outcome.Progress;
 import dev.ringroad.managed.outcome.Refusal;
 import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.managed.outcome.Warning;
-import dev.ringroad.managed.plan.Gate;
-import dev.ringroad.managed.plan.KeyMovement;
-import dev.ringroad.managed.plan.OpenChange;
 import dev.ringroad.managed.plan.Timeouts;
 import dev.ringroad.managed.plan.TopicPlan;
-import dev.ringroad.managed.protocol.Driver;
 import dev.ringroad.managed.protocol.World;
 import dev.ringroad.text.Failure;
 import java.util.Optional;
@@ -31,12 +24,7 @@ import org.jspecify.annotations.Nullable;
  * until another {@code TopicChange} with the same goal carries on.
  */
 public final class TopicChange implements AutoCloseable {
-    private final World world;
-    private final ClusterFacts facts;
-    private final TopicPlan plan;
-    private final Goal goal;
-    private final ChangeOptions options;
-    private final Timeouts timeouts;
+    private final ChangeContext context;
     private final Decider decider;
     private @Nullable Decision decision;
     private @Nullable Execution execution;
@@ -44,17 +32,13 @@ public final class TopicChange implements AutoCloseable {
     /** The world is made for the timeouts that hold, and is closed with this. */
     public TopicChange(
             Function<Timeouts, World> world, ClusterFacts facts, TopicPlan plan, Goal goal, ChangeOptions options) {
-        this.timeouts = options.timeouts().resolve(plan.change(), facts.longestTransactionMs());
-        this.world = world.apply(timeouts);
-        this.facts = facts;
-        this.plan = plan;
-        this.goal = goal;
-        this.options = options;
-        this.decider = new Decider(this.world, facts, plan, goal, options, timeouts);
+        Timeouts timeouts = options.timeouts().resolve(plan.change(), facts.longestTransactionMs());
+        this.context = new ChangeContext(world.apply(timeouts), facts, plan, goal, options, timeouts);
+        this.decider = new Decider(context);
     }
 
     public Set<String> topics() {
-        return plan.topics();
+        return context.topics();
     }
 
     /**
@@ -77,59 +61,38 @@ public final class TopicChange implements AutoCloseable {
                 return new Progress.Finished();
             }
             RefusedException.throwIfAny(decision.refusals());
-            execution = decision instanceof Decision.Begin begin ? begin(begin) : resume();
+            execution = decision instanceof Decision.Begin begin
+                    ? Execution.begin(context, begin)
+                    : Execution.resume(context);
             return execution.advance();
         });
     }
 
     /** Reads the plan again, and returns the change that is open now. */
     public Optional<ChangeStatus> openChange() {
-        return explained(() -> new PlanInspection(facts, world.read()).openChange());
+        return explained(
+                () -> new PlanInspection(context.facts(), context.world().read()).openChange());
     }
 
     /** Warns of partitions that stay unused if the change is called off, or has been. */
     public Optional<Warning> sparePartitions() {
-        int inUse = plan.mapping().active;
-        return facts.topics(plan.topics()).values().stream()
+        int inUse = context.plan().mapping().active;
+        return context.facts().topics(context.topics()).values().stream()
                 .map(ClusterFacts.TopicFacts::partitions)
                 .max(Integer::compare)
                 .filter(count -> count > inUse)
-                .map(count -> new Warning.SparePartitions(plan.topics(), count, inUse));
+                .map(count -> new Warning.SparePartitions(context.topics(), count, inUse));
     }
 
     /** Finds one of the topics that is gone. A change goes on without it, and the next will be refused. */
     public Optional<Refusal> deletedTopic() {
-        return new PlanInspection(facts, plan).deletedTopic(facts.topics(plan.topics()));
+        return context.inspection().deletedTopic(context.facts().topics(context.topics()));
     }
 
     @Override
     public void close() {
         decider.close();
-        world.close();
-    }
-
-    private Execution begin(Decision.Begin begin) {
-        // A client that may not use these ids could not call the change off either, so find that out first.
-        world.openGate(Execution.newId());
-        Execution claimed = new Execution(world, timeouts, plan, Execution.newId(), Driver.Aim.FINISH, null);
-        Set<String> groups =
-                begin.groups().stream().map(Decision.GroupLag::group).collect(toSet());
-        claimed.claim(
-                KeyMovement.between(begin.from(), begin.to()),
-                groups,
-                options.visibleGate() ? Gate.Kind.VISIBLE : Gate.Kind.SKIPPED);
-        return claimed;
-    }
-
-    private Execution resume() {
-        OpenChange open = requireNonNull(plan.change());
-        Driver.Aim aim = goal instanceof Goal.Cancelled
-                ? Driver.Aim.CANCEL
-                : goal instanceof Goal.Released ? Driver.Aim.RELEASE : Driver.Aim.FINISH;
-        Set<String> groups = options.groups().equals(GroupChoice.ALL)
-                ? null
-                : options.groups().among(open.groups());
-        return new Execution(world, timeouts, plan, open.id(), aim, groups);
+        context.world().close();
     }
 
     private static <T> T explained(Supplier<T> work) {

@@ -71,10 +71,10 @@ final class ConsumerGroups {
 
     private World.Group group(String name, Map<TopicPartition, OffsetAndMetadata> offsets, Groups.Membership members) {
         Map<PartitionId, Long> committed = new HashMap<>();
-        offsets.forEach((partition, offset) -> committed.put(UserRecords.ours(partition), offset.offset()));
+        offsets.forEach((partition, offset) -> committed.put(UserRecords.fromKafka(partition), offset.offset()));
         committed.keySet().removeIf(part -> !topics.contains(part.topic()));
         Set<PartitionId> assigned = members.partitions().stream()
-                .map(UserRecords::ours)
+                .map(UserRecords::fromKafka)
                 .filter(part -> topics.contains(part.topic()))
                 .collect(toSet());
         boolean streams = !(committed.isEmpty() && assigned.isEmpty())

@@ -40,7 +40,7 @@ final class GroupOffsetWriter implements AutoCloseable {
             for (String group : groups) {
                 Map<TopicPartition, OffsetAndMetadata> own = new HashMap<>();
                 offsets.getOrDefault(group, Map.of())
-                        .forEach((part, offset) -> own.put(UserRecords.kafkas(part), new OffsetAndMetadata(offset)));
+                        .forEach((part, offset) -> own.put(UserRecords.toKafka(part), new OffsetAndMetadata(offset)));
                 batch.put(group, own);
             }
             leaveOutReached(batch);

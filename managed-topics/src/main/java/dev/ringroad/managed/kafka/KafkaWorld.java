@@ -208,7 +208,7 @@ public final class KafkaWorld implements World {
     }
 
     private static Replicas.State stateOf(Map<TopicPartition, Replicas.State> states, PartitionId partition) {
-        Replicas.State state = states.get(UserRecords.kafkas(partition));
+        Replicas.State state = states.get(UserRecords.toKafka(partition));
         if (state == null) {
             throw new Unavailable("A broker does not know " + partition + " yet");
         }

@@ -39,21 +39,21 @@ public final class UserRecords implements AutoCloseable {
         this.reader = RangeReader.bulk(cluster, IsolationLevel.READ_UNCOMMITTED);
     }
 
-    public static TopicPartition kafkas(PartitionId part) {
-        return new TopicPartition(part.topic(), part.index());
+    public static TopicPartition toKafka(PartitionId partition) {
+        return new TopicPartition(partition.topic(), partition.index());
     }
 
-    public static PartitionId ours(TopicPartition partition) {
+    public static PartitionId fromKafka(TopicPartition partition) {
         return new PartitionId(partition.topic(), partition.partition());
     }
 
-    public Map<PartitionId, Long> starts(Collection<PartitionId> parts) {
-        return offsets(parts, OffsetSpec.earliest(), IsolationLevel.READ_UNCOMMITTED);
+    public Map<PartitionId, Long> starts(Collection<PartitionId> partitions) {
+        return offsets(partitions, OffsetSpec.earliest(), IsolationLevel.READ_UNCOMMITTED);
     }
 
-    public Map<PartitionId, Long> ends(Collection<PartitionId> parts, boolean committed) {
+    public Map<PartitionId, Long> ends(Collection<PartitionId> partitions, boolean committed) {
         return offsets(
-                parts,
+                partitions,
                 OffsetSpec.latest(),
                 committed ? IsolationLevel.READ_COMMITTED : IsolationLevel.READ_UNCOMMITTED);
     }
@@ -65,7 +65,8 @@ public final class UserRecords implements AutoCloseable {
             Duration time,
             Predicate<ConsumerRecord<byte[], ByteBuffer>> take) {
         List<OffsetRange> ranges = new ArrayList<>();
-        to.forEach((part, end) -> ranges.add(new OffsetRange(kafkas(part), from.getOrDefault(part, 0L), end)));
+        to.forEach((partition, end) ->
+                ranges.add(new OffsetRange(toKafka(partition), from.getOrDefault(partition, 0L), end)));
         AtomicBoolean declined = new AtomicBoolean();
         long start = System.nanoTime();
         reader.read(
@@ -77,22 +78,22 @@ public final class UserRecords implements AutoCloseable {
                     return !declined.get();
                 },
                 () -> !declined.get() && System.nanoTime() - start < time.toNanos());
-        return ranges.stream().collect(toMap(range -> ours(range.partition), OffsetRange::position));
+        return ranges.stream().collect(toMap(range -> fromKafka(range.partition), OffsetRange::position));
     }
 
     /** Returns the first offset of each partition that may have a user's record before the given offset. */
     public Map<PartitionId, Long> used(Map<PartitionId, Long> before) {
         Map<PartitionId, Long> starts = starts(before.keySet().stream()
-                .filter(part -> requireNonNull(before.get(part)) > 0)
+                .filter(partition -> requireNonNull(before.get(partition)) > 0)
                 .toList());
         Set<PartitionId> used = new HashSet<>();
         Map<PartitionId, Long> toRead = new HashMap<>();
-        starts.forEach((part, start) -> {
-            long end = requireNonNull(before.get(part));
+        starts.forEach((partition, start) -> {
+            long end = requireNonNull(before.get(partition));
             if (end - start > MOST_GATE_OFFSETS) {
-                used.add(part);
+                used.add(partition);
             } else if (start < end) {
-                toRead.put(part, end);
+                toRead.put(partition, end);
             }
         });
         Map<PartitionId, Long> reached = read(starts, toRead, cluster.readerPatience(), record -> {
@@ -113,14 +114,15 @@ public final class UserRecords implements AutoCloseable {
         reader.close();
     }
 
-    private Map<PartitionId, Long> offsets(Collection<PartitionId> parts, OffsetSpec which, IsolationLevel isolation) {
+    private Map<PartitionId, Long> offsets(
+            Collection<PartitionId> partitions, OffsetSpec which, IsolationLevel isolation) {
         Map<PartitionId, Long> offsets = new HashMap<>();
-        if (parts.isEmpty()) {
+        if (partitions.isEmpty()) {
             return offsets;
         }
         cluster.offsets()
-                .find(parts.stream().map(UserRecords::kafkas).toList(), which, isolation)
-                .forEach((partition, offset) -> offsets.put(ours(partition), offset));
+                .find(partitions.stream().map(UserRecords::toKafka).toList(), which, isolation)
+                .forEach((partition, offset) -> offsets.put(fromKafka(partition), offset));
         return offsets;
     }
 }

@@ -52,9 +52,9 @@ public record KeyMovement(Mapping from, Mapping to, SortedSet<Integer> givers, S
         return from.active == to.active;
     }
 
-    /** Returns how many partitions either side uses. */
-    public int width() {
-        return Math.max(from.active, to.active);
+    /** Returns the partitions that either side uses. */
+    public List<PartitionId> partitions(Collection<String> topics) {
+        return PartitionId.range(topics, 0, Math.max(from.active, to.active));
     }
 
     public List<PartitionId> givers(Collection<String> topics) {

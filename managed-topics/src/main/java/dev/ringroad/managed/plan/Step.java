@@ -1,5 +1,6 @@
 package dev.ringroad.managed.plan;
 
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
 
@@ -13,7 +14,7 @@ public enum Step {
     UNKNOWN;
 
     /** The steps of this release, in their order. */
-    public static final List<Step> KNOWN = List.of(SHUTTING, ANNOUNCED, SWITCHED, OPENING);
+    public static final List<Step> KNOWN = List.copyOf(EnumSet.complementOf(EnumSet.of(UNKNOWN)));
 
     /** Returns the step that has a code, as plans and JSON spell it. */
     public static Step of(String code) {

@@ -82,7 +82,7 @@ public final class Driver {
     /** Opens the change, and returns false if another command has written to the plan since it was read. */
     public boolean claim(TopicPlan plan, KeyMovement movement, Set<String> waitedFor, Gate.Kind kind) {
         Gate gate = Gate.unshut(kind);
-        Map<PartitionId, Long> ends = world.ends(PartitionId.range(plan.topics(), 0, movement.width()), false);
+        Map<PartitionId, Long> ends = world.ends(movement.partitions(plan.topics()), false);
 
         long epochs = world.health(movement, gate).giverEpochs();
         drove = true;
@@ -197,8 +197,7 @@ public final class Driver {
     private void close(TopicPlan plan, OpenChange change) {
         // A flawed change may have no true cut, so all that came before now counts as from before it.
         boolean hasCut = plan.flaws().isEmpty() || change.calledOff();
-        List<PartitionId> partitions =
-                PartitionId.range(plan.topics(), 0, change.movement().width());
+        List<PartitionId> partitions = change.movement().partitions(plan.topics());
         OpenChange ended = hasCut ? change : change.cutAt(world.ends(partitions, false));
         if (!ended.calledOff() && !plan.topics().isEmpty()) {
             world.append(HistoryRecord.of(plan, ended));

@@ -45,8 +45,7 @@ final class RecordAudit {
 
     /** Reads on, and returns whether it has seen all that the topics held when it was called. */
     boolean catchUp(Set<String> topics, OpenChange change) {
-        List<PartitionId> partitions =
-                PartitionId.range(topics, 0, change.movement().width());
+        List<PartitionId> partitions = change.movement().partitions(topics);
         partitions.forEach(partition -> read.putIfAbsent(partition, 0L));
         Map<PartitionId, Long> ends =
                 new HashMap<>(endsAtOpening != null ? endsAtOpening : world.ends(partitions, false));

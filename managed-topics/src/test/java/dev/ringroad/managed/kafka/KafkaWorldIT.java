@@ -95,9 +95,9 @@ class KafkaWorldIT {
 
         world.giveOffsets("gate", offsets, () -> true);
         await().atMost(Kafka.PATIENCE).until(() -> committed(group).equals(Map.of(receiver, 1L)));
-        kafka.commit(group, Map.of(UserRecords.kafkas(receiver), new OffsetAndMetadata(5)));
+        kafka.commit(group, Map.of(UserRecords.toKafka(receiver), new OffsetAndMetadata(5)));
         world.giveOffsets("gate", offsets, () -> true);
-        assertThat(cluster.offsets().awaitStable(group, Set.of(UserRecords.kafkas(receiver))))
+        assertThat(cluster.offsets().awaitStable(group, Set.of(UserRecords.toKafka(receiver))))
                 .isNotEmpty();
         assertThat(committed(group)).containsEntry(receiver, 5L);
     }
@@ -110,11 +110,11 @@ class KafkaWorldIT {
             member.initTransactions();
             member.beginTransaction();
             member.sendOffsetsToTransaction(
-                    Map.of(UserRecords.kafkas(receiver), new OffsetAndMetadata(5)), new ConsumerGroupMetadata(group));
+                    Map.of(UserRecords.toKafka(receiver), new OffsetAndMetadata(5)), new ConsumerGroupMetadata(group));
             world.giveOffsets(Kafka.unique("gate"), Map.of(group, Map.of(receiver, 1L)), () -> true);
             member.commitTransaction();
         }
-        assertThat(cluster.offsets().awaitStable(group, Set.of(UserRecords.kafkas(receiver))))
+        assertThat(cluster.offsets().awaitStable(group, Set.of(UserRecords.toKafka(receiver))))
                 .isNotEmpty();
         assertThat(committed(group)).containsEntry(receiver, 5L);
     }

@@ -102,7 +102,12 @@ class ResizeFaultsIT {
                 boolean defaultGate = resizes % CHANGES.size() < 2;
                 // It reads nothing of the new partitions before it rebalances, so it has committed nothing there.
                 latest.stall(partition -> defaultGate && partition >= from);
-                resize(topicFixture, partitions, defaultGate, Step.KNOWN.get((resizes + resizes / 4) % 4), resizes);
+                resize(
+                        topicFixture,
+                        partitions,
+                        defaultGate,
+                        Step.KNOWN.get((resizes + resizes / Step.KNOWN.size()) % Step.KNOWN.size()),
+                        resizes);
                 latest.close();
                 latest.stall(partition -> false);
                 latest.join(Duration.ZERO);
