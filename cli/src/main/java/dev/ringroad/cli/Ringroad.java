@@ -3,6 +3,7 @@ package dev.ringroad.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.ringroad.cli.locate.LocateCommand;
+import dev.ringroad.cli.options.Converters;
 import dev.ringroad.cli.output.ExitStatus;
 import dev.ringroad.cli.output.Logging;
 import dev.ringroad.cli.output.Messages;
@@ -14,6 +15,8 @@ import dev.ringroad.text.Failure;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.PrintWriter;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Objects;
 import org.apache.kafka.common.config.ConfigException;
@@ -65,6 +68,8 @@ public final class Ringroad {
     /** Runs a command, and returns its exit status. */
     public static int run(String[] args, PrintWriter out, PrintWriter err) {
         int status = new CommandLine(new Ringroad())
+                .registerConverter(Duration.class, new Converters.Span())
+                .registerConverter(Instant.class, new Converters.Time())
                 .setOut(out)
                 .setErr(err)
                 .setExpandAtFiles(false)

@@ -11,7 +11,6 @@ public final class BalanceOptions {
     @Option(
             names = "--since",
             paramLabel = "TIME",
-            converter = Converters.Time.class,
             description =
                     "Measure the load from this time on: 15m, 6h or 2026-03-01T09:00Z (default: the last hour of traffic).")
     @Nullable

@@ -29,15 +29,10 @@ final class ReplayInput {
     @Option(
             names = "--since",
             paramLabel = "TIME",
-            converter = Converters.Time.class,
             description = "Count records from this time on: 6h, 7d, 2026-03-01 or 2026-03-01T09:00Z.")
     private @Nullable Instant since;
 
-    @Option(
-            names = "--until",
-            paramLabel = "TIME",
-            converter = Converters.Time.class,
-            description = "Count records before this time.")
+    @Option(names = "--until", paramLabel = "TIME", description = "Count records before this time.")
     private @Nullable Instant until;
 
     @Option(names = "--max-records", paramLabel = "N", description = "Stop after this many.")

@@ -1,6 +1,5 @@
 package dev.ringroad.cli.router;
 
-import dev.ringroad.cli.options.Converters;
 import dev.ringroad.cli.options.RouterOptions;
 import dev.ringroad.cli.options.Subcommand;
 import dev.ringroad.cli.output.Messages;
@@ -26,7 +25,6 @@ abstract class HandoffCommand extends Subcommand {
     @Option(
             names = "--timeout",
             paramLabel = "SPAN",
-            converter = Converters.Span.class,
             description = "Fail if --wait takes longer, as in 10m. The handoff goes on.")
     private Duration timeout = Duration.ofSeconds(Long.MAX_VALUE);
 

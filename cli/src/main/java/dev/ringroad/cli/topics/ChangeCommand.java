@@ -1,6 +1,5 @@
 package dev.ringroad.cli.topics;
 
-import dev.ringroad.cli.options.Converters;
 import dev.ringroad.cli.options.TopicNames;
 import dev.ringroad.cli.output.Columns;
 import dev.ringroad.cli.output.ExitStatus;
@@ -67,35 +66,30 @@ abstract class ChangeCommand extends TopicsSubcommand {
     @Option(
             names = "--patience",
             paramLabel = "SPAN",
-            converter = Converters.Span.class,
             description = "How long a group may take to show that it keeps up (default: 70s, or 15s with no members).")
     private @Nullable Duration patience;
 
     @Option(
             names = "--quiet",
             paramLabel = "SPAN",
-            converter = Converters.Span.class,
             description = "The longest that a producer takes to deliver a record (default: 2s).")
     private @Nullable Duration quiet;
 
     @Option(
             names = "--delivery-timeout",
             paramLabel = "SPAN",
-            converter = Converters.Span.class,
             description = "The producers' delivery.timeout.ms, which is waited out after a broker fault (default: 2m).")
     private @Nullable Duration deliveryTimeout;
 
     @Option(
             names = "--gate-timeout",
             paramLabel = "SPAN",
-            converter = Converters.Span.class,
             description = "The longest that the gate stays shut (default: transaction.max.timeout.ms).")
     private @Nullable Duration gateTimeout;
 
     @Option(
             names = "--assignment-timeout",
             paramLabel = "SPAN",
-            converter = Converters.Span.class,
             description =
                     "How long a running group may take to be assigned new partitions, before the change is called off (default: 6m).")
     private @Nullable Duration assignmentTimeout;

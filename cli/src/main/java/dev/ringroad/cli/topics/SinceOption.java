@@ -1,6 +1,5 @@
 package dev.ringroad.cli.topics;
 
-import dev.ringroad.cli.options.Converters;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -10,7 +9,6 @@ final class SinceOption {
     @Option(
             names = "--since",
             paramLabel = "TIME",
-            converter = Converters.Time.class,
             description = "Judge only records from this time on: 15m, 6h or 2026-03-01T09:00Z.")
     @Nullable
     Instant time;
