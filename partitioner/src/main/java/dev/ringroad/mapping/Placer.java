@@ -32,6 +32,7 @@ public final class Placer {
     }
 
     private static final Factory COMMON = new Factory();
+    private static final int BLOCKS_PER_OVERRIDE = 8;
 
     public final Mapping mapping;
 
@@ -44,6 +45,14 @@ public final class Placer {
     /** The first cell of each of the mapping's slot overrides, in their order. */
     private final int[] overrideStarts;
 
+    /**
+     * For each even block of the cells, how many overrides start before it. Keys are hashed, so a search of them all would
+     * mispredict a branch at every step, and take twice as long as the rest of a lookup.
+     */
+    private final int[] overridesBefore;
+
+    private final int cellsPerBlock;
+
     /** Whether a key's position is also the hash that the adopted partitioner takes, so that it is hashed only once. */
     private final boolean positionIsAdoptedHash;
 
@@ -54,6 +63,13 @@ public final class Placer {
         this.activeRing = activeRing;
         this.overrideStarts =
                 mapping.overrides.stream().mapToInt(SlotOverride::firstCell).toArray();
+        int blocks = 1 + BLOCKS_PER_OVERRIDE * overrideStarts.length;
+        this.cellsPerBlock = 1 + mapping.ring * Ring.SLOTS / blocks;
+        this.overridesBefore = new int[blocks + 1];
+        Arrays.stream(overrideStarts).forEach(start -> overridesBefore[start / cellsPerBlock + 1]++);
+        for (int block = 1; block <= blocks; block++) {
+            overridesBefore[block] += overridesBefore[block - 1];
+        }
         this.positionIsAdoptedHash = rule.adoptedHash == ModuloHash.MURMUR2
                 && !rule.tags
                 && !rule.skipSchemaId
@@ -105,7 +121,8 @@ public final class Placer {
 
     /** Only the last slot override that starts at the cell or before it can cover the cell. */
     private @Nullable SlotOverride overrideOf(int cell) {
-        int found = Arrays.binarySearch(overrideStarts, cell);
+        int block = cell / cellsPerBlock;
+        int found = Arrays.binarySearch(overrideStarts, overridesBefore[block], overridesBefore[block + 1], cell);
         int last = found >= 0 ? found : -found - 2;
         return last >= 0 && cell <= mapping.overrides.get(last).lastCell() ? mapping.overrides.get(last) : null;
     }
