@@ -7,7 +7,7 @@ import java.util.Collection;
 /** Lists things in a sentence, however many there are. */
 public final class Listing {
     /** How many are named. */
-public static final int MOST = 5;
+    public static final int MOST = 5;
 
     private Listing() {}
 
