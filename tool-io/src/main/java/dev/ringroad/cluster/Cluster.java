@@ -158,19 +158,15 @@ public final class Cluster implements AutoCloseable {
 
     private Map<String, String> settings(ConfigResource resource, Predicate<ConfigEntry> wanted) {
         Map<String, String> settings = new HashMap<>();
-        try {
-            for (Config config : await(
-                            admin.describeConfigs(List.of(resource)).all(), "read the settings of " + resource.name())
-                    .values()) {
-                config.entries().stream()
-                        .filter(entry -> entry.value() != null && wanted.test(entry))
-                        .forEach(entry -> settings.put(entry.name(), entry.value()));
-            }
-        } catch (Failure e) {
-            if (!Failure.causedBy(e, AuthorizationException.class)
-                    && !Failure.causedBy(e, UnknownTopicOrPartitionException.class)) {
-                throw e;
-            }
+        Map<ConfigResource, Config> found = awaitUnless(
+                        List.of(AuthorizationException.class, UnknownTopicOrPartitionException.class),
+                        admin.describeConfigs(List.of(resource)).all(),
+                        "read the settings of " + resource.name())
+                .orElse(Map.of());
+        for (Config config : found.values()) {
+            config.entries().stream()
+                    .filter(entry -> entry.value() != null && wanted.test(entry))
+                    .forEach(entry -> settings.put(entry.name(), entry.value()));
         }
         return settings;
     }
@@ -220,10 +216,15 @@ public final class Cluster implements AutoCloseable {
 
     /** As {@link #await}, but one kind of refusal gives nothing instead of an error. */
     <T> Optional<T> awaitUnless(Class<? extends Exception> expected, Future<T> answer, String doing) {
+        return awaitUnless(List.of(expected), answer, doing);
+    }
+
+    /** The same, for several kinds of refusal. */
+    <T> Optional<T> awaitUnless(List<Class<? extends Exception>> expected, Future<T> answer, String doing) {
         try {
             return Optional.ofNullable(await(answer, doing));
         } catch (Failure e) {
-            if (Failure.causedBy(e, expected)) {
+            if (expected.stream().anyMatch(kind -> Failure.causedBy(e, kind))) {
                 return Optional.empty();
             }
             throw e;

@@ -118,24 +118,17 @@ public final class Groups {
     }
 
     private Optional<Membership> describeStreamsGroup(String name) {
-        try {
-            return cluster.awaitUnless(
-                            GroupIdNotFoundException.class,
-                            cluster.admin()
-                                    .describeStreamsGroups(
-                                            List.of(name),
-                                            new DescribeStreamsGroupsOptions().includeAuthorizedOperations(true))
-                                    .all(),
-                            "describe group " + name)
-                    .map(found -> found.get(name))
-                    .map(Groups::of);
-        } catch (Failure e) {
-            // A broker without streams groups has none of this name.
-            if (Failure.causedBy(e, UnsupportedVersionException.class)) {
-                return Optional.empty();
-            }
-            throw e;
-        }
+        // A broker without streams groups has none of this name.
+        return cluster.awaitUnless(
+                        List.of(GroupIdNotFoundException.class, UnsupportedVersionException.class),
+                        cluster.admin()
+                                .describeStreamsGroups(
+                                        List.of(name),
+                                        new DescribeStreamsGroupsOptions().includeAuthorizedOperations(true))
+                                .all(),
+                        "describe group " + name)
+                .map(found -> found.get(name))
+                .map(Groups::of);
     }
 
     private static Membership of(ConsumerGroupDescription group) {

@@ -155,13 +155,8 @@ public final class Topics {
     private Map<String, Topic> describe(Collection<String> names, List<Class<? extends Exception>> skipped) {
         Map<String, Topic> topics = new TreeMap<>();
         cluster.admin().describeTopics(Set.copyOf(names)).topicNameValues().forEach((name, answer) -> {
-            try {
-                topics.put(name, of(cluster.await(answer, "describe topic " + name)));
-            } catch (Failure e) {
-                if (skipped.stream().noneMatch(kind -> Failure.causedBy(e, kind))) {
-                    throw e;
-                }
-            }
+            cluster.awaitUnless(skipped, answer, "describe topic " + name)
+                    .ifPresent(found -> topics.put(name, of(found)));
         });
         return topics;
     }
