@@ -61,10 +61,7 @@ final class ApplyCommand extends HandoffCommand {
         List<Member> wanted = wanted(config);
         try (WorkersAdmin workers = new WorkersAdmin(config)) {
             WorkerChange preview = workers.preview(wanted, evacuate);
-            if (execute) {
-                workers.execute(preview);
-            }
-            sayObstacles(preview);
+            executeIfAsked(workers, preview);
             print(report(preview), ending(preview));
             if (execute || preview.change() == null) {
                 followIfAsked(workers, config);

@@ -42,7 +42,11 @@ abstract class HandoffCommand extends Subcommand {
         return 0;
     }
 
-    final void sayObstacles(WorkerChange preview) {
+    /** Makes the change with {@code --execute}, which fails on any obstacle. A preview only names those. */
+    final void executeIfAsked(WorkersAdmin workers, WorkerChange preview) {
+        if (execute) {
+            workers.execute(preview);
+        }
         preview.obstacles().forEach(obstacle -> Messages.say(err(), "--execute would refuse this. " + obstacle));
     }
 

@@ -90,10 +90,7 @@ final class WorkersBalanceCommand extends HandoffCommand {
     }
 
     private void change(WorkersAdmin workers, WorkerChange preview, RouterConfig config) {
-        if (execute) {
-            workers.execute(preview);
-        }
-        sayObstacles(preview);
+        executeIfAsked(workers, preview);
         finish(preview, ending(preview));
         if (execute) {
             followIfAsked(workers, config);
