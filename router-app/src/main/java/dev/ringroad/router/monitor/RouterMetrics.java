@@ -82,20 +82,17 @@ public final class RouterMetrics implements AutoCloseable {
     }
 
     private RoutedCounters traffic(String worker) {
-        RoutedCounters known = traffic.get(worker);
-        return known != null
-                ? known
-                : traffic.computeIfAbsent(
-                        worker,
-                        unused -> new RoutedCounters(
-                                Counter.builder("ringroad.routed.records")
-                                        .description("Records sent to a worker")
-                                        .tag("worker", worker)
-                                        .register(registry),
-                                Counter.builder("ringroad.routed.bytes")
-                                        .description("Key and value bytes sent to a worker")
-                                        .tag("worker", worker)
-                                        .register(registry)));
+        return traffic.computeIfAbsent(
+                worker,
+                unused -> new RoutedCounters(
+                        Counter.builder("ringroad.routed.records")
+                                .description("Records sent to a worker")
+                                .tag("worker", worker)
+                                .register(registry),
+                        Counter.builder("ringroad.routed.bytes")
+                                .description("Key and value bytes sent to a worker")
+                                .tag("worker", worker)
+                                .register(registry)));
     }
 
     private Counter deadLetters(BadRecord.Reason reason) {
