@@ -37,16 +37,7 @@ public final class RouteTopology {
     private static final String PROCESSOR = "route";
 
     /** A Streams application that has not started, and the maker of its clients. */
-    public static final class Built {
-        final KafkaStreams streams;
-        final StreamsClients clients;
-
-        private Built(KafkaStreams streams, StreamsClients clients) {
-            this.streams = streams;
-            this.clients = clients;
-            clients.belongTo(streams);
-        }
-    }
+    public record Built(KafkaStreams streams, StreamsClients clients) {}
 
     private final FlushThreshold flushThreshold = new FlushThreshold(64 << 20);
     private final RouterNames names;
@@ -80,8 +71,9 @@ public final class RouteTopology {
         Properties settings = kafka.streams();
         defaults.forEach(settings::putIfAbsent);
         StreamsClients clients = new StreamsClients(log, flushThreshold, kafka.commitInterval(), tasksAreIdle);
-        return new Built(
-                new KafkaStreams(topology(sources, () -> processors.apply(clients)), settings, clients), clients);
+        KafkaStreams streams = new KafkaStreams(topology(sources, () -> processors.apply(clients)), settings, clients);
+        clients.belongTo(streams);
+        return new Built(streams, clients);
     }
 
     @SuppressWarnings("removal") // The StreamPartitioner method that a lambda implements.

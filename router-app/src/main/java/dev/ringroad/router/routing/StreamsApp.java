@@ -53,8 +53,8 @@ public final class StreamsApp implements AutoCloseable {
             return;
         }
         RouteTopology.Built built = builder.get();
-        built.streams.setUncaughtExceptionHandler(error -> onDeath(built, error));
-        built.streams.setStateListener((now, before) -> {
+        built.streams().setUncaughtExceptionHandler(error -> onDeath(built, error));
+        built.streams().setStateListener((now, before) -> {
             if (now == KafkaStreams.State.RUNNING) {
                 LOG.info("Routing {}", job);
             } else if (now == KafkaStreams.State.ERROR && built.equals(running)) {
@@ -62,7 +62,7 @@ public final class StreamsApp implements AutoCloseable {
             }
         });
         running = built;
-        built.streams.start();
+        built.streams().start();
     }
 
     /** Stops without waiting for what is being written. The open transaction is lost, and its input is read again. */
@@ -70,15 +70,15 @@ public final class StreamsApp implements AutoCloseable {
         RouteTopology.Built built = running;
         if (built != null) {
             running = null;
-            built.streams.close(leaving(Duration.ZERO));
-            built.clients.abandon();
-            built.streams.close(leaving(CLOSE_TIMEOUT));
+            built.streams().close(leaving(Duration.ZERO));
+            built.clients().abandon();
+            built.streams().close(leaving(CLOSE_TIMEOUT));
         }
     }
 
     /** Returns the application, unless it is stopped. */
     public Optional<KafkaStreams> streams() {
-        return Optional.ofNullable(running).map(built -> built.streams);
+        return Optional.ofNullable(running).map(RouteTopology.Built::streams);
     }
 
     /** Returns what Streams is doing instead of running, if it is not. */
