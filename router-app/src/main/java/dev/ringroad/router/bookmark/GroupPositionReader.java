@@ -53,11 +53,6 @@ public final class GroupPositionReader {
         return of(group, topic, committed, whole ? Map.of() : stored.read());
     }
 
-    /** Returns, by partition, the first offset that a group may not have processed. */
-    public List<Long> unprocessedFrom(String group, Topic topic) {
-        return of(group, topic).unprocessedFrom(cluster.offsets().starts(topic));
-    }
-
     /** Returns a group's position, from offsets and bookmarks that have just been read. */
     public GroupPosition of(
             String group,

@@ -88,7 +88,7 @@ public final class WorkerGroups {
 
     /** Returns, by partition, the first offset that a worker may not have processed. Pending commits do not count. */
     public List<Long> unprocessedFrom(Topic worker) {
-        return positionReader.unprocessedFrom(names.groupOf(worker.name()), worker);
+        return position(worker).unprocessedFrom(cluster.offsets().starts(worker));
     }
 
     public GroupPosition position(Topic worker) {
