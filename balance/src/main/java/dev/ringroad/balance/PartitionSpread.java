@@ -15,7 +15,7 @@ import java.util.stream.IntStream;
 /** The cells of a topic's partitions. Moves become the slot overrides of its mapping. */
 public final class PartitionSpread implements Spread<Mapping> {
     /** A plan spells three mappings during a change, and this keeps it under a third of Kafka's usual limit on a record. */
-    public static final int MOST_EXCEPTIONS = 5_000;
+    public static final int MOST_SLOT_OVERRIDES = 5_000;
 
     private final Placer placer;
     private final Mapping mapping;
@@ -55,7 +55,7 @@ public final class PartitionSpread implements Spread<Mapping> {
     @Override
     public PartitionSpread after(List<CellMove> moves, Load measured) {
         SlotOverrideEditor overrides = new SlotOverrideEditor(mapping.overrides);
-        if (overrides.size() > MOST_EXCEPTIONS / 2) {
+        if (overrides.size() > MOST_SLOT_OVERRIDES / 2) {
             dropIdle(overrides, moves, measured);
         }
         Map<Integer, BitSet> movedSlots = new HashMap<>();
@@ -65,7 +65,7 @@ public final class PartitionSpread implements Spread<Mapping> {
             // Among the keys of an unused partition a range can be in hundreds of pieces, most of them empty.
             pieces.removeIf(piece -> measured.isEmpty(piece.firstCell(), piece.lastCell()));
             // A piece adds one slot override, and can split another in two.
-            if (overrides.size() + 2 * pieces.size() > MOST_EXCEPTIONS) {
+            if (overrides.size() + 2 * pieces.size() > MOST_SLOT_OVERRIDES) {
                 break;
             }
             for (CellMove piece : pieces) {

@@ -113,7 +113,8 @@ public final class Proposal<T> {
             case NO_MOVE_HELPS -> fullest + ", and no move within --max-moved would help";
             case EXCEPTIONS_FULL ->
                 fullest + ", but the plan has no room for more than its "
-                        + Figures.count(PartitionSpread.MOST_EXCEPTIONS, "slot override") + ". Grow the topic instead";
+                        + Figures.count(PartitionSpread.MOST_SLOT_OVERRIDES, "slot override")
+                        + ". Grow the topic instead";
             case NO_GAIN_LATER ->
                 fullest
                         + ", but the latest records would gain nothing by moving keys, so the load has changed. A shorter --since looks at today's";

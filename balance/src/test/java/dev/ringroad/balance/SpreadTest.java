@@ -64,7 +64,7 @@ class SpreadTest {
 
         PartitionSpread full = new PartitionSpread(new Mapping(Rule.adopted(ModuloHash.MURMUR2, 4), 4))
                 .after(moves, everyCell(12_000));
-        assertThat(full.value().overrides).hasSizeBetween(4_990, PartitionSpread.MOST_EXCEPTIONS);
+        assertThat(full.value().overrides).hasSizeBetween(4_990, PartitionSpread.MOST_SLOT_OVERRIDES);
 
         assertThat(full.after(List.of(new CellMove(1, 1, 0, 3, 1)), everyCell(200))
                         .value())

@@ -65,7 +65,7 @@ public final class ManagedProducer {
 
     private static void lookups(Kafka kafka) throws RunnerException {
         for (int partitions : List.of(16, 1_000)) {
-            for (int overrides : List.of(0, 1_000, PartitionSpread.MOST_EXCEPTIONS)) {
+            for (int overrides : List.of(0, 1_000, PartitionSpread.MOST_SLOT_OVERRIDES)) {
                 plans(kafka, "plans-" + partitions + "-" + overrides, 8, mapping(partitions, overrides));
             }
         }
