@@ -62,13 +62,6 @@ public final class Shares {
                         .orElseThrow();
     }
 
-    /** Returns the load that lies above a ratio, which is the least that must move for all owners to be within it. */
-    public double above(double ratio) {
-        return IntStream.range(0, owners())
-                .mapToDouble(owner -> Math.max(0, carried[owner] - ratio * fairShare[owner]))
-                .sum();
-    }
-
     /** Returns a sum of squares that falls with every move from a fuller owner to an emptier one, unlike the peak. */
     double unevenness() {
         return IntStream.range(0, owners())

@@ -57,7 +57,7 @@ class BalancerTest {
             Shares after = shares.after(Balancer.plan(shares, new Limits(0.02, 1)));
             assertThat(after.peak()).isLessThanOrEqualTo(1.02);
             assertThat(shares.movedTo(after) * shares.load.total())
-                    .isLessThanOrEqualTo(1.15 * shares.above(1.02) + 0.002 * shares.load.total());
+                    .isLessThanOrEqualTo(1.15 * loadAbove(1.02, shares) + 0.002 * shares.load.total());
         }
     }
 
@@ -125,5 +125,12 @@ class BalancerTest {
 
     private static int[] even(int owners) {
         return IntStream.generate(() -> 1).limit(owners).toArray();
+    }
+
+    /** Returns the load that lies above a ratio, which is the least that must move for all owners to be within it. */
+    private static double loadAbove(double ratio, Shares shares) {
+        return IntStream.range(0, shares.owners())
+                .mapToDouble(owner -> Math.max(0, shares.carried[owner] - ratio * shares.fairShare[owner]))
+                .sum();
     }
 }
