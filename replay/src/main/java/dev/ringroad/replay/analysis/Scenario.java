@@ -33,6 +33,10 @@ public record Scenario(
     /** Returns the change of a topic's partition count. */
     public static Scenario ofPartitions(Diagnosis diagnosis, int from, int to) {
         Scheme writer = diagnosis.likeliest();
+        return ofPartitions(writer, diagnosis.observed() ? KeyStats::partition : writer.at(from), from, to);
+    }
+
+    private static Scenario ofPartitions(Scheme writer, ToIntFunction<KeyStats> today, int from, int to) {
         int adoptedToday = writer.kind() == Scheme.Kind.ADOPTED ? writer.adoptedAt() : from;
         int adoptedAt = Math.min(to, adoptedToday);
         List<Scheme> compared = new ArrayList<>(List.of(
@@ -40,7 +44,6 @@ public record Scenario(
         if (writer.kind() == Scheme.Kind.REDIS) {
             compared.add(Scheme.REDIS);
         }
-        ToIntFunction<KeyStats> today = diagnosis.observed() ? KeyStats::partition : writer.at(from);
         int places = Math.max(from, to);
         Map<String, Strategy> strategies = new LinkedHashMap<>();
         Map<String, Scheme> schemes = new LinkedHashMap<>();
@@ -64,24 +67,13 @@ public record Scenario(
 
     /** As {@link #ofPartitions}, for a managed topic: today, and its own strategy, are what the plan says. */
     public static Scenario ofPlan(Scheme scheme, Mapping plan, int to) {
-        Scenario unmanaged = ofPartitions(Diagnosis.assumed(scheme, plan.active), plan.active, to);
         ToIntFunction<KeyStats> today = Scheme.partitions(plan);
-        int places = unmanaged.names.size();
-        Map<String, Strategy> strategies = new LinkedHashMap<>(unmanaged.strategies);
-        strategies.replaceAll(
-                (name, other) -> new Strategy(today, other.before(), other.after(), places, other.takers()));
-        strategies.put(
-                scheme.kind().toString(),
-                new Strategy(today, today, Scheme.partitions(plan.resized(to)), places, first(to)));
-        Map<String, Scheme> schemes = new LinkedHashMap<>(unmanaged.schemes);
-        schemes.put(scheme.kind().toString(), scheme);
-        return new Scenario(
-                to,
-                unmanaged.names,
-                unmanaged.leastShare,
-                Strategy.unchanged(today, places, first(plan.active)),
-                strategies,
-                schemes);
+        Scenario scenario = ofPartitions(scheme, today, plan.active, to);
+        Strategy own =
+                new Strategy(today, today, Scheme.partitions(plan.resized(to)), scenario.names.size(), first(to));
+        scenario.strategies.put(scheme.kind().toString(), own);
+        scenario.schemes.put(scheme.kind().toString(), scheme);
+        return scenario;
     }
 
     /** Returns the change from one ring of workers to another. Modulo, which knows no weights, stands beside it. */
