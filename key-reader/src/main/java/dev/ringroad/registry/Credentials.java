@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
 import org.apache.kafka.common.config.ConfigException;
+import org.apache.kafka.common.config.SaslConfigs;
 import org.jspecify.annotations.Nullable;
 
 /** Adds basic or bearer authentication to requests, and fetches OAuth tokens as they run out. */
@@ -129,7 +130,7 @@ final class Credentials {
     }
 
     private static String inherited(RegistrySettings settings) {
-        Jaas jaas = new Jaas(settings);
+        Jaas jaas = new Jaas(settings.sasl(SaslConfigs.SASL_JAAS_CONFIG));
         if (jaas.option("username").isEmpty() || jaas.option("password").isEmpty()) {
             throw new ConfigException(
                     "Registry credentials from SASL_INHERIT need a username and a password in sasl.jaas.config");

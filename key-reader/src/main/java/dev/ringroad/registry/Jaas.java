@@ -4,7 +4,6 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.apache.kafka.common.config.SaslConfigs;
 
 /** The options in the Kafka client's {@code sasl.jaas.config}. */
 final class Jaas {
@@ -13,8 +12,8 @@ final class Jaas {
 
     private final Map<String, String> options = new HashMap<>();
 
-    Jaas(RegistrySettings settings) {
-        Matcher option = OPTION.matcher(settings.sasl(SaslConfigs.SASL_JAAS_CONFIG));
+    Jaas(String config) {
+        Matcher option = OPTION.matcher(config);
         while (option.find()) {
             String quoted = option.group(3);
             options.put(option.group(1), quoted == null ? option.group(4) : quoted.replaceAll("\\\\(.)", "$1"));

@@ -1,7 +1,6 @@
 package dev.ringroad.registry;
 
 import java.net.URI;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
@@ -22,45 +21,35 @@ record OauthClient(URI issuer, String id, Password secret, String scope, String 
 
     /** Reads the registry's own settings. When inheriting, Kafka's fill the gaps, and then the JAAS options do. */
     static OauthClient of(RegistrySettings settings, String source) {
-        Map<String, String> values = new HashMap<>();
-        Stream.of(ISSUER, ID, SECRET, SCOPE, IDENTITY_POOL).forEach(name -> values.put(name, settings.text(name)));
-        if (source.equals(INHERIT)) {
-            Jaas jaas = new Jaas(settings);
-            fill(values, ISSUER, settings.sasl(SaslConfigs.SASL_OAUTHBEARER_TOKEN_ENDPOINT_URL));
-            fill(
-                    values,
-                    ID,
-                    settings.sasl(SaslConfigs.SASL_OAUTHBEARER_CLIENT_CREDENTIALS_CLIENT_ID),
-                    jaas.option("clientId"));
-            fill(
-                    values,
-                    SECRET,
-                    settings.sasl(SaslConfigs.SASL_OAUTHBEARER_CLIENT_CREDENTIALS_CLIENT_SECRET),
-                    jaas.option("clientSecret"));
-            fill(values, SCOPE, settings.sasl(SaslConfigs.SASL_OAUTHBEARER_SCOPE), jaas.option("scope"));
-            fill(values, IDENTITY_POOL, jaas.option("extension_identityPoolId"));
-        }
-        UnaryOperator<String> value = name -> values.getOrDefault(name, "");
-        List<String> missing = Stream.of(ISSUER, ID, SECRET)
-                .filter(name -> value.apply(name).isEmpty())
+        boolean inherits = source.equals(INHERIT);
+        UnaryOperator<String> sasl = name -> inherits ? settings.sasl(name) : "";
+        Jaas jaas = new Jaas(sasl.apply(SaslConfigs.SASL_JAAS_CONFIG));
+        String issuer = firstGiven(settings.text(ISSUER), sasl.apply(SaslConfigs.SASL_OAUTHBEARER_TOKEN_ENDPOINT_URL));
+        String id = firstGiven(
+                settings.text(ID),
+                sasl.apply(SaslConfigs.SASL_OAUTHBEARER_CLIENT_CREDENTIALS_CLIENT_ID),
+                jaas.option("clientId"));
+        String secret = firstGiven(
+                settings.text(SECRET),
+                sasl.apply(SaslConfigs.SASL_OAUTHBEARER_CLIENT_CREDENTIALS_CLIENT_SECRET),
+                jaas.option("clientSecret"));
+        List<String> missing = Stream.of(Map.entry(ISSUER, issuer), Map.entry(ID, id), Map.entry(SECRET, secret))
+                .filter(setting -> setting.getValue().isEmpty())
+                .map(Map.Entry::getKey)
                 .toList();
         if (!missing.isEmpty()) {
             throw new ConfigException("Registry credentials from " + source + " need " + String.join(", ", missing)
-                    + (source.equals(INHERIT)
-                            ? ", which the sasl.* settings do not give. Client assertions are not supported"
-                            : ""));
+                    + (inherits ? ", which the sasl.* settings do not give. Client assertions are not supported" : ""));
         }
         return new OauthClient(
-                RegistrySettings.url(ISSUER, value.apply(ISSUER)),
-                value.apply(ID),
-                new Password(value.apply(SECRET)),
-                value.apply(SCOPE),
-                value.apply(IDENTITY_POOL));
+                RegistrySettings.url(ISSUER, issuer),
+                id,
+                new Password(secret),
+                firstGiven(settings.text(SCOPE), sasl.apply(SaslConfigs.SASL_OAUTHBEARER_SCOPE), jaas.option("scope")),
+                firstGiven(settings.text(IDENTITY_POOL), jaas.option("extension_identityPoolId")));
     }
 
-    private static void fill(Map<String, String> values, String name, String... others) {
-        for (String other : others) {
-            values.merge(name, other, (known, unused) -> known.isEmpty() ? other : known);
-        }
+    private static String firstGiven(String... values) {
+        return Stream.of(values).filter(value -> !value.isEmpty()).findFirst().orElse("");
     }
 }
