@@ -17,6 +17,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads routing keys as a {@link KeySpec} says. Thread-safe. */
 public final class KeyReader {
+    /** The places of one record in which a key can lie. */
+    private record Input(String topic, byte @Nullable [] key, byte @Nullable [] value, Headers headers) {}
+
     private final KeySpec spec;
 
     private final SchemaCache schemas;
@@ -47,24 +50,19 @@ public final class KeyReader {
      */
     public byte @Nullable [] read(String topic, byte @Nullable [] key, byte @Nullable [] value, Headers headers)
             throws BadRecord {
-        byte[] found = join(spec.components(), topic, key, value, headers);
+        Input input = new Input(topic, key, value, headers);
+        byte[] found = join(spec.components(), input);
         KeySpec fallback = spec.fallback();
-        return found != null || fallback == null ? found : join(fallback.components(), topic, key, value, headers);
+        return found != null || fallback == null ? found : join(fallback.components(), input);
     }
 
-    private byte @Nullable [] join(
-            List<KeySpec.Component> components,
-            String topic,
-            byte @Nullable [] key,
-            byte @Nullable [] value,
-            Headers headers)
-            throws BadRecord {
+    private byte @Nullable [] join(List<KeySpec.Component> components, Input input) throws BadRecord {
         if (components.size() == 1) {
-            return read(components.get(0), topic, key, value, headers);
+            return read(components.get(0), input);
         }
         StringJoiner array = new StringJoiner("\",\"", "[\"", "\"]");
         for (KeySpec.Component component : components) {
-            byte[] bytes = read(component, topic, key, value, headers);
+            byte[] bytes = read(component, input);
             if (bytes == null) {
                 return null;
             }
@@ -73,33 +71,30 @@ public final class KeyReader {
         return array.toString().getBytes(UTF_8);
     }
 
-    private byte @Nullable [] read(
-            KeySpec.Component component, String topic, byte @Nullable [] key, byte @Nullable [] value, Headers headers)
-            throws BadRecord {
+    private byte @Nullable [] read(KeySpec.Component component, Input input) throws BadRecord {
         return switch (component.from()) {
-            case WHOLE_KEY -> key;
-            case KEY -> field(topic, true, key, headers, component.pointer());
-            case VALUE -> field(topic, false, value, headers, component.pointer());
+            case WHOLE_KEY -> input.key();
+            case KEY -> field(input, true, component.pointer());
+            case VALUE -> field(input, false, component.pointer());
             case HEADER -> {
-                Header header = headers.lastHeader(component.header());
+                Header header = input.headers().lastHeader(component.header());
                 yield header == null ? null : header.value();
             }
         };
     }
 
-    private byte @Nullable [] field(
-            String topic, boolean isKey, byte @Nullable [] data, Headers headers, JsonPointer pointer)
-            throws BadRecord {
+    private byte @Nullable [] field(Input input, boolean isKey, JsonPointer pointer) throws BadRecord {
+        byte[] data = isKey ? input.key() : input.value();
         if (data == null) {
             return null;
         }
         try {
-            Framing framing = Framing.of(topic, isKey, data, headers);
+            Framing framing = Framing.of(input.topic(), isKey, data, input.headers());
             PayloadFormat format = framing == null ? JsonFormat.INSTANCE : schemas.format(framing);
             String text = format.field(data, framing == null ? 0 : framing.payloadOffset(), pointer);
             return text == null ? null : text.getBytes(UTF_8);
         } catch (BadRecord e) {
-            throw OtherFramings.explain(e, isKey, data, headers);
+            throw OtherFramings.explain(e, isKey, data, input.headers());
         }
     }
 
