@@ -207,12 +207,7 @@ final class AvroFormat implements PayloadFormat {
         }
 
         private String string() throws IOException {
-            byte[] bytes = bytes(length());
-            String text = new String(bytes, UTF_8);
-            // Only the slower decoder tells a replacement character from bytes that are not UTF-8.
-            return text.indexOf('\uFFFD') < 0
-                    ? text
-                    : UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+            return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes(length()))).toString();
         }
 
         private String symbol(Schema enumeration) throws IOException {
