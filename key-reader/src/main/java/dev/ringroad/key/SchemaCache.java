@@ -8,7 +8,6 @@ import dev.ringroad.registry.SchemaId;
 import dev.ringroad.text.Failure;
 import java.time.Duration;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicInteger;
 
 /** Turns schema ids into formats, and remembers the most useful ones. Thread-safe. */
 final class SchemaCache {
@@ -22,7 +21,7 @@ final class SchemaCache {
 
     private final Optional<Registry> registry;
     private final Cache<SchemaId, Compiled> known;
-    private final Cache<SchemaId, AtomicInteger> misses;
+    private final Cache<SchemaId, Integer> misses;
 
     SchemaCache(Optional<Registry> registry, int cacheSize) {
         this.registry = registry;
@@ -51,19 +50,16 @@ final class SchemaCache {
             throw new BadRecord(
                     BadRecord.Reason.UNKNOWN_SCHEMA, "It has schema id " + id + ", but schema.registry.url is not set");
         }
-        AtomicInteger missed = misses.get(id, unused -> new AtomicInteger());
-        boolean ask = missed.get() < MISSES_BEFORE_REST;
-        Optional<RegisteredSchema> schema = ask ? registry.get().find(id) : Optional.empty();
-        if (schema.isEmpty()) {
-            if (ask) {
-                missed.incrementAndGet();
-                misses.put(id, missed);
+        if (misses.asMap().getOrDefault(id, 0) < MISSES_BEFORE_REST) {
+            Optional<RegisteredSchema> schema = registry.get().find(id);
+            if (schema.isPresent()) {
+                return schema.get();
             }
-            throw new BadRecord(
-                    BadRecord.Reason.UNKNOWN_SCHEMA,
-                    "The registry has no schema " + id + ", or lacks one that it refers to");
+            misses.asMap().merge(id, 1, Integer::sum);
         }
-        return schema.get();
+        throw new BadRecord(
+                BadRecord.Reason.UNKNOWN_SCHEMA,
+                "The registry has no schema " + id + ", or lacks one that it refers to");
     }
 
     private static Compiled compile(SchemaId id, RegisteredSchema schema) {
