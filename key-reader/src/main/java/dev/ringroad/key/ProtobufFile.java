@@ -76,15 +76,7 @@ final class ProtobufFile {
     private static FileDescriptor confluentDecimal() {
         String text =
                 "syntax = \"proto3\"; package confluent.type; message Decimal { bytes value = 1; uint32 precision = 2; int32 scale = 3; }";
-        try {
-            return FileDescriptor.buildFrom(
-                    ProtobufText.parse("decimal.proto", text).toBuilder()
-                            .setName("confluent/type/decimal.proto")
-                            .build(),
-                    new FileDescriptor[0]);
-        } catch (DescriptorValidationException e) {
-            throw new IllegalStateException(e);
-        }
+        return link("confluent/type/decimal.proto", new RegisteredSchema("PROTOBUF", text, Map.of()), Map.of());
     }
 
     private static FileDescriptor link(String name, RegisteredSchema schema, Map<String, FileDescriptor> linked) {
