@@ -14,7 +14,6 @@ import dev.ringroad.mapping.Placer;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.settings.SettingsFile;
 import dev.ringroad.text.Printable;
-import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -24,6 +23,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
+import org.apache.kafka.common.serialization.IntegerSerializer;
+import org.apache.kafka.common.serialization.LongSerializer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -51,12 +52,8 @@ public final class LocateCommand extends Subcommand {
             return switch (this) {
                 case TEXT -> key.getBytes(UTF_8);
                 case HEX -> HexFormat.of().parseHex(key.replaceFirst("^0[xX]", ""));
-                case INT ->
-                    ByteBuffer.allocate(Integer.BYTES)
-                            .putInt(Integer.parseInt(key))
-                            .array();
-                case LONG ->
-                    ByteBuffer.allocate(Long.BYTES).putLong(Long.parseLong(key)).array();
+                case INT -> new IntegerSerializer().serialize("", Integer.parseInt(key));
+                case LONG -> new LongSerializer().serialize("", Long.parseLong(key));
             };
         }
 
