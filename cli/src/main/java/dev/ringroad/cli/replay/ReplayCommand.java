@@ -151,8 +151,7 @@ public final class ReplayCommand extends Subcommand {
         Map<String, String> settings = SettingsFile.resolve(connection.given(), problems);
         RegistrySettings registry = new RegistrySettings(settings, problems::setting);
         problems.throwIfAny();
-        Rekeying rekeying =
-                input.key().isRecordKey() ? Rekeying.none() : new Rekeying(KeyReader.of(input.key(), registry), false);
+        Rekeying rekeying = new Rekeying(KeyReader.of(input.key(), registry), false);
         if (file != null) {
             if (from == null) {
                 throw usage("A file does not say how many partitions there are; give --from-partitions");

@@ -2,7 +2,6 @@ package dev.ringroad.replay.source;
 
 import dev.ringroad.key.BadRecord;
 import dev.ringroad.key.KeyReader;
-import dev.ringroad.key.KeySpec;
 import dev.ringroad.registry.Registry;
 import dev.ringroad.text.Failure;
 import dev.ringroad.text.Figures;
@@ -21,11 +20,6 @@ public final class Rekeying implements KeyExtractor {
     public Rekeying(KeyReader reader, boolean fallBackToRecordKey) {
         this.reader = reader;
         this.fallBackToRecordKey = fallBackToRecordKey;
-    }
-
-    /** Returns the reading that leaves each key as it is. */
-    public static Rekeying none() {
-        return new Rekeying(new KeyReader(KeySpec.RECORD_KEY), false);
     }
 
     public KeyReader reader() {
