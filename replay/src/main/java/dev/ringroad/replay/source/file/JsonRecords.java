@@ -83,11 +83,9 @@ final class JsonRecords implements Rows {
 
     /** Binary keys have control bytes among them, and text that an editor has saved in a code page has none. */
     private void look(byte[] key) {
-        boolean ascii = true;
         for (byte b : key) {
-            ascii &= b >= 0;
             controlBytes |= b >= 0 && b < ' ';
         }
-        notUtf8 = notUtf8 || (!ascii && Printable.text(key).isEmpty());
+        notUtf8 = notUtf8 || Printable.text(key).isEmpty();
     }
 }
