@@ -78,14 +78,7 @@ record SchemeFit(Scheme scheme, List<Integer> counts, double share) {
             BitSet gained = (BitSet) entry.getValue().clone();
             gained.and(unexplained);
             int hit = gained.cardinality();
-            if (hit > most
-                    && evidence(
-                                    hit,
-                                    Arrays.stream(partitions)
-                                            .filter(partition -> partition < count)
-                                            .count(),
-                                    1.0 / count)
-                            >= needed) {
+            if (hit > most && evidence(hit, partitions, count) >= needed) {
                 best = count;
                 most = hit;
             }
@@ -93,8 +86,11 @@ record SchemeFit(Scheme scheme, List<Integer> counts, double share) {
         return best;
     }
 
-    /** Returns the log-likelihood ratio of so many hits against chance. */
-    private static double evidence(long hits, long tries, double chance) {
+    /** Returns the log-likelihood ratio of so many hits against chance, among the keys whose partitions a count has. */
+    private static double evidence(long hits, int[] partitions, int count) {
+        long tries =
+                Arrays.stream(partitions).filter(partition -> partition < count).count();
+        double chance = 1.0 / count;
         double rate = (double) hits / tries;
         if (rate < MIN_LIFT * chance) {
             return 0;
