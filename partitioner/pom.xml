@@ -98,30 +98,46 @@
           </execution>
         </executions>
       </plugin>
-      <!-- A program that was written or compiled against the released jar must work with this one. -->
+      <!-- A program that was written or compiled against a released jar must work with this one. -->
       <plugin>
         <groupId>com.github.siom79.japicmp</groupId>
         <artifactId>japicmp-maven-plugin</artifactId>
         <version>0.27.0</version>
+        <configuration>
+          <parameter>
+            <excludes>
+              <exclude>dev.ringroad.internal</exclude>
+            </excludes>
+            <onlyModified>true</onlyModified>
+            <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+            <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+          </parameter>
+        </configuration>
         <executions>
           <execution>
+            <id>release-0.1</id>
             <goals>
               <goal>cmp</goal>
             </goals>
             <configuration>
               <oldVersion>
                 <file>
-                  <path>${project.basedir}/src/test/released/ringroad-partitioner.jar</path>
+                  <path>${project.basedir}/src/test/released/ringroad-partitioner-0.1.jar</path>
                 </file>
               </oldVersion>
-              <parameter>
-                <excludes>
-                  <exclude>dev.ringroad.internal</exclude>
-                </excludes>
-                <onlyModified>true</onlyModified>
-                <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
-                <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
-              </parameter>
+            </configuration>
+          </execution>
+          <execution>
+            <id>release-0.2</id>
+            <goals>
+              <goal>cmp</goal>
+            </goals>
+            <configuration>
+              <oldVersion>
+                <file>
+                  <path>${project.basedir}/src/test/released/ringroad-partitioner-0.2.jar</path>
+                </file>
+              </oldVersion>
             </configuration>
           </execution>
         </executions>
