@@ -15,28 +15,20 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
-import org.apache.kafka.common.protocol.ApiKeys;
-import org.apache.kafka.common.protocol.Errors;
-import org.jspecify.annotations.Nullable;
 
 /** A proxy to a broker, on loopback, that can be cut as a network is: connections stay open, and nothing gets through. */
 public final class Link implements AutoCloseable {
     // Places in a frame, which begins with its length.
-    private static final int REQUEST_KIND = 4;
-    private static final int REQUEST_ID = 8;
-    private static final int ANSWER_ID = 4;
-    private static final int END_TXN_ERROR = 13;
-    private static final int FIRST_API = 11;
-    private static final int API_BYTES = 7;
+    private static final int REQUEST_API_KEY = 4;
+    private static final int REQUEST_CORRELATION_ID = 8;
+    private static final int RESPONSE_CORRELATION_ID = 4;
 
     private final ServerSocket server;
     private final int target;
     private final Set<Socket> sockets = ConcurrentHashMap.newKeySet();
     private final ExecutorService threads = Executors.newCachedThreadPool();
-    private volatile AtomicInteger commitsToFail = new AtomicInteger();
-    private volatile @Nullable ApiKeys missing;
+    private final ResponseRewriter responses = new ResponseRewriter();
     private boolean cut;
 
     /** Listens on a free port, and forwards to the given one. */
@@ -68,14 +60,8 @@ public final class Link implements AutoCloseable {
         notifyAll();
     }
 
-    /** Turns the answers to transactions' ends into UNKNOWN_SERVER_ERROR, while it can count one off. They do end. */
-    public void failCommits(AtomicInteger count) {
-        commitsToFail = count;
-    }
-
-    /** Tells clients that connect from now on that the broker does not offer a kind of request. */
-    public void withhold(ApiKeys request) {
-        missing = request;
+    public ResponseRewriter responses() {
+        return responses;
     }
 
     @Override
@@ -104,30 +90,17 @@ public final class Link implements AutoCloseable {
             socket.setTcpNoDelay(true);
             sockets.add(socket);
         }
-        Map<Integer, Short> kinds = new ConcurrentHashMap<>();
-        threads.execute(() ->
-                carry(near, far, request -> kinds.put(request.getInt(REQUEST_ID), request.getShort(REQUEST_KIND))));
-        threads.execute(() -> carry(far, near, answer -> {
-            Short kind = kinds.remove(answer.getInt(ANSWER_ID));
-            if (kind != null) {
-                rewrite(kind, answer);
+        Map<Integer, Short> apiKeys = new ConcurrentHashMap<>();
+        threads.execute(() -> carry(
+                near,
+                far,
+                request -> apiKeys.put(request.getInt(REQUEST_CORRELATION_ID), request.getShort(REQUEST_API_KEY))));
+        threads.execute(() -> carry(far, near, response -> {
+            Short apiKey = apiKeys.remove(response.getInt(RESPONSE_CORRELATION_ID));
+            if (apiKey != null) {
+                responses.rewrite(apiKey, response);
             }
         }));
-    }
-
-    private void rewrite(short kind, ByteBuffer answer) {
-        ApiKeys withheld = missing;
-        if (kind == ApiKeys.END_TXN.id && commitsToFail.getAndUpdate(left -> Math.max(0, left - 1)) > 0) {
-            answer.putShort(END_TXN_ERROR, Errors.UNKNOWN_SERVER_ERROR.code());
-        } else if (kind == ApiKeys.API_VERSIONS.id && withheld != null) {
-            // The length of a compact array is one more than its count.
-            int end = FIRST_API + (answer.get(FIRST_API - 1) - 1) * API_BYTES;
-            for (int entry = FIRST_API; entry < end; entry += API_BYTES) {
-                if (answer.getShort(entry) == withheld.id) {
-                    answer.putShort(entry, Short.MAX_VALUE);
-                }
-            }
-        }
     }
 
     private void carry(Socket from, Socket to, Consumer<ByteBuffer> onFrame) {

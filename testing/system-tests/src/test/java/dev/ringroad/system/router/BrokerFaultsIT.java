@@ -106,7 +106,7 @@ class BrokerFaultsIT {
             RouterProcesses routers = new RouterProcesses(fixture, random, 1);
             fixture.traffic.flow(PER_SECOND, 500_000);
             AtomicInteger toFail = new AtomicInteger(2);
-            ThreeBrokers.IDS.forEach(id -> brokers.link(id).failCommits(toFail));
+            ThreeBrokers.IDS.forEach(id -> brokers.link(id).responses().failCommits(toFail));
             RouterFixture.patiently().until(() -> routers.assertAlive() && toFail.get() == 0);
             fixture.traffic.send(PER_SECOND);
             routers.awaitProgress();

@@ -111,7 +111,7 @@ class ResizeRefusalsIT {
         try (Link link = new Link(Scratch.freePort());
                 Kafka limited = new Kafka(InProcessBroker.behind(link));
                 TopicFixture other = new TopicFixture(limited, 4).manage()) {
-            link.withhold(ApiKeys.DESCRIBE_TRANSACTIONS);
+            link.responses().withhold(ApiKeys.DESCRIBE_TRANSACTIONS);
             ChildProcess.Result refused = other.resize(6);
             assertThat(other.partitions()).isEqualTo(4);
             ResizeIT.assertFails(refused, "do not answer DescribeTransactions");
