@@ -39,7 +39,7 @@ class CompatibilityIT {
     @Test
     void noNameIsLost(@TempDir Path folder) throws IOException {
         SortedSet<String> today = Surface.of(ChildProcess.projectRoot(), folder);
-        today.addAll(ManagedSurface.ofThisBuild());
+        today.addAll(ManagedSurface.of(ChildProcess.projectRoot()));
         Files.write(Path.of("target/names.txt"), today);
 
         assertThat(released("names.txt"))

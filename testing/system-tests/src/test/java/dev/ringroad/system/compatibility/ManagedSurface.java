@@ -1,7 +1,9 @@
 package dev.ringroad.system.compatibility;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.system.fixture.RouterFixture;
@@ -9,6 +11,8 @@ import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Worker;
+import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -25,51 +29,63 @@ import org.apache.kafka.common.TopicPartition;
 final class ManagedSurface {
     private static final int RECORDS = 4_000;
 
+    private final Path home;
     private final NameList names = new NameList();
 
-    private ManagedSurface() {}
+    private ManagedSurface(Path home) {
+        this.home = home;
+    }
 
-    static SortedSet<String> ofThisBuild() {
-        ManagedSurface surface = new ManagedSurface();
-        surface.names.json("locate", Cli.json("locate", "--partitions", 3, "--copies", 2, "key"));
+    static SortedSet<String> of(Path home) throws IOException {
+        ManagedSurface surface = new ManagedSurface(home);
+        surface.json("locate", "locate", "--partitions", 3, "--copies", 2, "key");
         try (TopicFixture topicFixture = new TopicFixture(Kafka.shared(), 4)) {
             surface.previews(topicFixture);
         }
-        try (TopicFixture topicFixture = new TopicFixture(Kafka.shared(), 4).manage()) {
+        try (TopicFixture topicFixture = new TopicFixture(Kafka.shared(), 4)) {
             surface.openChange(topicFixture);
         }
         surface.workers();
         return surface.names.lines;
     }
 
-    private void previews(TopicFixture topicFixture) {
-        topicFixture.kafka.write(Map.of(), skewed(topicFixture.topic));
-        names.json("topics manage", topicFixture.json("manage", "--execute"));
-        names.json("topics balance", topicFixture.json("balance", "--visible-gate", "--execute"));
-        topicFixture.kafka.commit(
-                Kafka.unique("group"), Map.of(new TopicPartition(topicFixture.topic, 0), new OffsetAndMetadata(0)));
-        names.json("topics resize", topicFixture.json("resize", "--to-partitions", 6));
-        names.json("topics resize", topicFixture.json("resize", "--to-partitions", 4));
+    private void previews(TopicFixture fixture) throws IOException {
+        fixture.kafka.write(Map.of(), skewed(fixture.topic));
+        topics(fixture, "manage", "--execute");
+        topicsWithExitStatus("obstacle", fixture, "balance");
+        topics(fixture, "balance", "--visible-gate", "--execute");
+        addGroup(fixture);
+        topics(fixture, "resize", "--to-partitions", 6);
+        topics(fixture, "resize", "--to-partitions", 4);
+        topicsWithExitStatus("obstacle", fixture, "resize", "--to-partitions", 3);
     }
 
-    private void openChange(TopicFixture topicFixture) {
-        names.json("topics cancel", topicFixture.json("cancel"));
-        ChildProcess command = topicFixture.startResize(6, "--visible-gate", "--quiet", "1m");
-        topicFixture.awaitStep(command, Step.ANNOUNCED);
-        names.json("topics status", topicFixture.json("status"));
+    private void openChange(TopicFixture fixture) throws IOException {
+        topics(fixture, "manage", "--execute");
+        topics(fixture, "cancel");
+        addGroup(fixture);
+        ChildProcess command = fixture.own(new ChildProcess(
+                ChildProcess.ringroadOf(home, fixture.resizing(6, "--visible-gate", "--quiet", "1m"))));
+        fixture.awaitStep(command, Step.ANNOUNCED);
+        topics(fixture, "status");
         try (KafkaConsumer<byte[], byte[]> uncommitted =
-                topicFixture.kafka.consumer(Map.of("isolation.level", "read_uncommitted"))) {
-            TopicPartition added = new TopicPartition(topicFixture.topic, 5);
+                fixture.kafka.consumer(Map.of("isolation.level", "read_uncommitted"))) {
+            TopicPartition added = new TopicPartition(fixture.topic, 5);
             uncommitted.assign(List.of(added));
             names.headers("gate", uncommitted.poll(Kafka.PATIENCE).records(added));
         }
-        names.json("topics release", topicFixture.json("release", "--execute"));
+        topics(fixture, "release", "--execute");
+
+        // The release has left a flaw, and a wrong setting of the plan topic gives a warning.
+        topicsWithExitStatus("earlier-flaw", fixture, "resize", "--to-partitions", 6);
+        fixture.kafka.configure(fixture.plans, "message.timestamp.type", "CreateTime");
+        topicsWithExitStatus("warning", fixture, "status");
     }
 
-    private void workers() {
+    private void workers() throws IOException {
         try (RouterFixture routerFixture = new RouterFixture("a,b,c", "router.key=key")) {
             routerFixture.pipeline.workers("a,b,c").values().forEach(Worker::stall);
-            routerFixture.router();
+            routerFixture.routerProcess(home);
             long old = Instant.now().minus(Duration.ofDays(5)).toEpochMilli();
             routerFixture.kafka.write(
                     Map.of(),
@@ -78,8 +94,39 @@ final class ManagedSurface {
             routerFixture.kafka.write(Map.of(), skewed(routerFixture.pipeline.input()));
             routerFixture.awaitRouted();
             names.headers("worker", routerFixture.read("a,b,c"));
-            names.json("workers balance", Cli.json("workers", "balance", "--config", routerFixture.settings));
+            json("workers balance", "workers", "balance", "--config", routerFixture.settings);
         }
+    }
+
+    private void topics(TopicFixture fixture, String subcommand, Object... args) throws IOException {
+        json("topics " + subcommand, fixture.command(subcommand, args));
+    }
+
+    /** For a command that has something to complain of, and so may fail. */
+    private void topicsWithExitStatus(String complaint, TopicFixture fixture, String subcommand, Object... args)
+            throws IOException {
+        ChildProcess.Result result = addFields("topics " + subcommand, fixture.command(subcommand, args));
+        names.add("exit topics " + subcommand + " " + complaint + " " + result.status());
+    }
+
+    private void json(String name, Object... args) throws IOException {
+        ChildProcess.Result result = addFields(name, args);
+        assertThat(result.status()).as(result.err()).isZero();
+    }
+
+    /** Today's command runs in this JVM, which is quicker. */
+    private ChildProcess.Result addFields(String name, Object... args) throws IOException {
+        Object[] words = Stream.concat(Stream.of(args), Stream.of("--json")).toArray();
+        ChildProcess.Result result = home.equals(ChildProcess.projectRoot())
+                ? Cli.run(words)
+                : ChildProcess.run(ChildProcess.ringroadOf(home, words));
+        names.json(name, new ObjectMapper().readTree(result.out()));
+        return result;
+    }
+
+    private static void addGroup(TopicFixture fixture) {
+        fixture.kafka.commit(
+                Kafka.unique("group"), Map.of(new TopicPartition(fixture.topic, 0), new OffsetAndMetadata(0)));
     }
 
     /** Half of the records have one key. */

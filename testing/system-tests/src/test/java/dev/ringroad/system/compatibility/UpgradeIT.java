@@ -9,41 +9,35 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
-import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.Test;
+import java.util.SortedSet;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
-/** The released router beside today's. It is built from the history, so this needs git and a whole clone. */
+/** The names that each {@link Release} shows, and its router beside today's. */
 @EnabledIfSystemProperty(named = "faults.long", matches = "true")
 class UpgradeIT {
-    private static final String RELEASE = "0b3ba6e";
-    private static final Path RELEASED = Path.of("target", RELEASE).toAbsolutePath();
-
-    @BeforeAll
-    static void buildTheRelease() throws IOException {
-        if (Files.notExists(RELEASED.resolve("cli/target/lib/ringroad-cli.jar"))) {
-            Files.createDirectories(RELEASED);
-            String script = "git -C \"$0\" archive " + RELEASE
-                    + " | tar -x && mvn --batch-mode --quiet -DskipTests -pl cli -am package";
-            ChildProcess.Result built =
-                    ChildProcess.run(ChildProcess.command("sh", "-c", script, ChildProcess.projectRoot())
-                            .directory(RELEASED.toFile()));
-            assertThat(built.status()).as(built.out() + built.err()).isZero();
+    @ParameterizedTest
+    @EnumSource
+    void theListOfReleasedNamesHasAllThatAReleaseShows(Release release, @TempDir Path folder) throws IOException {
+        SortedSet<String> shown = Surface.of(release.home(), folder);
+        if (release != Release.V0_1) {
+            shown.addAll(ManagedSurface.of(release.home()));
         }
+        Files.write(Path.of("target/names-" + release + ".txt"), shown);
+
+        assertThat(CompatibilityIT.released("names.txt")).containsAll(shown);
     }
 
-    @Test
-    void theGateHasAllOfTheReleasesNames(@TempDir Path folder) throws IOException {
-        assertThat(CompatibilityIT.released("names.txt")).containsAll(Surface.of(RELEASED, folder));
-    }
-
-    @Test
-    void routersAreReplacedOneByOneInTheMiddleOfAHandoff() throws IOException {
-        try (RouterFixture fixture = new RouterFixture("a,b")) {
+    @ParameterizedTest
+    @EnumSource
+    void routersAreReplacedOneByOneInTheMiddleOfAHandoff(Release release) throws IOException {
+        // By default, Streams gives a new router no task with over 10,000 held records until a rebalance ten minutes later.
+        try (RouterFixture fixture = new RouterFixture("a,b", "acceptable.recovery.lag=" + Integer.MAX_VALUE)) {
             Map<String, Worker> workers = fixture.pipeline.workers("a,b,c");
-            ChildProcess first = fixture.routerProcess(RELEASED);
-            ChildProcess second = fixture.routerProcess(RELEASED);
+            ChildProcess first = fixture.routerProcess(release.home());
+            ChildProcess second = fixture.routerProcess(release.home());
             fixture.traffic.flow(2_000, 1_000_000);
             fixture.changeBehindBacklog(workers.get("a"), 5_000, "b,c");
             fixture.traffic.send(20_000);
@@ -65,7 +59,7 @@ class UpgradeIT {
             fixture.traffic.send(20_000);
             fixture.awaitRouted();
             ChildProcess.Result status = ChildProcess.run(
-                    ChildProcess.ringroadOf(RELEASED, "workers", "status", "--config", fixture.settings));
+                    ChildProcess.ringroadOf(release.home(), "workers", "status", "--config", fixture.settings));
             assertThat(status.out()).as(status.err()).contains("Epoch 5", "is draining");
 
             stop(second);
