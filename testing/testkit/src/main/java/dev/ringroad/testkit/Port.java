@@ -24,11 +24,13 @@ public enum Port {
         return ChildProcess.projectRoot().resolve("clients").resolve(path);
     }
 
-    ProcessBuilder driver(String options) {
-        Object command = program.isEmpty() ? "node" : path(program);
+    /** Returns the command that runs its driver, of the build in a folder. */
+    ProcessBuilder driver(Path home, String options) {
+        Path clients = home.resolve("clients");
+        Object command = program.isEmpty() ? "node" : clients.resolve(program);
         return script.isEmpty()
                 ? ChildProcess.command(command, options)
-                : ChildProcess.command(command, path(script), options);
+                : ChildProcess.command(command, clients.resolve(script), options);
     }
 
     @Override

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import static org.awaitility.Awaitility.await;
 
 import java.io.PrintWriter;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HexFormat;
 import java.util.Map;
@@ -35,9 +36,16 @@ public final class PortProducer implements AnyProducer, AutoCloseable {
 
     /** With null settings it is the client alone. Names and values must need no escaping. */
     public PortProducer(Port port, Map<String, String> connection, @Nullable Map<String, String> settings) {
+        this(ChildProcess.projectRoot(), port, connection, settings);
+    }
+
+    /** As the other, for the build in another folder. */
+    public PortProducer(Path home, Port port, Map<String, String> connection, @Nullable Map<String, String> settings) {
         this.port = port;
-        child = new ChildProcess(port.driver("{\"client\":\"" + port + "\"," + fields(connection)
-                + (settings == null ? "" : ",\"settings\":{" + fields(settings) + "}") + "}"));
+        child = new ChildProcess(port.driver(
+                home,
+                "{\"client\":\"" + port + "\"," + fields(connection)
+                        + (settings == null ? "" : ",\"settings\":{" + fields(settings) + "}") + "}"));
         commands = new PrintWriter(child.process().outputWriter(UTF_8));
     }
 
