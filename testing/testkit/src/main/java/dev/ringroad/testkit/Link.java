@@ -15,7 +15,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.function.Consumer;
+import java.util.function.Predicate;
 
 /** A proxy to a broker, on loopback, that can be cut as a network is: connections stay open, and nothing gets through. */
 public final class Link implements AutoCloseable {
@@ -29,6 +29,7 @@ public final class Link implements AutoCloseable {
     private final Set<Socket> sockets = ConcurrentHashMap.newKeySet();
     private final ExecutorService threads = Executors.newCachedThreadPool();
     private final ResponseRewriter responses = new ResponseRewriter();
+    private volatile Predicate<ByteBuffer> requestFilter = request -> true;
     private boolean cut;
 
     /** Listens on a free port, and forwards to the given one. */
@@ -58,6 +59,11 @@ public final class Link implements AutoCloseable {
     public synchronized void heal() {
         cut = false;
         notifyAll();
+    }
+
+    /** Shows each request's frame to a filter, which may take its time. A request that it refuses is lost. */
+    public void filterRequests(Predicate<ByteBuffer> filter) {
+        requestFilter = filter;
     }
 
     public ResponseRewriter responses() {
@@ -91,19 +97,20 @@ public final class Link implements AutoCloseable {
             sockets.add(socket);
         }
         Map<Integer, Short> apiKeys = new ConcurrentHashMap<>();
-        threads.execute(() -> carry(
-                near,
-                far,
-                request -> apiKeys.put(request.getInt(REQUEST_CORRELATION_ID), request.getShort(REQUEST_API_KEY))));
+        threads.execute(() -> carry(near, far, request -> {
+            apiKeys.put(request.getInt(REQUEST_CORRELATION_ID), request.getShort(REQUEST_API_KEY));
+            return requestFilter.test(request);
+        }));
         threads.execute(() -> carry(far, near, response -> {
             Short apiKey = apiKeys.remove(response.getInt(RESPONSE_CORRELATION_ID));
             if (apiKey != null) {
                 responses.rewrite(apiKey, response);
             }
+            return true;
         }));
     }
 
-    private void carry(Socket from, Socket to, Consumer<ByteBuffer> onFrame) {
+    private void carry(Socket from, Socket to, Predicate<ByteBuffer> passes) {
         try {
             DataInputStream in = new DataInputStream(from.getInputStream());
             try {
@@ -112,9 +119,10 @@ public final class Link implements AutoCloseable {
                     ByteBuffer frame =
                             ByteBuffer.allocate(Integer.BYTES + length).putInt(length);
                     in.readFully(frame.array(), Integer.BYTES, length);
-                    onFrame.accept(frame);
-                    awaitWhole();
-                    to.getOutputStream().write(frame.array());
+                    if (passes.test(frame)) {
+                        awaitWhole();
+                        to.getOutputStream().write(frame.array());
+                    }
                 }
             } catch (EOFException hungUp) {
                 awaitWhole();
