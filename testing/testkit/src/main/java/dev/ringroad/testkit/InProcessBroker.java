@@ -33,10 +33,10 @@ public final class InProcessBroker implements Broker {
         this("PLAINTEXT", settings, Map.of());
     }
 
-    /** Starts a broker that tells clients to reach it through a link to its port. */
-    public static InProcessBroker behind(Link link) {
+    /** Starts a broker that tells clients to reach it through a proxy to its port. */
+    public static InProcessBroker behind(BrokerProxy proxy) {
         return new InProcessBroker(
-                link.target(), "PLAINTEXT", Map.of("advertised.listeners", "CLIENT://" + link.address()), Map.of());
+                proxy.target(), "PLAINTEXT", Map.of("advertised.listeners", "CLIENT://" + proxy.address()), Map.of());
     }
 
     /** Starts a broker that knows these users, and "admin", who may do anything and is the one in its client settings. */

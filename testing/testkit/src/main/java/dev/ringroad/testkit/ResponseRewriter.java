@@ -6,7 +6,7 @@ import org.apache.kafka.common.protocol.ApiKeys;
 import org.apache.kafka.common.protocol.Errors;
 import org.jspecify.annotations.Nullable;
 
-/** Changes the responses that pass a {@link Link} into ones that a healthy broker does not give. Thread-safe. */
+/** Changes the responses that pass a {@link BrokerProxy} into ones that a healthy broker does not give. Thread-safe. */
 public final class ResponseRewriter {
     // Places in a response's frame, which begins with its length.
     private static final int END_TXN_ERROR = 13;

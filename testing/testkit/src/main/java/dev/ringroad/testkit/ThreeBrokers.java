@@ -19,7 +19,7 @@ import org.apache.kafka.common.Uuid;
  * Three brokers and a controller, each a process. Tests' topics have three copies, of which two must be in sync. The
  * default for other topics is one copy, as on many real clusters.
  *
- * <p>Each broker can also be reached over a {@link Link}, so that a test can cut off some clients and not the rest.
+ * <p>Each broker can also be reached over a {@link BrokerProxy}, so that a test can cut off some clients and not the rest.
  */
 public final class ThreeBrokers implements Broker {
     public static final List<Integer> IDS = List.of(0, 1, 2);
@@ -31,7 +31,7 @@ public final class ThreeBrokers implements Broker {
     private final KafkaProcess controller;
     private final List<KafkaProcess> brokers = new ArrayList<>();
     private final List<String> addresses = new ArrayList<>();
-    private final List<Link> links = new ArrayList<>();
+    private final List<BrokerProxy> proxies = new ArrayList<>();
     private final Admin admin;
 
     public ThreeBrokers(Map<String, String> more) {
@@ -39,16 +39,16 @@ public final class ThreeBrokers implements Broker {
         controller = node(9, "controller", Map.of("listeners", "CONTROLLER://" + controllerAddress));
         for (int id : IDS) {
             String address = "127.0.0.1:" + Scratch.freePort();
-            int linked = Scratch.freePort();
-            Link link = new Link(linked);
+            int proxiedPort = Scratch.freePort();
+            BrokerProxy proxy = new BrokerProxy(proxiedPort);
             addresses.add(address);
-            links.add(link);
+            proxies.add(proxy);
             brokers.add(node(
                     id,
                     "broker",
                     Map.of(
-                            "listeners", "CLIENT://" + address + ",LINKED://127.0.0.1:" + linked,
-                            "advertised.listeners", "CLIENT://" + address + ",LINKED://" + link.address(),
+                            "listeners", "CLIENT://" + address + ",PROXIED://127.0.0.1:" + proxiedPort,
+                            "advertised.listeners", "CLIENT://" + address + ",PROXIED://" + proxy.address(),
                             "inter.broker.listener.name", "CLIENT")));
         }
         IDS.forEach(id -> broker(id).awaitAnswer(addresses.get(id)));
@@ -60,13 +60,13 @@ public final class ThreeBrokers implements Broker {
         return brokers.get(id);
     }
 
-    public Link link(int id) {
-        return links.get(id);
+    public BrokerProxy proxy(int id) {
+        return proxies.get(id);
     }
 
-    /** Returns the addresses for clients that are to use the links. */
-    public String linkedServers() {
-        return links.stream().map(Link::address).collect(joining(","));
+    /** Returns the addresses for clients that are to use the proxies. */
+    public String proxiedBootstrapServers() {
+        return proxies.stream().map(BrokerProxy::address).collect(joining(","));
     }
 
     /** Waits until the controller has given a broker up. */
@@ -104,7 +104,7 @@ public final class ThreeBrokers implements Broker {
     @Override
     public void close() {
         admin.close(Duration.ZERO);
-        links.forEach(Link::close);
+        proxies.forEach(BrokerProxy::close);
         brokers.forEach(KafkaProcess::close);
         controller.close();
     }
@@ -132,7 +132,7 @@ public final class ThreeBrokers implements Broker {
         settings.put("node.id", Integer.toString(id));
         settings.put("controller.quorum.voters", "9@" + controllerAddress);
         settings.put("controller.listener.names", "CONTROLLER");
-        settings.put("listener.security.protocol.map", "CLIENT:PLAINTEXT,LINKED:PLAINTEXT,CONTROLLER:PLAINTEXT");
+        settings.put("listener.security.protocol.map", "CLIENT:PLAINTEXT,PROXIED:PLAINTEXT,CONTROLLER:PLAINTEXT");
         settings.put("min.insync.replicas", "2");
         settings.put("offsets.topic.replication.factor", "3");
         settings.put("offsets.topic.num.partitions", "3");

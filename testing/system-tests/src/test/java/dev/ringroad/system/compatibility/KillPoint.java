@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.ringroad.testkit.BrokerProxy;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Link;
 import java.util.concurrent.CompletableFuture;
 import java.util.regex.Pattern;
 
@@ -32,7 +32,7 @@ enum KillPoint {
     }
 
     /** Runs a command whose broker is behind the proxy, and kills it here. */
-    void runAndKill(ProcessBuilder command, Link proxy) {
+    void runAndKill(ProcessBuilder command, BrokerProxy proxy) {
         Pattern plan = Pattern.compile("\nchange \\S+ \\S+ " + stepBeingWritten + " ");
         CompletableFuture<Boolean> reached = new CompletableFuture<>();
         CompletableFuture<Boolean> deliver = new CompletableFuture<>();

@@ -9,12 +9,12 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.AlternatingProducers;
+import dev.ringroad.testkit.BrokerProxy;
 import dev.ringroad.testkit.CheckedConsumers;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Link;
 import dev.ringroad.testkit.Scratch;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -45,7 +45,7 @@ class ReleasedCommandIT {
     private record ClusterState(long planTopicEnd, Map<String, TransactionState> gates, int partitions) {}
 
     private static Path released;
-    private static Link proxy;
+    private static BrokerProxy proxy;
     private static Kafka kafka;
 
     @AutoClose
@@ -57,7 +57,7 @@ class ReleasedCommandIT {
     @BeforeAll
     static void startTheBroker() {
         released = Release.V0_2.home();
-        proxy = new Link(Scratch.freePort());
+        proxy = new BrokerProxy(Scratch.freePort());
         kafka = new Kafka(InProcessBroker.behind(proxy));
     }
 

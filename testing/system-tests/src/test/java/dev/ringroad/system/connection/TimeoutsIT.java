@@ -8,9 +8,9 @@ import dev.ringroad.cluster.Cluster;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.testkit.BrokerProxy;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Link;
 import dev.ringroad.testkit.Scratch;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -33,7 +33,7 @@ class TimeoutsIT {
     @Test
     @Slow
     void aBrokerThatAcceptsConnectionsIsWaitedForLongerThanAWrongAddress() {
-        try (Link busy = linkToBroker();
+        try (BrokerProxy busy = proxyToBroker();
                 TopicFixture topicFixture = new TopicFixture(kafka, 2).manage();
                 RouterFixture routerFixture = new RouterFixture("a")) {
             routerFixture.router().close();
@@ -59,7 +59,7 @@ class TimeoutsIT {
 
     @Test
     void theAddressIsBlamedOnlyIfNothingListensThere() {
-        try (Link silent = linkToBroker()) {
+        try (BrokerProxy silent = proxyToBroker()) {
             silent.cut();
             Cli.assertOneLine(
                     hastyStatus(silent.address()), 1, "though it accepts connections", "default.api.timeout.ms");
@@ -90,8 +90,8 @@ class TimeoutsIT {
         }
     }
 
-    private Link linkToBroker() {
-        return new Link(Utils.getPort(kafka.broker().bootstrapServers()));
+    private BrokerProxy proxyToBroker() {
+        return new BrokerProxy(Utils.getPort(kafka.broker().bootstrapServers()));
     }
 
     private static ChildProcess.Result hastyStatus(String address) {

@@ -106,7 +106,7 @@ class BrokerFaultsIT {
             RouterProcesses routers = new RouterProcesses(fixture, random, 1);
             fixture.traffic.flow(PER_SECOND, 500_000);
             AtomicInteger toFail = new AtomicInteger(2);
-            ThreeBrokers.IDS.forEach(id -> brokers.link(id).responses().failCommits(toFail));
+            ThreeBrokers.IDS.forEach(id -> brokers.proxy(id).responses().failCommits(toFail));
             RouterFixture.patiently().until(() -> routers.assertAlive() && toFail.get() == 0);
             fixture.traffic.send(PER_SECOND);
             routers.awaitProgress();
@@ -122,9 +122,9 @@ class BrokerFaultsIT {
         switch (fault) {
             case KILL -> brokers.broker(id).kill();
             case FREEZE -> brokers.broker(id).freeze();
-            case CUT_ONE -> brokers.link(id).cut();
+            case CUT_ONE -> brokers.proxy(id).cut();
             case CUT_TWO ->
-                List.of(id, (id + 1) % 3).forEach(one -> brokers.link(one).cut());
+                List.of(id, (id + 1) % 3).forEach(one -> brokers.proxy(one).cut());
         }
         hits.merge(fault + " in " + phase, 1, Integer::sum);
         meanwhile.run();
@@ -133,7 +133,7 @@ class BrokerFaultsIT {
         switch (fault) {
             case KILL -> brokers.broker(id).start();
             case FREEZE -> brokers.broker(id).thaw();
-            default -> ThreeBrokers.IDS.forEach(one -> brokers.link(one).heal());
+            default -> ThreeBrokers.IDS.forEach(one -> brokers.proxy(one).heal());
         }
         brokers.awaitWhole();
     }

@@ -6,11 +6,11 @@ import dev.ringroad.cli.Cli;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.testkit.BrokerProxy;
 import dev.ringroad.testkit.CheckedConsumers;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Link;
 import dev.ringroad.testkit.Scratch;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -108,10 +108,10 @@ class ResizeRefusalsIT {
     @Test
     @Slow
     void brokersThatDoNotAnswerDescribeTransactions() {
-        try (Link link = new Link(Scratch.freePort());
-                Kafka limited = new Kafka(InProcessBroker.behind(link));
+        try (BrokerProxy proxy = new BrokerProxy(Scratch.freePort());
+                Kafka limited = new Kafka(InProcessBroker.behind(proxy));
                 TopicFixture other = new TopicFixture(limited, 4).manage()) {
-            link.responses().withhold(ApiKeys.DESCRIBE_TRANSACTIONS);
+            proxy.responses().withhold(ApiKeys.DESCRIBE_TRANSACTIONS);
             ChildProcess.Result refused = other.resize(6);
             assertThat(other.partitions()).isEqualTo(4);
             ResizeIT.assertFails(refused, "do not answer DescribeTransactions");

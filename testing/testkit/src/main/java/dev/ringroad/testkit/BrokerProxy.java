@@ -18,7 +18,7 @@ import java.util.concurrent.Executors;
 import java.util.function.Predicate;
 
 /** A proxy to a broker, on loopback, that can be cut as a network is: connections stay open, and nothing gets through. */
-public final class Link implements AutoCloseable {
+public final class BrokerProxy implements AutoCloseable {
     // Places in a frame, which begins with its length.
     private static final int REQUEST_API_KEY = 4;
     private static final int REQUEST_CORRELATION_ID = 8;
@@ -33,7 +33,7 @@ public final class Link implements AutoCloseable {
     private boolean cut;
 
     /** Listens on a free port, and forwards to the given one. */
-    public Link(int target) {
+    public BrokerProxy(int target) {
         this.target = target;
         try {
             server = new ServerSocket(Scratch.freePort(), 200, InetAddress.getLoopbackAddress());
@@ -120,12 +120,12 @@ public final class Link implements AutoCloseable {
                             ByteBuffer.allocate(Integer.BYTES + length).putInt(length);
                     in.readFully(frame.array(), Integer.BYTES, length);
                     if (passes.test(frame)) {
-                        awaitWhole();
+                        awaitHealed();
                         to.getOutputStream().write(frame.array());
                     }
                 }
             } catch (EOFException hungUp) {
-                awaitWhole();
+                awaitHealed();
             }
         } catch (IOException | InterruptedException ended) {
             // Either side may hang up at any time.
@@ -135,7 +135,7 @@ public final class Link implements AutoCloseable {
         }
     }
 
-    private synchronized void awaitWhole() throws InterruptedException {
+    private synchronized void awaitHealed() throws InterruptedException {
         while (cut) {
             wait();
         }
