@@ -9,9 +9,9 @@ import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.testkit.ChildProcess;
+import dev.ringroad.testkit.DocumentedSettings;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Manual;
 import dev.ringroad.testkit.Scratch;
 import java.io.IOException;
 import java.net.URI;
@@ -59,7 +59,7 @@ class ConnectIT {
     }
 
     private void theDocumentedSettingsWriteEachRowOnceByTheRing(String page, String logged) throws IOException {
-        Map<String, String> documented = Manual.settings(page, "## Kafka Connect");
+        Map<String, String> documented = DocumentedSettings.read(page, "## Kafka Connect");
         boolean managed = documented.size() == 1;
         if (managed) {
             PlanTopic.create(kafka, "_ringroad")

@@ -8,8 +8,8 @@ import static org.awaitility.Awaitility.await;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.ModuloHash;
+import dev.ringroad.testkit.DocumentedSettings;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Manual;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
@@ -40,13 +40,13 @@ class JoinIT {
 
     @Test
     void theDocumentedSettingsGiveEveryResult() {
-        assertWhole(Manual.settings("partitioner.md", "## Kafka Streams"), TableJoined.as("join"));
+        assertWhole(DocumentedSettings.read("partitioner.md", "## Kafka Streams"), TableJoined.as("join"));
     }
 
     @Test
     void soDoesAStreamPartitionerWithThoseSettings() {
         RingStreamPartitioner<String, Void> ring = new RingStreamPartitioner<>(
-                Manual.settings("partitioner.md", "## Kafka Streams"), new StringSerializer());
+                DocumentedSettings.read("partitioner.md", "## Kafka Streams"), new StringSerializer());
         assertWhole(Map.of(), TableJoined.with(ring, ring));
     }
 
@@ -55,7 +55,7 @@ class JoinIT {
         PlanTopic plans = PlanTopic.create(kafka, "_ringroad");
         Stream.of(orders, customers)
                 .forEach(table -> plans.plan(table, 1, new Mapping(Rule.adopted(ModuloHash.MURMUR2, 4), 4)));
-        assertWhole(Manual.settings("migration.md", "## Kafka Streams"), TableJoined.as("join"));
+        assertWhole(DocumentedSettings.read("migration.md", "## Kafka Streams"), TableJoined.as("join"));
     }
 
     private void assertWhole(Map<String, String> more, TableJoined<String, String> joined) {

@@ -10,8 +10,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.testkit.DocumentedSettings;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Manual;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -23,7 +23,7 @@ import org.junit.jupiter.api.Test;
 class ChangeEventsIT {
     @Test
     void underTheDocumentedRecipeADeleteFollowsItsInsert() {
-        Map<String, String> recipe = Manual.settings("router.md", "### Change events");
+        Map<String, String> recipe = DocumentedSettings.read("router.md", "### Change events");
         try (RouterFixture fixture = new RouterFixture(
                 "a,b,c", recipe.entrySet().stream().map(Object::toString).toArray(String[]::new))) {
             String input = fixture.pipeline.input();

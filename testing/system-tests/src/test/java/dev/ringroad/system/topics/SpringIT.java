@@ -7,9 +7,9 @@ import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
+import dev.ringroad.testkit.DocumentedSettings;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Manual;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.concurrent.locks.LockSupport;
@@ -47,7 +47,7 @@ class SpringIT {
                 TopicFixture fixture = new TopicFixture(kafka, kafka.createTopic("orders", 2), "_ringroad").manage();
                 ConfigurableApplicationContext spring = new SpringApplicationBuilder(Shop.class)
                         .web(WebApplicationType.NONE)
-                        .properties(new HashMap<>(Manual.settings("migration.md", "## Spring Boot")))
+                        .properties(new HashMap<>(DocumentedSettings.read("migration.md", "## Spring Boot")))
                         .properties(
                                 "spring.kafka.bootstrap-servers="
                                         + kafka.broker().bootstrapServers(),

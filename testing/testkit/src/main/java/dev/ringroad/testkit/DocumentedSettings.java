@@ -12,11 +12,11 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** The project's docs, for tests that run settings exactly as they are printed. */
-public final class Manual {
-    private Manual() {}
+public final class DocumentedSettings {
+    private DocumentedSettings() {}
 
     /** Returns the first block of properties after some words on a page of docs/. */
-    public static Map<String, String> settings(String page, String after) {
+    public static Map<String, String> read(String page, String after) {
         Properties block = new Properties();
         try {
             String text =
