@@ -1,4 +1,4 @@
-// A producer that the Java tests command. PortProducer.java describes the protocol.
+// A producer that the Java tests command. NonJavaProducer.java describes the protocol.
 const { randomUUID } = require('node:crypto')
 const { readFileSync } = require('node:fs')
 const { createInterface } = require('node:readline')

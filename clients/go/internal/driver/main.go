@@ -1,4 +1,4 @@
-// Driver is a producer that the Java tests command. PortProducer.java describes the protocol.
+// Driver is a producer that the Java tests command. NonJavaProducer.java describes the protocol.
 package main
 
 import (

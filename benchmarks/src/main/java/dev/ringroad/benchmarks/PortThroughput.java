@@ -2,8 +2,8 @@ package dev.ringroad.benchmarks;
 
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Port;
-import dev.ringroad.testkit.PortProducer;
+import dev.ringroad.testkit.NonJavaClient;
+import dev.ringroad.testkit.NonJavaProducer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -19,7 +19,7 @@ final class PortThroughput {
         try (Kafka kafka = new Kafka(new InProcessBroker())) {
             Table.header(
                     "Client", "Its default, records/s", "Ringroad, records/s", "Ratio", "With 1,000 slot overrides");
-            for (Port port : Port.values()) {
+            for (NonJavaClient port : NonJavaClient.values()) {
                 if (only.isEmpty() || only.contains(port.toString())) {
                     compare(kafka, port);
                 }
@@ -27,7 +27,7 @@ final class PortThroughput {
         }
     }
 
-    private static void compare(Kafka kafka, Port port) {
+    private static void compare(Kafka kafka, NonJavaClient port) {
         int records = switch (port) {
             case KAFKA_PYTHON -> 2_000;
             case KAFKAJS, SARAMA -> 10_000;
@@ -37,10 +37,10 @@ final class PortThroughput {
         String topic = "topic-0";
         kafka.createTopic(topic, 16);
         Map<String, String> connection = Map.of("brokers", kafka.broker().bootstrapServers());
-        try (PortProducer alone = new PortProducer(port, connection, null);
-                PortProducer plain = new PortProducer(port, connection, following(kafka, 0));
-                PortProducer balanced = new PortProducer(port, connection, following(kafka, 1_000))) {
-            List<PortProducer> producers = List.of(alone, plain, balanced);
+        try (NonJavaProducer alone = new NonJavaProducer(port, connection, null);
+                NonJavaProducer plain = new NonJavaProducer(port, connection, following(kafka, 0));
+                NonJavaProducer balanced = new NonJavaProducer(port, connection, following(kafka, 1_000))) {
+            List<NonJavaProducer> producers = List.of(alone, plain, balanced);
             List<List<Double>> rates = List.of(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
             for (int round = -WARM_UP; round < ROUNDS; round++) {
                 for (int turn = 0; turn < producers.size(); turn++) {

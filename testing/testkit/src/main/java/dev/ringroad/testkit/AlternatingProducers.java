@@ -27,7 +27,7 @@ public final class AlternatingProducers implements AutoCloseable {
     private final List<String> keys;
     private final List<DeliveryChecker> checkers;
     private final List<Producer<byte[], byte[]>> producers = new ArrayList<>();
-    private final List<PortProducer> guests = new CopyOnWriteArrayList<>();
+    private final List<NonJavaProducer> guests = new CopyOnWriteArrayList<>();
     private final Map<Producer<byte[], byte[]>, Long> transactions = new HashMap<>();
     private final CompletableFuture<?> running;
     private volatile boolean stopping;
@@ -68,7 +68,7 @@ public final class AlternatingProducers implements AutoCloseable {
     }
 
     /** Gives a producer in another language turns too. The caller closes it, after this. */
-    public void add(PortProducer guest) {
+    public void add(NonJavaProducer guest) {
         guests.add(guest);
     }
 
@@ -122,7 +122,7 @@ public final class AlternatingProducers implements AutoCloseable {
         }
     }
 
-    private void send(PortProducer guest, int round) {
+    private void send(NonJavaProducer guest, int round) {
         keys.forEach(key -> guest.send(topic, key.getBytes(UTF_8), next(key, round)));
         guest.flush();
     }

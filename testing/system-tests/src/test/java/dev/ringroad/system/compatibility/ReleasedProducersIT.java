@@ -11,8 +11,8 @@ import dev.ringroad.testkit.AlternatingProducers;
 import dev.ringroad.testkit.CheckedConsumers;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Port;
-import dev.ringroad.testkit.PortProducer;
+import dev.ringroad.testkit.NonJavaClient;
+import dev.ringroad.testkit.NonJavaProducer;
 import java.io.IOException;
 import java.net.URL;
 import java.net.URLClassLoader;
@@ -42,9 +42,9 @@ class ReleasedProducersIT {
         CheckedConsumers slow = fixture.consumerGroup(Map.of("max.poll.records", 100))
                 .join(Duration.ofMillis(30))
                 .join(Duration.ZERO);
-        List<PortProducer> others =
-                Stream.of(Port.values()).map(this::releasedProducer).toList();
-        others.forEach(PortProducer::flush);
+        List<NonJavaProducer> others =
+                Stream.of(NonJavaClient.values()).map(this::releasedProducer).toList();
+        others.forEach(NonJavaProducer::flush);
         AlternatingProducers traffic = fixture.own(new AlternatingProducers(
                 kafka,
                 fixture.topic,
@@ -76,8 +76,8 @@ class ReleasedProducersIT {
     private void assertThatNewProducersPlaceKeysAsTodaysDoes() throws Exception {
         kafka.write(fixture.managed(Map.of()), keys.stream().map(key -> Kafka.record(fixture.topic, key, "new today")));
         kafka.write(releasedJavaSettings(), keys.stream().map(key -> Kafka.record(fixture.topic, key, "new java")));
-        for (Port client : Port.values()) {
-            PortProducer producer = releasedProducer(client);
+        for (NonJavaClient client : NonJavaClient.values()) {
+            NonJavaProducer producer = releasedProducer(client);
             keys.forEach(key -> producer.send(fixture.topic, key.getBytes(UTF_8), ("new " + client).getBytes(UTF_8)));
             producer.flush();
         }
@@ -90,13 +90,13 @@ class ReleasedProducersIT {
         Map<String, Integer> expected = partitionsByProducer.remove("new today");
         assertThat(expected.values()).hasSameSizeAs(keys).containsOnly(0, 1, 2);
         assertThat(partitionsByProducer)
-                .hasSize(1 + Port.values().length)
+                .hasSize(1 + NonJavaClient.values().length)
                 .allSatisfy((producer, partitions) ->
                         assertThat(partitions).as(producer).isEqualTo(expected));
     }
 
-    private PortProducer releasedProducer(Port client) {
-        return fixture.own(new PortProducer(
+    private NonJavaProducer releasedProducer(NonJavaClient client) {
+        return fixture.own(new NonJavaProducer(
                 released,
                 client,
                 Map.of("brokers", kafka.broker().bootstrapServers()),

@@ -12,7 +12,7 @@ import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.AnyProducer;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Port;
+import dev.ringroad.testkit.NonJavaClient;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
@@ -38,12 +38,13 @@ final class PortChecks {
 
     /** Returns the names of Java and of each port. */
     static Stream<String> allClients() {
-        return Stream.concat(Stream.of("java"), Stream.of(Port.values()).map(Port::toString));
+        return Stream.concat(
+                Stream.of("java"), Stream.of(NonJavaClient.values()).map(NonJavaClient::toString));
     }
 
     /** Starts a producer of one of {@link #allClients those clients}, which the fixture will close. */
     static AnyProducer start(TopicFixture fixture, String client) {
-        return Stream.of(Port.values())
+        return Stream.of(NonJavaClient.values())
                 .filter(port -> port.toString().equals(client))
                 .<AnyProducer>map(port -> fixture.port(port, Map.of(), Map.of()))
                 .findFirst()

@@ -13,7 +13,7 @@ import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Port;
+import dev.ringroad.testkit.NonJavaClient;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -86,10 +86,12 @@ cd "$0" && git init -qb main && git add . && git -c user.name=test -c user.email
             for (String code : blocks(language, python ? "python" : "js")) {
                 ProcessBuilder command = python
                         ? ChildProcess.command(
-                                Port.path("python/.venv/bin/python"), "-c", "brokers = '" + brokers + "'\n" + code)
+                                NonJavaClient.path("python/.venv/bin/python"),
+                                "-c",
+                                "brokers = '" + brokers + "'\n" + code)
                         : ChildProcess.command(
                                 "node", "-e", "(async (brokers) => {" + code + "})(['" + brokers + "'])");
-                assertRuns(command.directory(Port.path(language).toFile()));
+                assertRuns(command.directory(NonJavaClient.path(language).toFile()));
             }
             assertThat(own.read("orders")).hasSize(python ? 2 : 1).allMatch(record -> record.partition() == 6);
         }
@@ -97,7 +99,7 @@ cd "$0" && git init -qb main && git add . && git -c user.name=test -c user.email
 
     private static List<String> blocks(String language, String kind) throws IOException {
         return Pattern.compile("(?s)```" + kind + "\n(.*?)```")
-                .matcher(Files.readString(Port.path(language + "/README.md")))
+                .matcher(Files.readString(NonJavaClient.path(language + "/README.md")))
                 .results()
                 .map(block -> block.group(1))
                 .toList();

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Port;
+import dev.ringroad.testkit.NonJavaClient;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -17,7 +17,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** Gives a broker to the tests in {@code clients/python/tests/broker}, which cover what only the Python clients have. */
 @EnabledIfSystemProperty(named = "clients", matches = "true", disabledReason = "clients/test runs it")
 class PortPythonIT {
-    private static final Path TESTS = Port.path("python/tests/broker");
+    private static final Path TESTS = NonJavaClient.path("python/tests/broker");
 
     static List<String> testFiles() throws IOException {
         try (Stream<Path> files = Files.list(TESTS)) {
@@ -32,7 +32,7 @@ class PortPythonIT {
     @MethodSource("testFiles")
     void pytestPasses(String file) {
         ProcessBuilder pytest =
-                ChildProcess.command(Port.path("python/.venv/bin/pytest"), "--quiet", TESTS.resolve(file));
+                ChildProcess.command(NonJavaClient.path("python/.venv/bin/pytest"), "--quiet", TESTS.resolve(file));
         pytest.environment()
                 .put("RINGROAD_TEST_BROKERS", Kafka.shared().broker().bootstrapServers());
         ChildProcess.Result result = ChildProcess.run(pytest);

@@ -20,8 +20,8 @@ import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.system.router.AclIT;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Port;
-import dev.ringroad.testkit.PortProducer;
+import dev.ringroad.testkit.NonJavaClient;
+import dev.ringroad.testkit.NonJavaProducer;
 import dev.ringroad.testkit.ThreeBrokers;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -58,7 +58,7 @@ class PortRulesIT {
 
     @ParameterizedTest
     @EnumSource
-    void aPlanWinsOverSettingsAndOtherTopicsStayAsTheClientPlacesThem(Port port) {
+    void aPlanWinsOverSettingsAndOtherTopicsStayAsTheClientPlacesThem(NonJavaClient port) {
         String bySettings = kafka.createTopic(Kafka.unique("settings"), 7);
         String unmanaged = kafka.createTopic(Kafka.unique("unmanaged"), 7);
         Map<String, String> settings = Map.of(
@@ -68,9 +68,9 @@ class PortRulesIT {
                 "redis");
         fixture.manage();
         plan(fixture, 1, new Mapping(Rule.RING, 7, 3, List.of()));
-        PortProducer producer = fixture.port(port, Map.of(), settings);
-        PortProducer alone = fixture.own(
-                new PortProducer(port, Map.of("brokers", kafka.broker().bootstrapServers()), null));
+        NonJavaProducer producer = fixture.port(port, Map.of(), settings);
+        NonJavaProducer alone = fixture.own(
+                new NonJavaProducer(port, Map.of("brokers", kafka.broker().bootstrapServers()), null));
 
         assertThat(places(kafka, producer, fixture.topic, KEYS))
                 .isEqualTo(expected(new Mapping(Rule.RING, 7, 3, List.of()), KEYS));
@@ -90,8 +90,8 @@ class PortRulesIT {
 
     @ParameterizedTest
     @EnumSource
-    void settingsAloneNeedNoPlanTopic(Port port) {
-        PortProducer producer = fixture.port(
+    void settingsAloneNeedNoPlanTopic(NonJavaClient port) {
+        NonJavaProducer producer = fixture.port(
                 port, Map.of(), Map.of("ringroad.follow.plans", "false", "ringroad.adopt.partitions", "7"));
         assertThat(places(kafka, producer, fixture.topic, KEYS))
                 .isEqualTo(expected(new Mapping(Rule.adopted(ModuloHash.MURMUR2, 7), 7), KEYS));
@@ -103,7 +103,7 @@ class PortRulesIT {
 
     @ParameterizedTest
     @EnumSource
-    void itNeverGuesses(Port port) {
+    void itNeverGuesses(NonJavaClient port) {
         assertFails(
                 fixture.port(port, Map.of(), Map.of()),
                 fixture.topic,
@@ -120,7 +120,7 @@ class PortRulesIT {
                 Stream.of(
                         Kafka.record(fixture.plans, "header", "ringroad 1\n"),
                         Kafka.record(fixture.plans, "k", "ringroad 2\ntopic " + fixture.topic + " 1 id\n")));
-        PortProducer producer = fixture.port(port, Map.of(), Map.of());
+        NonJavaProducer producer = fixture.port(port, Map.of(), Map.of());
         assertFails(producer, fixture.topic, "format version 2", "upgrade Ringroad");
         assertThat(places(kafka, producer, kafka.createTopic(Kafka.unique("other"), 1), KEYS))
                 .containsOnly(0);
@@ -132,7 +132,7 @@ class PortRulesIT {
         fixture.manage();
         Mapping first = new Mapping(Rule.RING, 7);
         plan(fixture, 5, first);
-        List<PortProducer> producers = all(fixture, Map.of());
+        List<NonJavaProducer> producers = all(fixture, Map.of());
         producers.forEach(producer ->
                 assertThat(places(kafka, producer, fixture.topic, KEYS)).isEqualTo(expected(first, KEYS)));
 
@@ -193,11 +193,11 @@ class PortRulesIT {
                     .all());
             TopicFixture uncopied = copied.own(new TopicFixture(three, frail, copied.plans));
             // KafkaJS itself sends nothing while any of its topics has a partition with no leader.
-            Function<Port, TopicFixture> fixtureOf = port -> port == Port.KAFKAJS ? copied : uncopied;
+            Function<NonJavaClient, TopicFixture> fixtureOf = port -> port == NonJavaClient.KAFKAJS ? copied : uncopied;
             Mapping first = new Mapping(Rule.RING, 9);
             Stream.of(copied, uncopied).forEach(each -> plan(each, 1, first));
-            Map<Port, PortProducer> running = new EnumMap<>(Port.class);
-            for (Port port : Port.values()) {
+            Map<NonJavaClient, NonJavaProducer> running = new EnumMap<>(NonJavaClient.class);
+            for (NonJavaClient port : NonJavaClient.values()) {
                 running.put(port, copied.port(port, Map.of(), Map.of()));
                 awaitPlaces(fixtureOf.apply(port), running.get(port), first, KEYS);
             }
@@ -227,7 +227,7 @@ class PortRulesIT {
     void theyCloseWhileTheBrokersAreDown() {
         try (Kafka own = new Kafka(new InProcessBroker());
                 TopicFixture there = new TopicFixture(own, 2).manage()) {
-            List<PortProducer> producers = all(there, Map.of());
+            List<NonJavaProducer> producers = all(there, Map.of());
             producers.forEach(producer -> places(own, producer, there.topic, KEYS));
             own.broker().close();
             RouterFixture.patiently()
@@ -237,8 +237,8 @@ class PortRulesIT {
         }
     }
 
-    private static List<PortProducer> all(TopicFixture fixture, Map<String, String> security) {
-        return Stream.of(Port.values())
+    private static List<NonJavaProducer> all(TopicFixture fixture, Map<String, String> security) {
+        return Stream.of(NonJavaClient.values())
                 .map(port -> fixture.port(port, security, Map.of()))
                 .toList();
     }

@@ -14,7 +14,7 @@ import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.AnyProducer;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Port;
+import dev.ringroad.testkit.NonJavaClient;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -65,7 +65,7 @@ class PortSendingIT {
         "KAFKAJS, transaction-send",
         "KAFKAJS, transaction-sendBatch"
     })
-    void aPortFollowsThePlan(Port port, String way) {
+    void aPortFollowsThePlan(NonJavaClient port, String way) {
         assertFollowsAGrowth(fixture.port(port, Map.of("way", way), Map.of()));
     }
 
@@ -83,7 +83,7 @@ class PortSendingIT {
     /** In these clients it is a partitioner that reads a record's partition, and Ringroad takes that one's place. */
     @ParameterizedTest
     @EnumSource(names = {"FRANZ_GO", "SARAMA"})
-    void aManualPartitionerKeepsOnlyTheTopicsThatHaveNoPlan(Port port) {
+    void aManualPartitionerKeepsOnlyTheTopicsThatHaveNoPlan(NonJavaClient port) {
         AnyProducer producer = fixture.port(port, Map.of("way", "partition-2"), Map.of());
         assertThat(places(kafka, producer, fixture.topic, KEYS)).isEqualTo(expected(FOUR, KEYS));
         assertThat(places(kafka, producer, kafka.createTopic(Kafka.unique("unmanaged"), 4), KEYS))
@@ -92,7 +92,7 @@ class PortSendingIT {
 
     @Test
     void aPartitionThatTheRecordNamesStandsInKafkaJs() {
-        AnyProducer producer = fixture.port(Port.KAFKAJS, Map.of("way", "partition-2"), Map.of());
+        AnyProducer producer = fixture.port(NonJavaClient.KAFKAJS, Map.of("way", "partition-2"), Map.of());
         assertThat(places(kafka, producer, fixture.topic, KEYS)).containsOnly(2);
     }
 

@@ -12,8 +12,8 @@ import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.system.topics.ResizeIT;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Port;
-import dev.ringroad.testkit.PortProducer;
+import dev.ringroad.testkit.NonJavaClient;
+import dev.ringroad.testkit.NonJavaProducer;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -56,8 +56,8 @@ class PortTimestampsIT {
         "KAFKAJS, concurrently, 20000",
         "KAFKAJS, retried, 100"
     })
-    void noRecordInTheOldPartitionIsStampedAtOrAfterTheSwitch(Port port, String way, int recordsAtOnce) {
-        PortProducer producer = start(port, way);
+    void noRecordInTheOldPartitionIsStampedAtOrAfterTheSwitch(NonJavaClient port, String way, int recordsAtOnce) {
+        NonJavaProducer producer = start(port, way);
         producer.flood(fixture.topic, recordsAtOnce);
 
         AtomicInteger revision = new AtomicInteger(1);
@@ -78,8 +78,8 @@ class PortTimestampsIT {
 
     @ParameterizedTest
     @EnumSource(names = {"FRANZ_GO", "SARAMA", "KAFKAJS"})
-    void aTimestampThatTheUserGaveStands(Port port) {
-        PortProducer producer = start(port, "timestamp");
+    void aTimestampThatTheUserGaveStands(NonJavaClient port) {
+        NonJavaProducer producer = start(port, "timestamp");
         producer.send(fixture.topic, KEYS.get(1), new byte[1]);
         producer.flush();
         assertThat(kafka.read(fixture.topic))
@@ -89,7 +89,8 @@ class PortTimestampsIT {
 
     @Test
     void aResizeUnderTwentyConcurrentKafkaJsSendersEndsWell() {
-        PortProducer producer = fixture.manage().port(Port.KAFKAJS, Map.of("way", "concurrently"), Map.of());
+        NonJavaProducer producer =
+                fixture.manage().port(NonJavaClient.KAFKAJS, Map.of("way", "concurrently"), Map.of());
         producer.flush();
 
         var resize = CompletableFuture.supplyAsync(() -> fixture.resize(6));
@@ -100,7 +101,7 @@ class PortTimestampsIT {
         ResizeIT.assertDone(resize.join());
     }
 
-    private PortProducer start(Port port, String way) {
+    private NonJavaProducer start(NonJavaClient port, String way) {
         PortChecks.createPlanTopic(fixture);
         plan(fixture, 1, ALL_IN_1);
         return fixture.port(port, Map.of("way", way), Map.of());

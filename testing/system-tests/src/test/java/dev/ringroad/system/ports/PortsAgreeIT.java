@@ -14,7 +14,7 @@ import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.ring.Ring;
 import dev.ringroad.testkit.ChildProcess;
-import dev.ringroad.testkit.Port;
+import dev.ringroad.testkit.NonJavaClient;
 import dev.ringroad.testkit.Seeds;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -49,14 +49,20 @@ class PortsAgreeIT {
                                 "cases",
                                 IntStream.range(0, PLANS).mapToObj(this::vector).toList()));
 
-        check(vectors, "python", 2 * PLANS + " passed", Port.path("python/.venv/bin/pytest"), "-k", "test_plans");
+        check(
+                vectors,
+                "python",
+                2 * PLANS + " passed",
+                NonJavaClient.path("python/.venv/bin/pytest"),
+                "-k",
+                "test_plans");
         check(vectors, "go", "/" + (PLANS - 1) + " ", "go", "test", "-count=1", "-v", "-run", "TestPlans", ".");
         check(vectors, "node", "pass " + PLANS, "node", "--test-name-pattern", "plans:", "test/vectors.test.js");
     }
 
     private static void check(Path vectors, String language, String says, Object program, Object... args) {
         ProcessBuilder command = ChildProcess.command(program, args)
-                .directory(Port.path(language).toFile());
+                .directory(NonJavaClient.path(language).toFile());
         command.environment().put("RINGROAD_PLAN_VECTORS", vectors.toString());
         ChildProcess.Result result = ChildProcess.run(command);
         assertThat(result.status()).as(result.out() + result.err()).isZero();

@@ -10,8 +10,8 @@ import dev.ringroad.testkit.CheckedConsumers;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Port;
-import dev.ringroad.testkit.PortProducer;
+import dev.ringroad.testkit.NonJavaClient;
+import dev.ringroad.testkit.NonJavaProducer;
 import dev.ringroad.text.Figures;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -51,10 +51,10 @@ class PortsTogetherIT {
             CheckedConsumers slow = fixture.consumerGroup(Map.of("max.poll.records", 100))
                     .join(Duration.ofMillis(30))
                     .join(Duration.ZERO);
-            List<PortProducer> guests = Stream.of(Port.values())
+            List<NonJavaProducer> guests = Stream.of(NonJavaClient.values())
                     .map(port -> fixture.port(port, security, Map.of()))
                     .toList();
-            guests.forEach(PortProducer::flush);
+            guests.forEach(NonJavaProducer::flush);
             AlternatingProducers traffic = fixture.own(new AlternatingProducers(
                     kafka,
                     fixture.topic,

@@ -4,7 +4,7 @@ import java.nio.file.Path;
 import java.util.Locale;
 
 /** A Kafka client in another language that Ringroad has an adapter for. {@code clients/setup} builds their drivers. */
-public enum Port {
+public enum NonJavaClient {
     CONFLUENT_KAFKA("python/.venv/bin/python", "python/tests/driver.py"),
     KAFKA_PYTHON("python/.venv/bin/python", "python/tests/driver.py"),
     FRANZ_GO("go/target/driver", ""),
@@ -14,7 +14,7 @@ public enum Port {
     private final String program;
     private final String script;
 
-    Port(String program, String script) {
+    NonJavaClient(String program, String script) {
         this.program = program;
         this.script = script;
     }

@@ -26,25 +26,27 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>At the end of its input it closes the producer, and exits with 0 if nothing is left running.
  */
-public final class PortProducer implements AnyProducer, AutoCloseable {
+public final class NonJavaProducer implements AnyProducer, AutoCloseable {
     private static final HexFormat HEX = HexFormat.of();
 
-    private final Port port;
+    private final NonJavaClient client;
     private final ChildProcess child;
     private final PrintWriter commands;
     private int answers;
 
     /** With null settings it is the client alone. Names and values must need no escaping. */
-    public PortProducer(Port port, Map<String, String> connection, @Nullable Map<String, String> settings) {
-        this(ChildProcess.projectRoot(), port, connection, settings);
+    public NonJavaProducer(
+            NonJavaClient client, Map<String, String> connection, @Nullable Map<String, String> settings) {
+        this(ChildProcess.projectRoot(), client, connection, settings);
     }
 
     /** As the other, for the build in another folder. */
-    public PortProducer(Path home, Port port, Map<String, String> connection, @Nullable Map<String, String> settings) {
-        this.port = port;
-        child = new ChildProcess(port.driver(
+    public NonJavaProducer(
+            Path home, NonJavaClient client, Map<String, String> connection, @Nullable Map<String, String> settings) {
+        this.client = client;
+        child = new ChildProcess(client.driver(
                 home,
-                "{\"client\":\"" + port + "\"," + fields(connection)
+                "{\"client\":\"" + client + "\"," + fields(connection)
                         + (settings == null ? "" : ",\"settings\":{" + fields(settings) + "}") + "}"));
         commands = new PrintWriter(child.process().outputWriter(UTF_8));
     }
@@ -76,7 +78,7 @@ public final class PortProducer implements AnyProducer, AutoCloseable {
             commands.close();
             ChildProcess.Result result = child.finish();
             if (result.status() != 0) {
-                throw new IllegalStateException(port + " ended with " + result.status() + ":\n" + result.err());
+                throw new IllegalStateException(client + " ended with " + result.status() + ":\n" + result.err());
             }
         }
     }
@@ -91,7 +93,7 @@ public final class PortProducer implements AnyProducer, AutoCloseable {
                         || child.out().chars().filter(c -> c == '\n').count() >= due);
         String answer = child.out().lines().skip(due - 1L).findFirst().orElse("no answer");
         if (!answer.startsWith("ok ")) {
-            throw new IllegalStateException(port + ": " + answer + "\n" + log());
+            throw new IllegalStateException(client + ": " + answer + "\n" + log());
         }
         return Double.parseDouble(answer.substring(3));
     }
