@@ -10,9 +10,9 @@ import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DocumentedSettings;
+import dev.ringroad.testkit.FreePorts;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Scratch;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -36,7 +36,7 @@ class ConnectIT {
     @AutoClose
     private final Kafka kafka = new Kafka(new InProcessBroker());
 
-    private final int port = Scratch.freePort();
+    private final int port = FreePorts.next();
 
     @TempDir
     Path folder;

@@ -8,10 +8,10 @@ import dev.ringroad.router.config.RouterConfig;
 import dev.ringroad.router.config.WorkerList;
 import dev.ringroad.router.operator.WorkersAdmin;
 import dev.ringroad.settings.Problems;
+import dev.ringroad.testkit.FreePorts;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Pipeline;
-import dev.ringroad.testkit.Scratch;
 import dev.ringroad.testkit.StubServer;
 import dev.ringroad.testkit.Worker;
 import dev.ringroad.text.Figures;
@@ -31,7 +31,7 @@ final class Handoffs {
     private final Pipeline pipeline;
     private final Map<String, Worker> workers;
     private final WorkersAdmin operator;
-    private final String http = "127.0.0.1:" + Scratch.freePort();
+    private final String http = "127.0.0.1:" + FreePorts.next();
 
     private Handoffs(Pipeline pipeline) {
         this.pipeline = pipeline;

@@ -8,7 +8,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.ringroad.registry.Registry;
 import dev.ringroad.registry.SchemaId;
 import dev.ringroad.testkit.ChildProcess;
-import dev.ringroad.testkit.Scratch;
+import dev.ringroad.testkit.FreePorts;
 import java.net.URI;
 import java.net.URLEncoder;
 import java.net.http.HttpClient;
@@ -24,7 +24,7 @@ import org.junit.jupiter.api.Test;
 class RealRegistryIT {
     @Test
     void recordsGiveTheirKeysFromARealRegistry() throws Exception {
-        int port = Scratch.freePort();
+        int port = FreePorts.next();
         String url = "http://127.0.0.1:" + port + "/apis/ccompat/v6";
         try (Stream<Path> files = Files.walk(ChildProcess.projectRoot().resolve("key-reader/target/registry"), 2);
                 ChildProcess server = new ChildProcess(ChildProcess.java(

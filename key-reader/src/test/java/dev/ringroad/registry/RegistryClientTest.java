@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ringroad.testkit.Certificate;
-import dev.ringroad.testkit.Scratch;
+import dev.ringroad.testkit.FreePorts;
 import dev.ringroad.testkit.StubServer;
 import dev.ringroad.testkit.StubServer.Reply;
 import java.io.IOException;
@@ -92,7 +92,7 @@ class RegistryClientTest {
     @ParameterizedTest
     @ValueSource(strings = {"", "schema.registry."})
     void goesThroughAProxy(String prefix) {
-        String closed = "http://127.0.0.1:" + Scratch.freePort();
+        String closed = "http://127.0.0.1:" + FreePorts.next();
         assertThat(connect(
                                 closed,
                                 prefix + "proxy.host=127.0.0.1 " + prefix + "proxy.port="
@@ -128,7 +128,7 @@ class RegistryClientTest {
     void retriesAndThenMovesToTheNextUrlForGood() {
         try (StubServer down = new StubServer(request -> Reply.DOWN)) {
             Registry registry = connect(
-                    "http://127.0.0.1:" + Scratch.freePort() + "," + down.url() + "," + server.url() + "/",
+                    "http://127.0.0.1:" + FreePorts.next() + "," + down.url() + "," + server.url() + "/",
                     "max.retries=2");
             assertThat(List.of(registry.find(ID), registry.find(ID))).allMatch(Optional::isPresent);
             assertThat(down.requests()).hasSize(3);

@@ -6,7 +6,7 @@ import dev.ringroad.key.KeySpec;
 import dev.ringroad.router.Router;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Scratch;
+import dev.ringroad.testkit.TempFolders;
 import dev.ringroad.testkit.Worker;
 import dev.ringroad.text.Failure;
 import dev.ringroad.text.Printable;
@@ -77,7 +77,7 @@ public final class Demo implements Callable<Integer> {
     @Override
     public Integer call() throws IOException {
         Events events = events();
-        Path folder = start(() -> Scratch.folder("ringroad-demo-"), Scratch::delete);
+        Path folder = start(() -> TempFolders.create("ringroad-demo-"), TempFolders::delete);
         Kafka kafka = start(() -> new Kafka(new InProcessBroker()), Kafka::close);
         out.printf(
                 "Ringroad on a real Kafka broker at %s, with %s.%n%n",

@@ -27,7 +27,7 @@ public interface Broker extends AutoCloseable {
 
     /** Returns the settings of a node that is both broker and controller. */
     static Map<String, String> alone(String address, String protocol) {
-        String controller = "127.0.0.1:" + Scratch.freePort();
+        String controller = "127.0.0.1:" + FreePorts.next();
         Map<String, String> settings = new HashMap<>(SINGLE_NODE);
         settings.put("process.roles", "broker,controller");
         settings.put("node.id", "1");

@@ -36,7 +36,7 @@ public final class BrokerProxy implements AutoCloseable {
     public BrokerProxy(int target) {
         this.target = target;
         try {
-            server = new ServerSocket(Scratch.freePort(), 200, InetAddress.getLoopbackAddress());
+            server = new ServerSocket(FreePorts.next(), 200, InetAddress.getLoopbackAddress());
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

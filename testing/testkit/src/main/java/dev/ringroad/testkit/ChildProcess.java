@@ -25,7 +25,7 @@ public final class ChildProcess implements AutoCloseable {
     /** How a process ended. */
     public record Result(int status, String out, String err) {}
 
-    private final Path folder = Scratch.folder("ringroad-child-");
+    private final Path folder = TempFolders.create("ringroad-child-");
     private final Process process;
 
     public ChildProcess(ProcessBuilder builder) {
@@ -118,7 +118,7 @@ public final class ChildProcess implements AutoCloseable {
     public void close() {
         process.destroyForcibly().onExit().join();
         if (RUNNING.remove(process)) {
-            Scratch.delete(folder);
+            TempFolders.delete(folder);
         }
     }
 

@@ -9,7 +9,7 @@ import org.testcontainers.kafka.KafkaContainer;
 
 /** Apache Kafka's own image, through Testcontainers. {@code mvn verify -Pdocker} runs the integration tests on it. */
 final class ContainerBroker implements Broker {
-    private final int port = Scratch.freePort();
+    private final int port = FreePorts.next();
     private final KafkaContainer container;
 
     ContainerBroker(String image) {

@@ -17,7 +17,7 @@ import org.apache.kafka.metadata.storage.Formatter;
 
 /** Apache Kafka in this JVM: one KRaft node that is both broker and controller, on loopback. */
 public final class InProcessBroker implements Broker {
-    private final Path data = Scratch.folder("ringroad-kafka-");
+    private final Path data = TempFolders.create("ringroad-kafka-");
     private final String address;
     private final KafkaConfig config;
     private final Map<String, Object> clientSettings;
@@ -95,7 +95,7 @@ public final class InProcessBroker implements Broker {
     }
 
     private InProcessBroker(String protocol, Map<String, String> brokerSettings, Map<String, String> security) {
-        this(Scratch.freePort(), protocol, brokerSettings, security);
+        this(FreePorts.next(), protocol, brokerSettings, security);
     }
 
     private InProcessBroker(
@@ -156,7 +156,7 @@ public final class InProcessBroker implements Broker {
     public synchronized void close() {
         if (Files.exists(data)) {
             stop();
-            Scratch.delete(data);
+            TempFolders.delete(data);
         }
     }
 

@@ -15,7 +15,7 @@ import org.apache.kafka.clients.admin.Admin;
 
 /** One node of a cluster as a process of its own, which can be killed and frozen. */
 public final class KafkaProcess implements AutoCloseable {
-    private final Path folder = Scratch.folder("ringroad-node-");
+    private final Path folder = TempFolders.create("ringroad-node-");
     private final Path settingsFile = folder.resolve("server.properties");
     private final String classPath;
     private ChildProcess child;
@@ -74,7 +74,7 @@ public final class KafkaProcess implements AutoCloseable {
     @Override
     public void close() {
         child.close();
-        Scratch.delete(folder);
+        TempFolders.delete(folder);
     }
 
     private ProcessBuilder java(Object... args) {

@@ -5,7 +5,7 @@ import org.apache.kafka.common.Uuid;
 
 /** The oldest Kafka that is supported, from the jars that the module old-broker gathers. */
 public final class OldBroker implements Broker {
-    private final String address = "127.0.0.1:" + Scratch.freePort();
+    private final String address = "127.0.0.1:" + FreePorts.next();
     private final KafkaProcess node;
 
     public OldBroker(Map<String, String> more) {

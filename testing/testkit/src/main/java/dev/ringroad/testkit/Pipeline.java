@@ -22,7 +22,7 @@ public final class Pipeline implements AutoCloseable {
 
     private final Kafka kafka;
     private final String name = Kafka.unique("router");
-    private final Path folder = Scratch.folder("ringroad-pipeline-");
+    private final Path folder = TempFolders.create("ringroad-pipeline-");
     private final DeliveryChecker checker = new DeliveryChecker();
     private final Map<String, String> settings = new HashMap<>();
     private final Deque<AutoCloseable> started = new ArrayDeque<>();
@@ -134,6 +134,6 @@ public final class Pipeline implements AutoCloseable {
                 throw new IllegalStateException(e);
             }
         }
-        Scratch.delete(folder);
+        TempFolders.delete(folder);
     }
 }

@@ -26,7 +26,7 @@ public final class ThreeBrokers implements Broker {
     private static final String CLASS_PATH = System.getProperty("java.class.path");
 
     private final String clusterId = Uuid.randomUuid().toString();
-    private final String controllerAddress = "127.0.0.1:" + Scratch.freePort();
+    private final String controllerAddress = "127.0.0.1:" + FreePorts.next();
     private final Map<String, String> more;
     private final KafkaProcess controller;
     private final List<KafkaProcess> brokers = new ArrayList<>();
@@ -38,8 +38,8 @@ public final class ThreeBrokers implements Broker {
         this.more = more;
         controller = node(9, "controller", Map.of("listeners", "CONTROLLER://" + controllerAddress));
         for (int id : IDS) {
-            String address = "127.0.0.1:" + Scratch.freePort();
-            int proxiedPort = Scratch.freePort();
+            String address = "127.0.0.1:" + FreePorts.next();
+            int proxiedPort = FreePorts.next();
             BrokerProxy proxy = new BrokerProxy(proxiedPort);
             addresses.add(address);
             proxies.add(proxy);

@@ -13,9 +13,9 @@ import dev.ringroad.testkit.BrokerProxy;
 import dev.ringroad.testkit.CheckedConsumers;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
+import dev.ringroad.testkit.FreePorts;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Scratch;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -57,7 +57,7 @@ class ReleasedCommandIT {
     @BeforeAll
     static void startTheBroker() {
         released = Release.V0_2.home();
-        proxy = new BrokerProxy(Scratch.freePort());
+        proxy = new BrokerProxy(FreePorts.next());
         kafka = new Kafka(InProcessBroker.behind(proxy));
     }
 

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.testkit.ChildProcess;
+import dev.ringroad.testkit.FreePorts;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Scratch;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -37,11 +37,11 @@ class ErrorsIT {
     @Test
     @Slow
     void anUnreachableBroker() throws IOException {
-        String nobody = "127.0.0.1:" + Scratch.freePort();
+        String nobody = "127.0.0.1:" + FreePorts.next();
         try (ChildProcess replay = new ChildProcess(ChildProcess.ringroad(
                         "replay", "--bootstrap-server", nobody, "--topic", "t", "--to-partitions", 13));
                 ChildProcess route = new ChildProcess(ChildProcess.ringroad(
-                        "route", "--config", settings(nobody + ",127.0.0.1:" + Scratch.freePort(), "")))) {
+                        "route", "--config", settings(nobody + ",127.0.0.1:" + FreePorts.next(), "")))) {
             Cli.assertOneLine(replay.finish(), 1, "No answer from Kafka at " + nobody);
             Cli.assertOneLine(route.finish(), 1, "No answer from Kafka at " + nobody);
         }

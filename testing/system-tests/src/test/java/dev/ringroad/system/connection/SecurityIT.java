@@ -6,10 +6,10 @@ import dev.ringroad.cli.Cli;
 import dev.ringroad.testkit.Certificate;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
+import dev.ringroad.testkit.FreePorts;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Pipeline;
-import dev.ringroad.testkit.Scratch;
 import dev.ringroad.testkit.StubServer;
 import dev.ringroad.testkit.Worker;
 import java.io.IOException;
@@ -22,7 +22,7 @@ class SecurityIT {
     @Test
     void routesAndReplaysOverSaslAndTlsAndKeepsItsSecrets(@TempDir Path folder) throws IOException {
         Certificate certificate = Certificate.create(folder);
-        String http = "127.0.0.1:" + Scratch.freePort();
+        String http = "127.0.0.1:" + FreePorts.next();
         try (Kafka kafka = new Kafka(InProcessBroker.secured(certificate, "sasl-secret"));
                 Pipeline pipeline = new Pipeline(kafka, "a,b", Map.of("router.http.listen", http))) {
             Path settings = pipeline.settingsFile(Map.of());

@@ -10,8 +10,8 @@ import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.BrokerProxy;
 import dev.ringroad.testkit.ChildProcess;
+import dev.ringroad.testkit.FreePorts;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Scratch;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -64,7 +64,7 @@ class TimeoutsIT {
             Cli.assertOneLine(
                     hastyStatus(silent.address()), 1, "though it accepts connections", "default.api.timeout.ms");
         }
-        Cli.assertOneLine(hastyStatus("127.0.0.1:" + Scratch.freePort()), 1, "check the address");
+        Cli.assertOneLine(hastyStatus("127.0.0.1:" + FreePorts.next()), 1, "check the address");
     }
 
     @Test

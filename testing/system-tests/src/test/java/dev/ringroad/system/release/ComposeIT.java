@@ -7,8 +7,8 @@ import dev.ringroad.examples.OrderProducer;
 import dev.ringroad.examples.OrderWorker;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.testkit.ChildProcess;
+import dev.ringroad.testkit.FreePorts;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Scratch;
 import dev.ringroad.testkit.StubServer;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -46,7 +46,7 @@ class ComposeIT {
                             "RINGROAD_SCHEMA_REGISTRY_URL",
                             registry.url(),
                             "RINGROAD_ROUTER_HTTP_LISTEN",
-                            "127.0.0.1:" + Scratch.freePort(),
+                            "127.0.0.1:" + FreePorts.next(),
                             "RINGROAD_STATE_DIR",
                             folder.resolve("state").toString(),
                             "JAVA_OPTS",

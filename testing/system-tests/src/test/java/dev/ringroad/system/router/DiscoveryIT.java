@@ -6,7 +6,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.testkit.ChildProcess;
-import dev.ringroad.testkit.Scratch;
+import dev.ringroad.testkit.FreePorts;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -24,7 +24,7 @@ class DiscoveryIT {
     @AutoClose
     private final RouterFixture fixture = new RouterFixture("a,b");
 
-    private final int port = Scratch.freePort();
+    private final int port = FreePorts.next();
 
     @Test
     void theRingFollowsSrvRecordsAndOutlivesTheirLoss() {

@@ -9,9 +9,9 @@ import dev.ringroad.settings.Problems;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.testkit.ChildProcess;
+import dev.ringroad.testkit.FreePorts;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Pipeline;
-import dev.ringroad.testkit.Scratch;
 import dev.ringroad.testkit.StubServer;
 import dev.ringroad.testkit.Worker;
 import java.io.IOException;
@@ -65,7 +65,7 @@ class LostTopicsIT {
             fixture.router().close();
             kafka.deleteTopic(fixture.pipeline.topic("a"));
             Problems problems = new Problems();
-            String http = "127.0.0.1:" + Scratch.freePort();
+            String http = "127.0.0.1:" + FreePorts.next();
             fixture.pipeline.own(Router.start(
                     RouterConfig.load(fixture.settings, Map.of("router.http.listen", http), problems),
                     problems,

@@ -9,9 +9,9 @@ import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.BrokerProxy;
 import dev.ringroad.testkit.CheckedConsumers;
 import dev.ringroad.testkit.ChildProcess;
+import dev.ringroad.testkit.FreePorts;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Scratch;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -108,7 +108,7 @@ class ResizeRefusalsIT {
     @Test
     @Slow
     void brokersThatDoNotAnswerDescribeTransactions() {
-        try (BrokerProxy proxy = new BrokerProxy(Scratch.freePort());
+        try (BrokerProxy proxy = new BrokerProxy(FreePorts.next());
                 Kafka limited = new Kafka(InProcessBroker.behind(proxy));
                 TopicFixture other = new TopicFixture(limited, 4).manage()) {
             proxy.responses().withhold(ApiKeys.DESCRIBE_TRANSACTIONS);
