@@ -8,12 +8,12 @@ import dev.ringroad.router.config.RouterConfig;
 import dev.ringroad.router.config.WorkerList;
 import dev.ringroad.router.operator.WorkersAdmin;
 import dev.ringroad.settings.Problems;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.FreePorts;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Pipeline;
+import dev.ringroad.testkit.RouterPipeline;
 import dev.ringroad.testkit.StubServer;
-import dev.ringroad.testkit.Worker;
 import dev.ringroad.text.Figures;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -28,12 +28,12 @@ final class Handoffs {
     private static final int DELAY_MS = 3_000;
     private static final int HELD = 1_000_000;
 
-    private final Pipeline pipeline;
-    private final Map<String, Worker> workers;
+    private final RouterPipeline pipeline;
+    private final Map<String, CheckedWorker> workers;
     private final WorkersAdmin operator;
     private final String http = "127.0.0.1:" + FreePorts.next();
 
-    private Handoffs(Pipeline pipeline) {
+    private Handoffs(RouterPipeline pipeline) {
         this.pipeline = pipeline;
         this.workers = pipeline.workers("a,b,c,d");
         Path settings = pipeline.settingsFile(Map.of("router.http.listen", http));
@@ -44,10 +44,10 @@ final class Handoffs {
     static void run() throws IOException {
         Table.header("Measure", "Result");
         try (Kafka kafka = new Kafka(new InProcessBroker());
-                Pipeline pipeline =
-                        new Pipeline(kafka, "a,b,c", Map.of("router.failover.after.ms", Integer.toString(DELAY_MS)))) {
+                RouterPipeline pipeline = new RouterPipeline(
+                        kafka, "a,b,c", Map.of("router.failover.after.ms", Integer.toString(DELAY_MS)))) {
             Handoffs handoffs = new Handoffs(pipeline);
-            pipeline.traffic().flow(5_000, 2_000_000);
+            pipeline.traffic().sendInBackground(5_000, 2_000_000);
             handoffs.stalledOwner();
             handoffs.caughtUp();
             pipeline.traffic().stop();
@@ -141,7 +141,7 @@ final class Handoffs {
         }
     }
 
-    private Worker worker(String name) {
+    private CheckedWorker worker(String name) {
         return requireNonNull(workers.get(name));
     }
 

@@ -2,8 +2,8 @@ package dev.ringroad.benchmarks;
 
 import static org.awaitility.Awaitility.await;
 
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Worker;
 import java.util.Collection;
 import org.HdrHistogram.Histogram;
 import org.HdrHistogram.Recorder;
@@ -12,7 +12,7 @@ import org.HdrHistogram.Recorder;
 final class Latencies {
     private final Recorder recorder = new Recorder(3);
 
-    Latencies(Collection<Worker> workers) {
+    Latencies(Collection<CheckedWorker> workers) {
         workers.forEach(worker -> worker.listen(message -> recorder.recordValue(System.nanoTime() - message.sentAt())));
     }
 

@@ -8,7 +8,7 @@ import dev.ringroad.cluster.Cluster;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Pipeline;
+import dev.ringroad.testkit.RouterPipeline;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -40,7 +40,8 @@ final class Race implements AutoCloseable {
     }
 
     /** One application, and what it took for each record of each burst. */
-    record Runner(Pipeline pipeline, Path settings, ChildProcess process, List<Double> rates, List<Double> cpuMicros) {
+    record Runner(
+            RouterPipeline pipeline, Path settings, ChildProcess process, List<Double> rates, List<Double> cpuMicros) {
         Duration cpu() {
             return process.process().info().totalCpuDuration().orElseThrow();
         }
@@ -70,7 +71,7 @@ final class Race implements AutoCloseable {
     }
 
     Runner router() {
-        Pipeline pipeline = pipeline();
+        RouterPipeline pipeline = pipeline();
         Path file = pipeline.settingsFile(Map.of());
         ChildProcess process = pipeline.routerProcess(file);
         process.awaitOutput("Routing");
@@ -79,7 +80,7 @@ final class Race implements AutoCloseable {
 
     /** Starts a {@link Peer}. The pass-through's one topic has as many partitions as all workers together. */
     Runner peer(String kind) {
-        Pipeline pipeline = pipeline();
+        RouterPipeline pipeline = pipeline();
         if (kind.equals(Peer.PASS_THROUGH)) {
             kafka.grow(pipeline.topic("w0"), workers * WORKER_PARTITIONS);
         }
@@ -87,7 +88,7 @@ final class Race implements AutoCloseable {
         return add(pipeline, file, pipeline.own(Peer.start(kind, file)));
     }
 
-    void createWorkers(Pipeline pipeline, String prefix) {
+    void createWorkers(RouterPipeline pipeline, String prefix) {
         Stream.of(workers(prefix).split(","))
                 .forEach(name -> kafka.createTopic(pipeline.topic(name), WORKER_PARTITIONS));
     }
@@ -160,13 +161,13 @@ final class Race implements AutoCloseable {
                 Integer.toString(8 << 20));
     }
 
-    private Pipeline pipeline() {
-        Pipeline pipeline = new Pipeline(kafka, workers("w"), settings);
+    private RouterPipeline pipeline() {
+        RouterPipeline pipeline = new RouterPipeline(kafka, workers("w"), settings);
         createWorkers(pipeline, "w");
         return pipeline;
     }
 
-    private Runner add(Pipeline pipeline, Path file, ChildProcess process) {
+    private Runner add(RouterPipeline pipeline, Path file, ChildProcess process) {
         runners.add(new Runner(pipeline, file, process, new ArrayList<>(), new ArrayList<>()));
         return runners.get(runners.size() - 1);
     }

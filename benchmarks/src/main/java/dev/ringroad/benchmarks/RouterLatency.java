@@ -2,7 +2,7 @@ package dev.ringroad.benchmarks;
 
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Pipeline;
+import dev.ringroad.testkit.RouterPipeline;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -15,7 +15,7 @@ final class RouterLatency {
         Table.header("Application", "p50, ms", "p99, ms");
         try (Kafka kafka = new Kafka(new InProcessBroker())) {
             for (String kind : List.of(Orders.JSON.name(), "router")) {
-                try (Pipeline pipeline = new Pipeline(kafka, "a,b,c", Map.of())) {
+                try (RouterPipeline pipeline = new RouterPipeline(kafka, "a,b,c", Map.of())) {
                     Latencies latencies =
                             new Latencies(pipeline.workers("a,b,c").values());
                     Path settings = pipeline.settingsFile(Map.of());
@@ -23,7 +23,7 @@ final class RouterLatency {
                             kind.equals(Orders.JSON.name())
                                     ? Peer.start(kind, settings)
                                     : pipeline.routerProcess(settings));
-                    pipeline.traffic().flow(5_000, 1_000_000);
+                    pipeline.traffic().sendInBackground(5_000, 1_000_000);
                     latencies.next(100_000);
                     double[] ms = latencies.next(75_000);
                     Table.row(kind, Table.decimals(0, ms[0]), Table.decimals(0, ms[1]));

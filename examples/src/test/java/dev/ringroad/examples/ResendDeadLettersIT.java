@@ -7,7 +7,7 @@ import dev.ringroad.router.config.RouterConfig;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Pipeline;
+import dev.ringroad.testkit.RouterPipeline;
 import dev.ringroad.testkit.StubServer;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -17,7 +17,8 @@ class ResendDeadLettersIT {
     void eachDeadLetterGoesThroughAgainOnce() {
         Kafka kafka = Kafka.shared();
         try (StubServer registry = new StubServer(request -> StubServer.Reply.NO_SCHEMA);
-                Pipeline pipeline = new Pipeline(kafka, "a", Map.of("schema.registry.url", registry.url()))) {
+                RouterPipeline pipeline =
+                        new RouterPipeline(kafka, "a", Map.of("schema.registry.url", registry.url()))) {
             Problems problems = new Problems();
             pipeline.own(Router.start(
                     RouterConfig.load(pipeline.settingsFile(Map.of()), Map.of(), problems), problems, true));

@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.ringroad.key.KeySpec;
 import dev.ringroad.router.Router;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.TempFolders;
-import dev.ringroad.testkit.Worker;
 import dev.ringroad.text.Failure;
 import dev.ringroad.text.Printable;
 import java.io.IOException;
@@ -90,9 +90,9 @@ public final class Demo implements Callable<Integer> {
         routing.tell();
         List<String> four = routing.fourWorkers();
         four.stream()
-                .map(topic -> start(() -> routing.worker(topic), Worker::close))
+                .map(topic -> start(() -> routing.worker(topic), CheckedWorker::close))
                 .toList()
-                .forEach(Worker::awaitAssigned);
+                .forEach(CheckedWorker::awaitAssigned);
         routing.tellHandoff(four);
         if (keep) {
             out.println();

@@ -11,10 +11,10 @@ import dev.ringroad.router.operator.WorkerChange;
 import dev.ringroad.router.operator.WorkersAdmin;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.settings.SettingsFile;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Message;
-import dev.ringroad.testkit.Worker;
 import dev.ringroad.text.Printable;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -74,8 +74,8 @@ final class RoutingStory {
     }
 
     /** Starts a slow worker, which runs until the caller closes it. */
-    Worker worker(String topic) {
-        Worker worker = new Worker(
+    CheckedWorker worker(String topic) {
+        CheckedWorker worker = new CheckedWorker(
                 kafka,
                 topic,
                 Map.of(),

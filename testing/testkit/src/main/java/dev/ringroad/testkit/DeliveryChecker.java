@@ -50,7 +50,7 @@ public final class DeliveryChecker {
     private long doubled;
     private long outOfOrder;
     private long overlaps;
-    private long forgiven;
+    private long dueAgainAfterDeaths;
 
     /** Notes that a key's next record is being sent, and returns its number. */
     public synchronized int send(String key) {
@@ -88,7 +88,7 @@ public final class DeliveryChecker {
         for (Delivery delivery : takeUnfinished(worker)) {
             delivery.key().processed.clear(delivery.number());
             processed--;
-            forgiven++;
+            dueAgainAfterDeaths++;
         }
     }
 
@@ -119,8 +119,8 @@ public final class DeliveryChecker {
     }
 
     /** Returns how many records were due again because their worker died. */
-    public synchronized long forgiven() {
-        return forgiven;
+    public synchronized long dueAgainAfterDeaths() {
+        return dueAgainAfterDeaths;
     }
 
     /** Returns the workers that have had each key. */

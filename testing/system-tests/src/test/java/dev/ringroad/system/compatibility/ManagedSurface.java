@@ -8,9 +8,9 @@ import dev.ringroad.cli.Cli;
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Worker;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -84,7 +84,7 @@ final class ManagedSurface {
 
     private void workers() throws IOException {
         try (RouterFixture routerFixture = new RouterFixture("a,b,c", "router.key=key")) {
-            routerFixture.pipeline.workers("a,b,c").values().forEach(Worker::stall);
+            routerFixture.pipeline.workers("a,b,c").values().forEach(CheckedWorker::stall);
             routerFixture.routerProcess(home);
             long old = Instant.now().minus(Duration.ofDays(5)).toEpochMilli();
             routerFixture.kafka.write(

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Worker;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -110,7 +110,7 @@ final class Surface {
 
     private void router() throws IOException {
         try (RouterFixture fixture = new RouterFixture("a,b")) {
-            Map<String, Worker> workers = fixture.pipeline.workers("a,b");
+            Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b");
             String letters = fixture.kafka.createTopic(
                     fixture.pipeline.name() + "-dead-letter", 1, Map.of("max.message.bytes", "5000"));
             fixture.routerProcess(home);

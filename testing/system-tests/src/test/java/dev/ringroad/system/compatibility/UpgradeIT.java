@@ -3,8 +3,8 @@ package dev.ringroad.system.compatibility;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.ChildProcess;
-import dev.ringroad.testkit.Worker;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -36,10 +36,10 @@ class UpgradeIT {
         // By default, Streams gives a new router no task with over 10,000 held records until a rebalance ten minutes
         // later.
         try (RouterFixture fixture = new RouterFixture("a,b", "acceptable.recovery.lag=" + Integer.MAX_VALUE)) {
-            Map<String, Worker> workers = fixture.pipeline.workers("a,b,c");
+            Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b,c");
             ChildProcess first = fixture.routerProcess(release.home());
             ChildProcess second = fixture.routerProcess(release.home());
-            fixture.traffic.flow(2_000, 1_000_000);
+            fixture.traffic.sendInBackground(2_000, 1_000_000);
             fixture.changeBehindBacklog(workers.get("a"), 5_000, "b,c");
             fixture.traffic.send(20_000);
             fixture.awaitRouted();

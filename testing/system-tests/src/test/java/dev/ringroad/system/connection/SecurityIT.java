@@ -4,14 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.cli.Cli;
 import dev.ringroad.testkit.Certificate;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.FreePorts;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Pipeline;
+import dev.ringroad.testkit.RouterPipeline;
 import dev.ringroad.testkit.StubServer;
-import dev.ringroad.testkit.Worker;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Map;
@@ -24,9 +24,9 @@ class SecurityIT {
         Certificate certificate = Certificate.create(folder);
         String http = "127.0.0.1:" + FreePorts.next();
         try (Kafka kafka = new Kafka(InProcessBroker.secured(certificate, "sasl-secret"));
-                Pipeline pipeline = new Pipeline(kafka, "a,b", Map.of("router.http.listen", http))) {
+                RouterPipeline pipeline = new RouterPipeline(kafka, "a,b", Map.of("router.http.listen", http))) {
             Path settings = pipeline.settingsFile(Map.of());
-            Map<String, Worker> workers = pipeline.workers("a,b");
+            Map<String, CheckedWorker> workers = pipeline.workers("a,b");
             ChildProcess router = pipeline.routerProcess(settings);
             workers.get("b").close();
             pipeline.traffic().send(1_000);

@@ -9,7 +9,7 @@ import dev.ringroad.router.Router;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Pipeline;
+import dev.ringroad.testkit.RouterPipeline;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -68,7 +68,7 @@ class TopicsMadeBeforehandIT {
             kafka.createTopic(name + "-bookmarks", 1, parse("cleanup.policy=compact"));
             kafka.createTopic(
                     name + "-held-changelog",
-                    Pipeline.INPUT_PARTITIONS,
+                    RouterPipeline.INPUT_PARTITIONS,
                     parse("cleanup.policy=compact message.timestamp.type=LogAppendTime max.message.bytes=8000000"));
             routerFixture.pipeline.workers("a");
             Router router = routerFixture.router();

@@ -9,7 +9,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Pipeline;
+import dev.ringroad.testkit.RouterPipeline;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -118,9 +118,9 @@ class ReplayIT {
 
     @Test
     void endsWhileProducersKeepWriting() {
-        try (Pipeline pipeline = new Pipeline(kafka, "a", Map.of())) {
+        try (RouterPipeline pipeline = new RouterPipeline(kafka, "a", Map.of())) {
             pipeline.traffic().send(60_000);
-            pipeline.traffic().flow(20_000, 1_000_000);
+            pipeline.traffic().sendInBackground(20_000, 1_000_000);
             JsonNode report = replay(pipeline.input(), "--key", "value:/id");
             assertThat(report.get("records").longValue())
                     .isBetween(60_000L, pipeline.checker().sent());

@@ -6,11 +6,11 @@ import dev.ringroad.cli.Cli;
 import dev.ringroad.router.Router;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Pipeline;
-import dev.ringroad.testkit.Worker;
+import dev.ringroad.testkit.RouterPipeline;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -49,7 +49,7 @@ public class AclIT {
     @Test
     void theyAreEnoughForEverything(@TempDir Path folder) throws IOException {
         try (RouterFixture fixture = securedFixture("a,b")) {
-            Map<String, Worker> workers = fixture.pipeline.workers("a,b,c");
+            Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b,c");
             kafka.createTopic(fixture.pipeline.name() + "-dead-letter", 1);
             Router router = fixture.router(ROUTER);
             fixture.changeBehindBacklog(workers.get("a"), 1_000, "b,c");
@@ -77,7 +77,7 @@ public class AclIT {
     @Test
     void aGroupThatCannotBeDescribedConcernsOnlyItsWorker() throws IOException {
         try (RouterFixture fixture = securedFixture("a,b,c,d", "router.failover.after.ms=1000")) {
-            Map<String, Worker> workers = fixture.pipeline.workers("a,b,c");
+            Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b,c");
             kafka.createTopic(fixture.pipeline.name() + "-dead-letter", 1);
             String other = kafka.createTopic(Kafka.unique("other"), 1);
             fixture.pipeline.worker("d", Map.of("group.protocol", "consumer")).alsoRead(other);
@@ -128,7 +128,7 @@ public class AclIT {
         return fixture;
     }
 
-    private static List<ResourcePattern> resources(String row, Pipeline pipeline) {
+    private static List<ResourcePattern> resources(String row, RouterPipeline pipeline) {
         String id = pipeline.name();
         String[] workers = pipeline.list("a,b,c,d").split(",");
         return switch (row) {

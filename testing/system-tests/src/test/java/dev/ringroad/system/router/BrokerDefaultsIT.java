@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Worker;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -55,7 +55,7 @@ class BrokerDefaultsIT {
     void aRemovedWorkersTopicStaysDeleted(String guarantee) {
         try (RouterFixture fixture =
                 new RouterFixture(kafka, "a,b", "metadata.max.age.ms=100", "processing.guarantee=" + guarantee)) {
-            Worker leaver = fixture.pipeline.workers("a,b").get("a");
+            CheckedWorker leaver = fixture.pipeline.workers("a,b").get("a");
             fixture.router();
             fixture.traffic.send(1_000);
             fixture.apply("b", "--wait");

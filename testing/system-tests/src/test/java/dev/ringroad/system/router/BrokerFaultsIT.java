@@ -9,11 +9,11 @@ import dev.ringroad.router.operator.WorkersAdmin;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.RouterProcesses;
 import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Pipeline;
+import dev.ringroad.testkit.RouterPipeline;
 import dev.ringroad.testkit.Seeds;
 import dev.ringroad.testkit.ThreeBrokers;
-import dev.ringroad.testkit.Worker;
 import dev.ringroad.text.Failure;
 import dev.ringroad.text.Figures;
 import java.time.Duration;
@@ -56,10 +56,10 @@ class BrokerFaultsIT {
     @Test
     void handoffsAndEvacuationsKeepThePromises() {
         try (RouterFixture fixture = new RouterFixture(kafka, "a,b,c")) {
-            Map<String, Worker> workers = new HashMap<>(fixture.pipeline.workers("a,b,c"));
+            Map<String, CheckedWorker> workers = new HashMap<>(fixture.pipeline.workers("a,b,c"));
             RouterProcesses routers = new RouterProcesses(fixture, random, 2);
-            WorkersAdmin view = fixture.view();
-            fixture.traffic.flow(PER_SECOND, 5_000_000);
+            WorkersAdmin view = fixture.ringView();
+            fixture.traffic.sendInBackground(PER_SECOND, 5_000_000);
             List<Fault> faults = new ArrayList<>();
             for (int round = 0; round < (RouterProcesses.LONG ? 2 : 1); round++) {
                 faults.addAll(List.of(Fault.values()));
@@ -81,15 +81,17 @@ class BrokerFaultsIT {
                 settle(view, routers);
 
                 workers.putAll(fixture.pipeline.workers(victim));
-                workers.values().forEach(Worker::stall);
+                workers.values().forEach(CheckedWorker::stall);
                 fixture.traffic.send(10_000);
                 change(view, fixture, "a,b,c", false);
                 if (random.nextBoolean()) {
                     awaitState(view, state -> !state.drain().cut().isEmpty());
                 }
-                String phase =
-                        view.state().phase(Pipeline.INPUT_PARTITIONS).name().toLowerCase(Locale.ROOT);
-                inflict(fault, fixture, phase, () -> workers.values().forEach(Worker::resume));
+                String phase = view.state()
+                        .phase(RouterPipeline.INPUT_PARTITIONS)
+                        .name()
+                        .toLowerCase(Locale.ROOT);
+                inflict(fault, fixture, phase, () -> workers.values().forEach(CheckedWorker::resume));
                 settle(view, routers);
             }
             routers.finish(
@@ -104,7 +106,7 @@ class BrokerFaultsIT {
         try (RouterFixture fixture = new RouterFixture(kafka, "a,b,c")) {
             fixture.pipeline.workers("a,b,c");
             RouterProcesses routers = new RouterProcesses(fixture, random, 1);
-            fixture.traffic.flow(PER_SECOND, 500_000);
+            fixture.traffic.sendInBackground(PER_SECOND, 500_000);
             AtomicInteger toFail = new AtomicInteger(2);
             ThreeBrokers.IDS.forEach(id -> brokers.proxy(id).responses().failCommits(toFail));
             RouterFixture.patiently().until(() -> routers.assertAlive() && toFail.get() == 0);
@@ -145,7 +147,8 @@ class BrokerFaultsIT {
     private static void settle(WorkersAdmin view, RouterProcesses routers) {
         awaitState(
                 view,
-                state -> routers.assertAlive() && state.phase(Pipeline.INPUT_PARTITIONS) == RingState.Phase.SETTLED);
+                state -> routers.assertAlive()
+                        && state.phase(RouterPipeline.INPUT_PARTITIONS) == RingState.Phase.SETTLED);
         routers.awaitProgress();
     }
 

@@ -31,7 +31,7 @@ class DiscoveryIT {
         assumeTrue(Files.exists(DNSMASQ) && Files.exists(Path.of("/usr/bin/dig")), "needs dnsmasq and dig");
         fixture.pipeline.workers("a,b,c");
         fixture.router();
-        fixture.traffic.flow(200, 20_000);
+        fixture.traffic.sendInBackground(200, 20_000);
         ProcessBuilder command = new ProcessBuilder(
                 ChildProcess.projectRoot()
                         .resolve("examples/discovery/dns-srv.sh")

@@ -8,10 +8,10 @@ import dev.ringroad.cli.Cli;
 import dev.ringroad.router.Router;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Worker;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
@@ -40,7 +40,7 @@ class ExpiryIT {
     @Slow
     void evacuationStartsWhereTheWorkerStopped() {
         try (RouterFixture fixture = new RouterFixture(kafka, "a,b")) {
-            Map<String, Worker> workers = fixture.pipeline.workers("a,b");
+            Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b");
             fixture.router();
             fixture.traffic.send(600);
             fixture.assertDelivered();
@@ -60,7 +60,7 @@ class ExpiryIT {
     void anIdleWorkerLosesItsOffsetsAsItStopsAndIsFailedOverAndBack() {
         try (RouterFixture fixture = new RouterFixture(kafka, "a,b,c", "router.failover.after.ms=3000")) {
             fixture.pipeline.workers("b,c");
-            Worker idle = fixture.pipeline
+            CheckedWorker idle = fixture.pipeline
                     .worker("a", Map.of("group.protocol", "consumer"))
                     .awaitAssigned();
             fixture.router();
@@ -87,7 +87,7 @@ class ExpiryIT {
     @Execution(ExecutionMode.CONCURRENT)
     void aWorkerThatNeverCommittedIsFailedOverThoughItsGroupIsGone() throws IOException {
         try (RouterFixture fixture = new RouterFixture(kafka, "a,b,c", "router.failover.after.ms=3000")) {
-            Worker never = fixture.pipeline.workers("a,b,c").get("a");
+            CheckedWorker never = fixture.pipeline.workers("a,b,c").get("a");
             never.stall();
             fixture.router();
             fixture.traffic.send(900);
@@ -106,7 +106,7 @@ class ExpiryIT {
     @Slow
     void aStoppedRouterResumesButCannotKnowWhatAWorkerDidMeanwhile() {
         try (RouterFixture fixture = new RouterFixture(kafka, "a,b")) {
-            Worker worker = fixture.pipeline.workers("a,b").get("a");
+            CheckedWorker worker = fixture.pipeline.workers("a,b").get("a");
             String group = fixture.pipeline.topic("a");
             Router router = fixture.router();
             worker.stall();

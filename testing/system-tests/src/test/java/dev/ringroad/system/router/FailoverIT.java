@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.StubServer;
-import dev.ringroad.testkit.Worker;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
@@ -22,14 +22,14 @@ class FailoverIT {
     @Test
     void evacuationSendsADeadWorkersBacklogAheadOfTheHeldRecords() {
         try (RouterFixture fixture = new RouterFixture("a,b,c")) {
-            Map<String, Worker> workers = fixture.pipeline.workers("a,b,c");
+            Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b,c");
             fixture.router();
             Cli.assertOneLine(fixture.tryApply("a,b", "--evacuate"), 1, "is still consuming");
             workers.get("c").slow(Duration.ofMillis(300));
             fixture.traffic.send(90_000);
             fixture.awaitRouted();
             workers.get("c").die();
-            assertThat(fixture.checker.forgiven()).isPositive();
+            assertThat(fixture.checker.dueAgainAfterDeaths()).isPositive();
 
             // The removal alone waits for ever. Asking again, with --evacuate, ends it.
             fixture.apply("a,b");
@@ -68,7 +68,7 @@ class FailoverIT {
             String ring = fixture.status().get("ringId").asText();
             String up = "ringroad_worker_up{worker=\"" + fixture.pipeline.topic("c") + "\"}";
             RouterFixture.patiently().until(() -> fixture.metric(up) == 1);
-            fixture.traffic.flow(2_000, 200_000);
+            fixture.traffic.sendInBackground(2_000, 200_000);
 
             c.close();
             RouterFixture.patiently()
@@ -76,7 +76,7 @@ class FailoverIT {
             fixture.traffic.stop();
             fixture.assertDelivered();
 
-            fixture.traffic.flow(2_000, 200_000);
+            fixture.traffic.sendInBackground(2_000, 200_000);
             start.get();
             RouterFixture.patiently()
                     .until(() -> fixture.status().get("ringId").asText().equals(ring));

@@ -11,12 +11,12 @@ import dev.ringroad.router.operator.WorkersAdmin;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.RouterProcesses;
 import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Pipeline;
+import dev.ringroad.testkit.RouterPipeline;
 import dev.ringroad.testkit.Seeds;
 import dev.ringroad.testkit.StubServer;
 import dev.ringroad.testkit.ThreeBrokers;
-import dev.ringroad.testkit.Worker;
 import dev.ringroad.text.Figures;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -86,7 +86,7 @@ class FaultsIT {
                         registry.answer(request -> StubServer.Reply.JSON_SCHEMA);
                     }));
             fixture.traffic.useSchema(schema.get());
-            fixture.traffic.flow(RouterProcesses.LONG ? 4_000 : 1_500, MOST_RECORDS);
+            fixture.traffic.sendInBackground(RouterProcesses.LONG ? 4_000 : 1_500, MOST_RECORDS);
             for (int round = 0; round < (RouterProcesses.LONG ? 3 : 1); round++) {
                 Collections.shuffle(faults, random);
                 for (Runnable fault : faults) {
@@ -105,11 +105,11 @@ class FaultsIT {
     void changesOfWorkersSurviveAKillInEveryPhase() {
         Random random = Seeds.random("handoff faults");
         try (RouterFixture fixture = new RouterFixture(kafka, "a,b")) {
-            Map<String, Worker> workers = fixture.pipeline.workers("a,b,c,d,e");
+            Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b,c,d,e");
             workers.values().forEach(worker -> worker.slow(Duration.ofMillis(30)));
             RouterProcesses routers = new RouterProcesses(fixture, random, 2);
-            WorkersAdmin view = fixture.view();
-            fixture.traffic.flow(RouterProcesses.LONG ? 4_000 : 1_500, MOST_RECORDS);
+            WorkersAdmin view = fixture.ringView();
+            fixture.traffic.sendInBackground(RouterProcesses.LONG ? 4_000 : 1_500, MOST_RECORDS);
             Map<RingState.Phase, Integer> kills = new TreeMap<>();
             List<RingState.Phase> phases =
                     List.of(RingState.Phase.HOLDING, RingState.Phase.DRAINING, RingState.Phase.RELEASING);
@@ -120,7 +120,7 @@ class FaultsIT {
                     change++) {
                 RingState.Phase aim = phases.get(change % phases.size());
                 if (aim != RingState.Phase.HOLDING) {
-                    workers.values().forEach(Worker::stall);
+                    workers.values().forEach(CheckedWorker::stall);
                     fixture.traffic.send(500);
                     fixture.awaitRouted();
                 }
@@ -131,12 +131,12 @@ class FaultsIT {
                     fixture.awaitRouted();
                 }
                 if (aim == RingState.Phase.RELEASING) {
-                    workers.values().forEach(Worker::resume);
+                    workers.values().forEach(CheckedWorker::resume);
                     awaitPast(view, RingState.Phase.DRAINING);
                 }
-                kills.merge(view.state().phase(Pipeline.INPUT_PARTITIONS), 1, Integer::sum);
+                kills.merge(view.state().phase(RouterPipeline.INPUT_PARTITIONS), 1, Integer::sum);
                 routers.killOne();
-                workers.values().forEach(Worker::resume);
+                workers.values().forEach(CheckedWorker::resume);
                 // Every so often the next change stacks on this one.
                 if (random.nextInt(4) > 0) {
                     awaitPast(view, RingState.Phase.RELEASING);
@@ -152,14 +152,14 @@ class FaultsIT {
     @Slow
     void workersDieWithABacklogInAHandoffAndReturnMidEvacuation() {
         try (RouterFixture fixture = new RouterFixture(kafka, "a,b,c", "router.failover.after.ms=1000")) {
-            Map<String, Worker> workers = fixture.pipeline.workers("a,b,c,d");
+            Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b,c,d");
             RouterProcesses routers = new RouterProcesses(fixture, Seeds.random("worker faults"), 2);
-            WorkersAdmin view = fixture.view();
+            WorkersAdmin view = fixture.ringView();
             workers.get("a").slow(Duration.ofSeconds(1));
             int backlog = RouterProcesses.LONG ? 900_000 : 300_000;
             fixture.traffic.send(backlog);
             fixture.awaitRouted();
-            fixture.traffic.flow(1_500, MOST_RECORDS);
+            fixture.traffic.sendInBackground(1_500, MOST_RECORDS);
             fixture.apply("a,b,c,d");
             awaitPast(view, RingState.Phase.HOLDING);
             workers.get("a").die();
@@ -178,7 +178,7 @@ class FaultsIT {
                             && view.state().assignment().failed().isEmpty());
             awaitPast(view, RingState.Phase.RELEASING);
             routers.finish("worker faults, behind a backlog of " + Figures.count(backlog), backlog);
-            assertThat(fixture.checker.forgiven()).isPositive();
+            assertThat(fixture.checker.dueAgainAfterDeaths()).isPositive();
             assertThat(fixture.checker.workersByKey().values())
                     .noneMatch(
                             had -> had.containsAll(Set.of(fixture.pipeline.topic("b"), fixture.pipeline.topic("c"))));
@@ -203,6 +203,6 @@ class FaultsIT {
     private static void awaitPast(WorkersAdmin view, RingState.Phase phase) {
         await().atMost(Kafka.PATIENCE)
                 .pollInterval(Duration.ofMillis(1))
-                .until(() -> view.state().phase(Pipeline.INPUT_PARTITIONS).compareTo(phase) > 0);
+                .until(() -> view.state().phase(RouterPipeline.INPUT_PARTITIONS).compareTo(phase) > 0);
     }
 }

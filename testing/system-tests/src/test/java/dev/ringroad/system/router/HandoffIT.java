@@ -14,8 +14,8 @@ import dev.ringroad.router.operator.WorkerChange;
 import dev.ringroad.router.operator.WorkersAdmin;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.ChildProcess;
-import dev.ringroad.testkit.Worker;
 import dev.ringroad.text.Figures;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -34,7 +34,7 @@ class HandoffIT {
     @Test
     void movedKeysWaitForAStalledOwnerWhileAllOthersFlow() throws IOException {
         try (RouterFixture fixture = new RouterFixture("a,b")) {
-            Map<String, Worker> workers = fixture.pipeline.workers("a,b,c");
+            Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b,c");
             Router first = fixture.router();
             workers.get("a").stall();
             fixture.traffic.send(4_000);
@@ -89,7 +89,7 @@ class HandoffIT {
     @Test
     void pastTheLimitInputStopsAndNothingDeadlocks() throws IOException {
         try (RouterFixture fixture = new RouterFixture("a", "router.held.max.bytes=50000")) {
-            Map<String, Worker> workers = fixture.pipeline.workers("a,b,c");
+            Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b,c");
             fixture.router();
             fixture.changeBehindBacklog(workers.get("a"), 100, "b");
             fixture.traffic.send(200_000);
@@ -108,7 +108,7 @@ class HandoffIT {
     @Test
     void aRevertReleasesAtOnceAndAForcedReleaseGivesUpOrder() {
         try (RouterFixture fixture = new RouterFixture("a")) {
-            Map<String, Worker> workers = fixture.pipeline.workers("a,b");
+            Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b");
             fixture.router();
             fixture.changeBehindBacklog(workers.get("a"), 2_000, "a,b");
             fixture.traffic.send(2_000);
@@ -154,8 +154,8 @@ class HandoffIT {
             assertThat(fixture.status().get("epoch").intValue()).isEqualTo(1);
 
             fixture.pipeline.workers("a,b");
-            WorkersAdmin one = fixture.view();
-            WorkersAdmin other = fixture.view();
+            WorkersAdmin one = fixture.ringView();
+            WorkersAdmin other = fixture.ringView();
             WorkerChange loser = other.preview(WorkerList.parse("", fixture.pipeline.list("a")), false);
             one.execute(one.preview(WorkerList.parse("", fixture.pipeline.list("b")), false));
             assertThatThrownBy(() -> other.execute(loser)).hasMessageContaining("Another change came first");
@@ -169,7 +169,7 @@ class HandoffIT {
     @ValueSource(strings = {"classic", "streams"})
     void anInputThatGrowsDuringAHandoffIsReadFromItsFirstRecord(String protocol) {
         try (RouterFixture fixture = new RouterFixture("a", "group.protocol=" + protocol, "metadata.max.age.ms=500")) {
-            Map<String, Worker> workers = fixture.pipeline.workers("a,b");
+            Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b");
             fixture.router();
             fixture.changeBehindBacklog(workers.get("a"), 2_000, "a,b");
             fixture.traffic.send(2_000);
@@ -215,7 +215,7 @@ class HandoffIT {
                 new RouterFixture("a,b", "processing.guarantee=at_least_once", "num.stream.threads=2")) {
             fixture.pipeline.workers("a,b,c").values().forEach(worker -> worker.slow(Duration.ofMillis(100)));
             fixture.router();
-            fixture.traffic.flow(5_000, 100_000);
+            fixture.traffic.sendInBackground(5_000, 100_000);
             fixture.apply("a,b,c", "--wait");
             fixture.apply("c", "--wait");
             fixture.traffic.stop();

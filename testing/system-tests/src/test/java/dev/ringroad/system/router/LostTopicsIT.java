@@ -8,12 +8,12 @@ import dev.ringroad.router.config.RouterConfig;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.FreePorts;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Pipeline;
+import dev.ringroad.testkit.RouterPipeline;
 import dev.ringroad.testkit.StubServer;
-import dev.ringroad.testkit.Worker;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -34,7 +34,7 @@ class LostTopicsIT {
     void onlyAWorkerWithoutATopicWaitsUntilItIsBackOrRemoved(boolean comesBack) throws IOException {
         // A stream thread that is given up must leave its group, not wait to be dropped.
         try (RouterFixture fixture = new RouterFixture("a,b", "session.timeout.ms=280000")) {
-            Worker worker = fixture.pipeline.workers("a,b").get("a");
+            CheckedWorker worker = fixture.pipeline.workers("a,b").get("a");
             fixture.router();
             fixture.traffic.send(1_000);
             fixture.assertDelivered();
@@ -84,7 +84,7 @@ class LostTopicsIT {
     @Test
     void atLeastOnceLosesNoHeldRecordWhenAReleaseIsCutShort() {
         try (RouterFixture fixture = new RouterFixture("a", "processing.guarantee=at_least_once")) {
-            Worker slow = fixture.pipeline.workers("a").get("a");
+            CheckedWorker slow = fixture.pipeline.workers("a").get("a");
             fixture.router();
             fixture.pipeline.workers("c");
             fixture.changeBehindBacklog(slow, 100, "b,c");
@@ -128,7 +128,7 @@ class LostTopicsIT {
     @Test
     void aHandoffDoesNotWaitForABacklogThatWentWithItsTopic() {
         try (RouterFixture fixture = new RouterFixture("a")) {
-            Worker worker = fixture.pipeline.workers("a,b").get("a");
+            CheckedWorker worker = fixture.pipeline.workers("a,b").get("a");
             fixture.router();
             fixture.changeBehindBacklog(worker, 300, "b");
             fixture.traffic.send(1_000);
@@ -142,7 +142,7 @@ class LostTopicsIT {
     }
 
     @ParameterizedTest
-    @ValueSource(ints = {Pipeline.INPUT_PARTITIONS, Pipeline.INPUT_PARTITIONS - 1})
+    @ValueSource(ints = {RouterPipeline.INPUT_PARTITIONS, RouterPipeline.INPUT_PARTITIONS - 1})
     @Slow
     void anInputThatIsMadeAgainIsReadFromItsFirstRecord(int partitions) {
         try (RouterFixture fixture = new RouterFixture("a")) {
@@ -184,7 +184,7 @@ class LostTopicsIT {
     @Test
     void theWidestInputCanBeDroppedWhileItsTasksHoldRecords() {
         try (RouterFixture fixture = new RouterFixture("a")) {
-            Worker worker = fixture.pipeline.workers("a,b").get("a");
+            CheckedWorker worker = fixture.pipeline.workers("a,b").get("a");
             String narrow = kafka.createTopic(Kafka.unique("narrow"), 1);
             Router router = fixture.router("router.input.topics=" + fixture.pipeline.input() + "," + narrow);
             fixture.changeBehindBacklog(worker, 300, "b");

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.OldBroker;
-import dev.ringroad.testkit.Worker;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.producer.ProducerRecord;
@@ -25,7 +25,7 @@ class OldBrokerIT {
     @Test
     void routingAHandoffAndAnEvacuation() {
         try (RouterFixture fixture = new RouterFixture(kafka, "a,b")) {
-            Map<String, Worker> workers = fixture.pipeline.workers("a,b,c");
+            Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b,c");
             fixture.router();
             fixture.changeBehindBacklog(workers.get("a"), 3_000, "a,b,c");
             fixture.traffic.send(3_000);

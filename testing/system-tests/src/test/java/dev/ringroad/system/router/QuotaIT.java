@@ -7,9 +7,9 @@ import dev.ringroad.cli.Cli;
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Worker;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -39,7 +39,7 @@ class QuotaIT {
     @Execution(ExecutionMode.CONCURRENT)
     void anEvacuationOf12MbEnds(String user, String quota) {
         try (RouterFixture fixture = new RouterFixture(kafka, "a")) {
-            Worker dead = fixture.pipeline.workers("a,b").get("a");
+            CheckedWorker dead = fixture.pipeline.workers("a,b").get("a");
             dead.stall();
             fixture.router(InProcessBroker.login(user));
             fixture.traffic.pad(1_000);
@@ -58,7 +58,7 @@ class QuotaIT {
     @Execution(ExecutionMode.CONCURRENT)
     void heldRecordsAreReleased() {
         try (RouterFixture fixture = new RouterFixture(kafka, "a")) {
-            Worker slow = fixture.pipeline.workers("a,b").get("a");
+            CheckedWorker slow = fixture.pipeline.workers("a,b").get("a");
             fixture.router(InProcessBroker.login("releases"));
             fixture.changeBehindBacklog(slow, 100, "b");
             fixture.traffic.pad(1_000);

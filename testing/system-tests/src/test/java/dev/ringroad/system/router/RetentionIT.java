@@ -7,9 +7,9 @@ import static org.awaitility.Awaitility.await;
 import dev.ringroad.router.Router;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Worker;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -54,8 +54,8 @@ class RetentionIT {
             kafka.configure(fixture.pipeline.topic("a"), "retention.ms", "-1");
             fixture.traffic.backdate(Duration.ofDays(8));
             fixture.traffic.send(1_000);
-            Worker other = fixture.pipeline.workers("b").get("b");
-            Worker dead = fixture.pipeline.workers("a").get("a");
+            CheckedWorker other = fixture.pipeline.workers("b").get("b");
+            CheckedWorker dead = fixture.pipeline.workers("a").get("a");
             dead.stall();
             fixture.router();
             fixture.awaitRouted();
@@ -95,7 +95,7 @@ class RetentionIT {
                 "topic.delete.retention.ms=2000",
                 "topic.segment.ms=100",
                 "topic.min.cleanable.dirty.ratio=0")) {
-            Map<String, Worker> workers = fixture.pipeline.workers("a,b");
+            Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b");
             String home = "state.dir=" + fixture.settings.resolveSibling("first");
             Router first = fixture.router(home);
             fixture.changeBehindBacklog(workers.get("a"), 100, "b");
@@ -124,7 +124,7 @@ class RetentionIT {
     @Test
     void statusSaysWhatRetentionTookFromAWorker() {
         try (RouterFixture fixture = new RouterFixture(kafka, "a")) {
-            Worker worker = fixture.pipeline.workers("a").get("a");
+            CheckedWorker worker = fixture.pipeline.workers("a").get("a");
             fixture.router();
             fixture.traffic.send(100);
             fixture.assertDelivered();

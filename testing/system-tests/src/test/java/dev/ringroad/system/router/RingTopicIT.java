@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.router.Router;
 import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Worker;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -46,7 +46,7 @@ class RingTopicIT {
     @Test
     void aLostRingStopsTheRouterUntilItIsRestored(@TempDir Path folder) throws IOException {
         try (RouterFixture fixture = new RouterFixture("a")) {
-            Map<String, Worker> workers = fixture.pipeline.workers("a,b");
+            Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b");
             Router router = fixture.router();
             fixture.changeBehindBacklog(workers.get("a"), 1_000, "a,b:2");
             fixture.traffic.send(1_000);

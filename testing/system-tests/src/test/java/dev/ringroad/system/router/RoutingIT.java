@@ -203,7 +203,7 @@ class RoutingIT {
         try (RouterFixture fixture = new RouterFixture("a,b,c", "max.block.ms=2000", "router.failover.after.ms=7000")) {
             fixture.pipeline.workers("a,b,c");
             fixture.router();
-            fixture.traffic.flow(2_000, 200_000);
+            fixture.traffic.sendInBackground(2_000, 200_000);
             RouterFixture.patiently().until(() -> fixture.checker.processed() > 0);
             kafka.broker()
                     .restart(() -> RouterFixture.patiently()

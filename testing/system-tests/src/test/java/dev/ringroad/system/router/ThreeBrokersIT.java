@@ -82,7 +82,7 @@ class ThreeBrokersIT {
             fixture.pipeline.workers("a,b,c");
             ChildProcess router = fixture.routerProcess(ChildProcess.projectRoot());
 
-            fixture.traffic.flow(3_000, 30_000);
+            fixture.traffic.sendInBackground(3_000, 30_000);
             RouterFixture.patiently().until(() -> fixture.checker.processed() > 15_000);
             fixture.apply("a,b,c", "--wait");
             RouterFixture.patiently().until(() -> fixture.checker.processed() == 30_000);

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Worker;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -21,7 +21,7 @@ class WorkerKindsIT {
     void oneGroupForAllAndATailOfAbortedRecords() {
         String group = Kafka.unique("everyone");
         try (RouterFixture fixture = new RouterFixture("a,b", "router.worker.group=" + group)) {
-            List<Worker> workers = Stream.of("a", "b", "c")
+            List<CheckedWorker> workers = Stream.of("a", "b", "c")
                     .map(worker -> fixture.pipeline.worker(worker, Map.of("group.id", group)))
                     .toList();
             workers.forEach(worker -> worker.awaitAssigned().slow(Duration.ofMillis(50)));
@@ -67,7 +67,7 @@ class WorkerKindsIT {
             StreamsWorker.start(fixture, "a", "classic");
             StreamsWorker.start(fixture, "b", "streams");
             fixture.router();
-            fixture.traffic.flow(1_000, 100_000);
+            fixture.traffic.sendInBackground(1_000, 100_000);
             for (String next : List.of("b", "a,b")) {
                 fixture.traffic.send(5_000);
                 fixture.apply(next, "--wait");

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.system.fixture.RouterFixture;
-import dev.ringroad.testkit.Worker;
+import dev.ringroad.testkit.CheckedWorker;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
@@ -20,12 +20,12 @@ class WorkersBalanceIT {
 
     @Test
     void skewedTrafficIsEvenedOutInOrderAndStaysSoWithAnotherWorker() {
-        Map<String, Worker> workers = fixture.pipeline.workers("a,b,c,d");
+        Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b,c,d");
         fixture.router();
         assertThat(fixture.workers("balance", "--execute").out()).contains("No change: there are 0 records");
         fixture.traffic.skew(60);
         fixture.traffic.send(30_000);
-        fixture.traffic.flow(2_000, 200_000);
+        fixture.traffic.sendInBackground(2_000, 200_000);
 
         assertThat(fixture.workers("balance").out())
                 .contains("The fullest worker has", "tried on later", "This is a preview");

@@ -15,7 +15,7 @@ import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.KafkaProcess;
-import dev.ringroad.testkit.Pipeline;
+import dev.ringroad.testkit.RouterPipeline;
 import dev.ringroad.testkit.Seeds;
 import dev.ringroad.testkit.ThreeBrokers;
 import dev.ringroad.text.Figures;
@@ -92,7 +92,7 @@ class ResizeFaultsIT {
                     List.copyOf(checkers.values())));
             traffic.awaitTurns();
 
-            int partitions = Pipeline.INPUT_PARTITIONS;
+            int partitions = RouterPipeline.INPUT_PARTITIONS;
             int resizes = 0;
             for (;
                     resizes < (RouterProcesses.LONG ? 20 : 4) || (resizes < 28 && kills.size() < Step.KNOWN.size());

@@ -8,7 +8,7 @@ import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.CheckedConsumers;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Pipeline;
+import dev.ringroad.testkit.RouterPipeline;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -120,9 +120,9 @@ class ResizeLossIT {
         try (RouterFixture routerFixture = new RouterFixture("a,b");
                 TopicFixture input = new TopicFixture(kafka, routerFixture.pipeline.input()).manage()) {
             routerFixture.router("metadata.max.age.ms=300000");
-            ChildProcess command = input.startResize(Pipeline.INPUT_PARTITIONS + 1);
+            ChildProcess command = input.startResize(RouterPipeline.INPUT_PARTITIONS + 1);
             command.awaitOutput("to be assigned");
-            TopicPartition added = new TopicPartition(input.topic, Pipeline.INPUT_PARTITIONS);
+            TopicPartition added = new TopicPartition(input.topic, RouterPipeline.INPUT_PARTITIONS);
             RouterFixture.patiently()
                     .until(() -> kafka.committed(routerFixture.pipeline.name()).get(added) != null);
             assertThat(kafka.committed(routerFixture.pipeline.name()).get(added).offset())

@@ -16,7 +16,7 @@ import java.util.Map;
 import java.util.Properties;
 
 /** An input topic, a router's settings, and workers named a, b, c and so on, with a checker over them all. */
-public final class Pipeline implements AutoCloseable {
+public final class RouterPipeline implements AutoCloseable {
     /** The input's last partition gets no traffic, so its task is always idle. */
     public static final int INPUT_PARTITIONS = 4;
 
@@ -26,10 +26,10 @@ public final class Pipeline implements AutoCloseable {
     private final DeliveryChecker checker = new DeliveryChecker();
     private final Map<String, String> settings = new HashMap<>();
     private final Deque<AutoCloseable> started = new ArrayDeque<>();
-    private final Traffic traffic;
+    private final RouterInputProducer traffic;
 
     /** Creates the input, and two-partition topics for the workers a to e. */
-    public Pipeline(Kafka kafka, String firstWorkers, Map<String, String> more) {
+    public RouterPipeline(Kafka kafka, String firstWorkers, Map<String, String> more) {
         this.kafka = kafka;
         kafka.createTopic(input(), INPUT_PARTITIONS);
         "abcde".chars().forEach(letter -> kafka.createTopic(topic(Character.toString(letter)), 2));
@@ -47,7 +47,7 @@ public final class Pipeline implements AutoCloseable {
             settings.putAll(Map.of("session.timeout.ms", "4000", "heartbeat.interval.ms", "300"));
         }
         settings.putAll(more);
-        traffic = own(new Traffic(kafka, input(), INPUT_PARTITIONS - 1, checker));
+        traffic = own(new RouterInputProducer(kafka, input(), INPUT_PARTITIONS - 1, checker));
     }
 
     public String name() {
@@ -68,7 +68,7 @@ public final class Pipeline implements AutoCloseable {
         return Arrays.stream(workers.split(",")).map(this::topic).collect(joining(","));
     }
 
-    public Traffic traffic() {
+    public RouterInputProducer traffic() {
         return traffic;
     }
 
@@ -106,16 +106,16 @@ public final class Pipeline implements AutoCloseable {
         return own(new ChildProcess(command));
     }
 
-    public Worker worker(String worker, Map<String, ?> consumerSettings) {
-        return own(
-                new Worker(kafka, topic(worker), consumerSettings, checker, record -> Message.parse(record.value())));
+    public CheckedWorker worker(String worker, Map<String, ?> consumerSettings) {
+        return own(new CheckedWorker(
+                kafka, topic(worker), consumerSettings, checker, record -> Message.parse(record.value())));
     }
 
     /** Starts workers, and waits until each is in its group. */
-    public Map<String, Worker> workers(String list) {
-        Map<String, Worker> workers =
+    public Map<String, CheckedWorker> workers(String list) {
+        Map<String, CheckedWorker> workers =
                 Arrays.stream(list.split(",")).collect(toMap(worker -> worker, worker -> worker(worker, Map.of())));
-        workers.values().forEach(Worker::awaitAssigned);
+        workers.values().forEach(CheckedWorker::awaitAssigned);
         return workers;
     }
 

@@ -21,7 +21,7 @@ import org.apache.kafka.common.errors.RebalanceInProgressException;
 import org.apache.kafka.common.errors.RetriableException;
 
 /** A plain consumer that reports to a checker, commits "last record + 1" after each batch, and can be made to fail. */
-public final class Worker implements AutoCloseable {
+public final class CheckedWorker implements AutoCloseable {
     private final String topic;
     private final DeliveryChecker checker;
     private final Function<ConsumerRecord<byte[], byte[]>, Message> reader;
@@ -41,7 +41,7 @@ public final class Worker implements AutoCloseable {
     private boolean uncommitted;
 
     /** Starts to consume. The function says which key's record it has, and which number. */
-    public Worker(
+    public CheckedWorker(
             Kafka kafka,
             String topic,
             Map<String, ?> settings,
@@ -61,7 +61,7 @@ public final class Worker implements AutoCloseable {
         thread.start();
     }
 
-    public Worker awaitAssigned() {
+    public CheckedWorker awaitAssigned() {
         await().atMost(Kafka.PATIENCE).pollInterval(Duration.ofMillis(10)).until(() -> assignedTopics.equals(topics));
         return this;
     }

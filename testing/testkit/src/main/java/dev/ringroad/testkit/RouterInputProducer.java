@@ -18,7 +18,7 @@ import org.apache.kafka.clients.producer.ProducerRecord;
 import org.jspecify.annotations.Nullable;
 
 /** Writes {@link Message}s of seeded random keys, each key to one input partition. They have no record key. */
-public final class Traffic implements AutoCloseable {
+public final class RouterInputProducer implements AutoCloseable {
     private static final int KEYS = 2_000;
     private static final int HOT_KEYS = 8;
 
@@ -29,7 +29,7 @@ public final class Traffic implements AutoCloseable {
     private final Random random;
     private final AtomicReference<@Nullable Exception> failure = new AtomicReference<>();
     private final ScheduledExecutorService clock = Executors.newSingleThreadScheduledExecutor();
-    private Future<?> flow = CompletableFuture.completedFuture(null);
+    private Future<?> sendInBackground = CompletableFuture.completedFuture(null);
     private byte[] prefix = {};
     private String keyPrefix = "key-";
     private int firstPartition;
@@ -37,7 +37,7 @@ public final class Traffic implements AutoCloseable {
     private int hotPercent;
     private Duration age = Duration.ZERO;
 
-    Traffic(Kafka kafka, String topic, int partitions, DeliveryChecker checker) {
+    RouterInputProducer(Kafka kafka, String topic, int partitions, DeliveryChecker checker) {
         this.kafka = kafka;
         this.producer = connect(kafka);
         this.topic = topic;
@@ -93,10 +93,10 @@ public final class Traffic implements AutoCloseable {
     }
 
     /** Writes steadily in the background, until {@link #stop}, the given count, or an hour. */
-    public void flow(int perSecond, long atMost) {
+    public void sendInBackground(int perSecond, long atMost) {
         long start = System.nanoTime();
         AtomicLong written = new AtomicLong();
-        flow = clock.scheduleWithFixedDelay(
+        sendInBackground = clock.scheduleWithFixedDelay(
                 () -> {
                     double seconds = Math.min(3600, (System.nanoTime() - start) / 1e9);
                     long due = Math.min(atMost, (long) (seconds * perSecond));
@@ -108,7 +108,7 @@ public final class Traffic implements AutoCloseable {
     }
 
     public void stop() {
-        flow.cancel(false);
+        sendInBackground.cancel(false);
         CompletableFuture.runAsync(() -> send(0), clock).join();
     }
 
