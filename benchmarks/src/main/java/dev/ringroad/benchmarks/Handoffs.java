@@ -13,7 +13,7 @@ import dev.ringroad.testkit.FreePorts;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.RouterPipeline;
-import dev.ringroad.testkit.StubServer;
+import dev.ringroad.testkit.StubHttpServer;
 import dev.ringroad.text.Figures;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -123,7 +123,7 @@ final class Handoffs {
     }
 
     private double metric(String prefix) throws IOException {
-        return StubServer.get("http://" + http + "/metrics")
+        return StubHttpServer.get("http://" + http + "/metrics")
                 .body()
                 .lines()
                 .filter(line -> line.startsWith(prefix))

@@ -1,6 +1,6 @@
 package dev.ringroad.benchmarks;
 
-import dev.ringroad.testkit.StubServer;
+import dev.ringroad.testkit.StubHttpServer;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -20,7 +20,8 @@ final class RekeyCost {
     }
 
     private static void compare(Orders orders) {
-        try (StubServer registry = new StubServer(request -> new StubServer.Reply(200, orders.registryAnswer()));
+        try (StubHttpServer registry =
+                        new StubHttpServer(request -> new StubHttpServer.Reply(200, orders.registryAnswer()));
                 Race race = new Race(
                         new Race.Shape(4, 4),
                         Map.of("router.key", "value:/id", "schema.registry.url", registry.url()))) {

@@ -22,7 +22,7 @@ import dev.ringroad.testkit.AlternatingProducers;
 import dev.ringroad.testkit.CheckedConsumers;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Message;
+import dev.ringroad.testkit.NumberedMessage;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.time.Duration;
@@ -126,7 +126,7 @@ final class Resizes {
                 Table.ratio(onceAssigned, usual));
     }
 
-    private void record(Message message) {
+    private void record(NumberedMessage message) {
         long took = System.nanoTime() - message.sentAt();
         if (moving.contains(message.key())) {
             movers.recordValue(took);

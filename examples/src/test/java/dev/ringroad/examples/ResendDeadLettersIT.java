@@ -8,7 +8,7 @@ import dev.ringroad.settings.Problems;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.RouterPipeline;
-import dev.ringroad.testkit.StubServer;
+import dev.ringroad.testkit.StubHttpServer;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
@@ -16,7 +16,7 @@ class ResendDeadLettersIT {
     @Test
     void eachDeadLetterGoesThroughAgainOnce() {
         Kafka kafka = Kafka.shared();
-        try (StubServer registry = new StubServer(request -> StubServer.Reply.NO_SCHEMA);
+        try (StubHttpServer registry = new StubHttpServer(request -> StubHttpServer.Reply.NO_SCHEMA);
                 RouterPipeline pipeline =
                         new RouterPipeline(kafka, "a", Map.of("schema.registry.url", registry.url()))) {
             Problems problems = new Problems();
@@ -27,7 +27,7 @@ class ResendDeadLettersIT {
             pipeline.traffic().send(3);
             String letters = pipeline.name() + "-dead-letter";
             kafka.awaitRecords(3, letters);
-            registry.answer(request -> StubServer.Reply.JSON_SCHEMA);
+            registry.answer(request -> StubHttpServer.Reply.JSON_SCHEMA);
 
             for (int run = 0; run < 2; run++) {
                 ResendDeadLetters.main(new String[] {kafka.broker().bootstrapServers(), letters});

@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.ringroad.registry.Registry;
 import dev.ringroad.registry.RegistrySettings;
-import dev.ringroad.testkit.StubServer;
+import dev.ringroad.testkit.StubHttpServer;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -60,7 +60,7 @@ final class Fixtures {
     }
 
     /** Answers as a registry that holds the schemas would, with Protobuf as text or as descriptors. */
-    static StubServer.Reply answer(StubServer.Request request, boolean descriptors) {
+    static StubHttpServer.Reply answer(StubHttpServer.Request request, boolean descriptors) {
         String path = URI.create(request.path()).getPath();
         return ALL.get("schemas")
                 .valueStream()
@@ -72,9 +72,9 @@ final class Fixtures {
                 .map(schema -> descriptors && schema.has("schemaSerialized")
                         ? schema.<ObjectNode>deepCopy().set("schema", schema.get("schemaSerialized"))
                         : schema)
-                .map(schema -> new StubServer.Reply(200, schema.toString()))
+                .map(schema -> new StubHttpServer.Reply(200, schema.toString()))
                 .findFirst()
-                .orElse(StubServer.Reply.NO_SCHEMA);
+                .orElse(StubHttpServer.Reply.NO_SCHEMA);
     }
 
     static Registry connect(String url) {

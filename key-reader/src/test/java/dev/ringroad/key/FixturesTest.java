@@ -6,7 +6,7 @@ import dev.ringroad.registry.RegisteredSchema;
 import dev.ringroad.registry.Registry;
 import dev.ringroad.registry.SchemaId;
 import dev.ringroad.testkit.Seeds;
-import dev.ringroad.testkit.StubServer;
+import dev.ringroad.testkit.StubHttpServer;
 import java.lang.management.ManagementFactory;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -25,7 +25,7 @@ class FixturesTest {
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void everyRecordGivesItsKey(boolean descriptors) {
-        try (StubServer server = new StubServer(request -> Fixtures.answer(request, descriptors))) {
+        try (StubHttpServer server = new StubHttpServer(request -> Fixtures.answer(request, descriptors))) {
             Registry registry = Fixtures.connect(server.url());
             assertThat(Fixtures.samples())
                     .hasSize(25)
@@ -37,7 +37,7 @@ class FixturesTest {
     void anyBytesGiveAKeyOrABadRecordInBoundedMemory() throws BadRecord {
         Random random = Seeds.random("fuzz");
         Map<SchemaId, Optional<RegisteredSchema>> schemas = new HashMap<>();
-        try (StubServer server = new StubServer(request -> Fixtures.answer(request, false))) {
+        try (StubHttpServer server = new StubHttpServer(request -> Fixtures.answer(request, false))) {
             Registry remote = Fixtures.connect(server.url());
             for (Fixtures.Sample sample : Fixtures.samples()) {
                 sample.keyFrom(id -> schemas.computeIfAbsent(id, remote::find));

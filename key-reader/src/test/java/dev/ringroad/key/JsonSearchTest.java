@@ -7,7 +7,7 @@ import com.fasterxml.jackson.core.JsonPointer;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.ringroad.testkit.Mutations;
+import dev.ringroad.testkit.MutationFuzzer;
 import dev.ringroad.testkit.Seeds;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -56,7 +56,7 @@ public class JsonSearchTest {
 
     @Test
     void agreesWithJacksonsTree() {
-        Mutations.check(
+        MutationFuzzer.check(
                 "JsonSearchTest",
                 SEEDS.stream().map(seed -> seed.getBytes(UTF_8)).toList(),
                 20_000,

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.ringroad.testkit.StubServer;
+import dev.ringroad.testkit.StubHttpServer;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
@@ -32,10 +32,10 @@ class PayloadsTest {
         byte[] value = sample.has("value") ? sample.get("value").asText().getBytes(UTF_8) : hex(sample.get("valueHex"));
         Headers headers = new RecordHeaders();
         sample.path("headersHex").properties().forEach(header -> headers.add(header.getKey(), hex(header.getValue())));
-        try (StubServer registry = new StubServer(request -> {
+        try (StubHttpServer registry = new StubHttpServer(request -> {
             JsonNode answer =
                     sample.path("registry").get(URI.create(request.path()).getPath());
-            return answer == null ? StubServer.Reply.NO_SCHEMA : new StubServer.Reply(200, answer.toString());
+            return answer == null ? StubHttpServer.Reply.NO_SCHEMA : new StubHttpServer.Reply(200, answer.toString());
         })) {
             KeyReader reader = new KeyReader(
                     KeySpec.parse(sample.get("router.key").asText()), Optional.of(Fixtures.connect(registry.url())), 1);

@@ -9,7 +9,7 @@ import com.google.protobuf.DynamicMessage;
 import com.google.protobuf.Message;
 import com.google.protobuf.TextFormat;
 import dev.ringroad.registry.RegisteredSchema;
-import dev.ringroad.testkit.Mutations;
+import dev.ringroad.testkit.MutationFuzzer;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -79,7 +79,7 @@ public class ProtobufFormatTest {
                         .array());
             }
         }
-        Mutations.check("ProtobufFormatTest", samples, 10_000, ProtobufFormatTest::fuzzerTestOneInput);
+        MutationFuzzer.check("ProtobufFormatTest", samples, 10_000, ProtobufFormatTest::fuzzerTestOneInput);
     }
 
     /** The library also refuses bad text and bad packed lists in other fields, which the walk only skips. */

@@ -4,10 +4,10 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.ringroad.testkit.Certificate;
 import dev.ringroad.testkit.FreePorts;
-import dev.ringroad.testkit.StubServer;
-import dev.ringroad.testkit.StubServer.Reply;
+import dev.ringroad.testkit.SelfSignedCertificate;
+import dev.ringroad.testkit.StubHttpServer;
+import dev.ringroad.testkit.StubHttpServer.Reply;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -34,7 +34,7 @@ class RegistryClientTest {
     private static final SchemaId ID = new SchemaId(7, null, "a/b-value");
 
     @AutoClose
-    private final StubServer server = new StubServer(request -> Reply.JSON_SCHEMA);
+    private final StubHttpServer server = new StubHttpServer(request -> Reply.JSON_SCHEMA);
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
@@ -46,13 +46,13 @@ class RegistryClientTest {
     void sendsCredentials(String settings, String header) {
         assertThat(connect(server.url(), settings).find(ID)).isPresent();
         assertThat(server.requests())
-                .containsExactly(new StubServer.Request("/schemas/ids/7?subject=a%2Fb-value", header));
+                .containsExactly(new StubHttpServer.Request("/schemas/ids/7?subject=a%2Fb-value", header));
     }
 
     @Test
     void keepsAnOauthTokenUntilItIsRefused() {
         AtomicInteger issued = new AtomicInteger();
-        try (StubServer issuer = new StubServer(request ->
+        try (StubHttpServer issuer = new StubHttpServer(request ->
                 new Reply(200, "{\"access_token\":\"t" + issued.incrementAndGet() + "\",\"expires_in\":3600}"))) {
             Registry registry = connect(
                     server.url(),
@@ -77,15 +77,19 @@ class RegistryClientTest {
                 "sasl.oauthbearer.client.credentials.client.id=me sasl.oauthbearer.client.credentials.client.secret=pw"
             })
     void inheritsKafkasOauthClient(String client) {
-        try (StubServer issuer = new StubServer(request -> new Reply(200, "{\"access_token\":\"t\"}"))) {
+        try (StubHttpServer issuer = new StubHttpServer(request -> new Reply(200, "{\"access_token\":\"t\"}"))) {
             connect(
                             server.url(),
                             client
                                     + " bearer.auth.credentials.source=SASL_OAUTHBEARER_INHERIT sasl.oauthbearer.token.endpoint.url="
                                     + issuer.url())
                     .find(ID);
-            assertThat(issuer.requests()).map(StubServer.Request::authorization).containsExactly("Basic bWU6cHc=");
-            assertThat(server.requests()).map(StubServer.Request::authorization).containsExactly("Bearer t");
+            assertThat(issuer.requests())
+                    .map(StubHttpServer.Request::authorization)
+                    .containsExactly("Basic bWU6cHc=");
+            assertThat(server.requests())
+                    .map(StubHttpServer.Request::authorization)
+                    .containsExactly("Bearer t");
         }
     }
 
@@ -126,7 +130,7 @@ class RegistryClientTest {
 
     @Test
     void retriesAndThenMovesToTheNextUrlForGood() {
-        try (StubServer down = new StubServer(request -> Reply.DOWN)) {
+        try (StubHttpServer down = new StubHttpServer(request -> Reply.DOWN)) {
             Registry registry = connect(
                     "http://127.0.0.1:" + FreePorts.next() + "," + down.url() + "," + server.url() + "/",
                     "max.retries=2");
@@ -181,8 +185,8 @@ class RegistryClientTest {
 
     @Test
     void trustsOnlyTheGivenCertificates(@TempDir Path folder) throws Exception {
-        Certificate certificate = Certificate.create(folder);
-        try (StubServer secure = new StubServer(request -> Reply.JSON_SCHEMA, certificate.serverContext())) {
+        SelfSignedCertificate certificate = SelfSignedCertificate.create(folder);
+        try (StubHttpServer secure = new StubHttpServer(request -> Reply.JSON_SCHEMA, certificate.serverContext())) {
             String trust = certificate.trust("schema.registry.").entrySet().stream()
                     .map(Object::toString)
                     .collect(joining(" "));

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.ringroad.testkit.Mutations;
+import dev.ringroad.testkit.MutationFuzzer;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.FilterInputStream;
@@ -25,7 +25,7 @@ public class LinesTest {
         List<byte[]> samples = List.of(
                 "a:ab\ncd\r\n\r\ngröße\r📦\n\nlast".getBytes(UTF_8),
                 HexFormat.of().parseHex("0361620aeda080ff000dc30af09f930a"));
-        Mutations.check("LinesTest", samples, 20_000, LinesTest::fuzzerTestOneInput);
+        MutationFuzzer.check("LinesTest", samples, 20_000, LinesTest::fuzzerTestOneInput);
     }
 
     /** The first byte says how many bytes each read of the stream gives, and how far to look ahead. */

@@ -14,7 +14,7 @@ import dev.ringroad.settings.SettingsFile;
 import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Message;
+import dev.ringroad.testkit.NumberedMessage;
 import dev.ringroad.text.Printable;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -80,7 +80,7 @@ final class RoutingStory {
                 topic,
                 Map.of(),
                 checker,
-                record -> new Message(
+                record -> new NumberedMessage(
                         "",
                         ByteBuffer.wrap(record.headers().lastHeader(NUMBER).value())
                                 .getInt(),

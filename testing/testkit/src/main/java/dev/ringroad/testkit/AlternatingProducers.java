@@ -129,7 +129,7 @@ public final class AlternatingProducers implements AutoCloseable {
 
     private byte[] next(String key, int round) {
         checkers.forEach(checker -> checker.send(key));
-        return new Message(key, round, System.nanoTime()).bytes(new byte[0]);
+        return new NumberedMessage(key, round, System.nanoTime()).bytes(new byte[0]);
     }
 
     private static long renewIfDue(Producer<byte[], byte[]> producer, long begun) {

@@ -33,7 +33,7 @@ public final class CheckedConsumers implements AutoCloseable {
     private final Map<TopicPartition, Long> done = new HashMap<>();
     private final List<Member> members = new ArrayList<>();
     private volatile IntPredicate stalled = partition -> false;
-    private volatile Consumer<Message> listener = message -> {};
+    private volatile Consumer<NumberedMessage> listener = message -> {};
 
     /** Makes a group with no members. They read committed unless the settings say otherwise. */
     public CheckedConsumers(Kafka kafka, String topic, Map<String, ?> more) {
@@ -70,7 +70,7 @@ public final class CheckedConsumers implements AutoCloseable {
         stalled = partitions;
     }
 
-    public void listen(Consumer<Message> each) {
+    public void listen(Consumer<NumberedMessage> each) {
         listener = each;
     }
 
@@ -92,7 +92,7 @@ public final class CheckedConsumers implements AutoCloseable {
     private synchronized void process(ConsumerRecord<byte[], byte[]> record) {
         TopicPartition partition = new TopicPartition(topic, record.partition());
         if (record.value() != null && record.offset() >= done.getOrDefault(partition, 0L)) {
-            Message message = Message.parse(record.value());
+            NumberedMessage message = NumberedMessage.parse(record.value());
             checker.processes(group, new String(record.key(), UTF_8), message.number());
             checker.finishes(group);
             listener.accept(message);

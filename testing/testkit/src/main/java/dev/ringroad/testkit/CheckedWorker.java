@@ -24,11 +24,11 @@ import org.apache.kafka.common.errors.RetriableException;
 public final class CheckedWorker implements AutoCloseable {
     private final String topic;
     private final DeliveryChecker checker;
-    private final Function<ConsumerRecord<byte[], byte[]>, Message> reader;
+    private final Function<ConsumerRecord<byte[], byte[]>, NumberedMessage> reader;
     private final KafkaConsumer<byte[], byte[]> consumer;
     private final Map<TopicPartition, OffsetAndMetadata> done = new HashMap<>();
     private final Thread thread = new Thread(this::run);
-    private volatile Consumer<Message> listener = message -> {};
+    private volatile Consumer<NumberedMessage> listener = message -> {};
     private volatile Duration batchTime = Duration.ZERO;
     private volatile boolean stalling;
     private volatile boolean stalled;
@@ -46,7 +46,7 @@ public final class CheckedWorker implements AutoCloseable {
             String topic,
             Map<String, ?> settings,
             DeliveryChecker checker,
-            Function<ConsumerRecord<byte[], byte[]>, Message> reader) {
+            Function<ConsumerRecord<byte[], byte[]>, NumberedMessage> reader) {
         Map<String, Object> all = new HashMap<>(Map.of("group.id", topic, "fetch.max.wait.ms", 20));
         all.putAll(settings);
         if (!all.containsKey("group.protocol")) {
@@ -82,7 +82,7 @@ public final class CheckedWorker implements AutoCloseable {
         batchTime = perBatch;
     }
 
-    public void listen(Consumer<Message> each) {
+    public void listen(Consumer<NumberedMessage> each) {
         listener = each;
     }
 
@@ -151,7 +151,7 @@ public final class CheckedWorker implements AutoCloseable {
             // After a failed commit Kafka repeats offsets. That is the worker's own affair, and not the router's.
             if (!done.containsKey(partition)
                     || record.offset() >= done.get(partition).offset()) {
-                Message message = reader.apply(record);
+                NumberedMessage message = reader.apply(record);
                 checker.processes(topic, new String(record.key(), UTF_8), message.number());
                 listener.accept(message);
                 done.put(partition, new OffsetAndMetadata(record.offset() + 1));

@@ -73,7 +73,7 @@ public final class InProcessBroker implements Broker {
     }
 
     /** Starts a broker that requires SASL/PLAIN over TLS, and knows one user with the given password. */
-    public static InProcessBroker secured(Certificate certificate, String password) {
+    public static InProcessBroker secured(SelfSignedCertificate certificate, String password) {
         String login = "org.apache.kafka.common.security.plain.PlainLoginModule required username=\"app\" password=\""
                 + password + "\"";
         Map<String, String> broker = new HashMap<>(certificate.trust(""));

@@ -17,7 +17,7 @@ import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.jspecify.annotations.Nullable;
 
-/** Writes {@link Message}s of seeded random keys, each key to one input partition. They have no record key. */
+/** Writes {@link NumberedMessage}s of seeded random keys, each key to one input partition. They have no record key. */
 public final class RouterInputProducer implements AutoCloseable {
     private static final int KEYS = 2_000;
     private static final int HOT_KEYS = 8;
@@ -121,7 +121,8 @@ public final class RouterInputProducer implements AutoCloseable {
     private synchronized void write(int count) {
         for (int i = 0; i < count; i++) {
             int key = random.nextInt(random.nextInt(100) < hotPercent ? HOT_KEYS : KEYS);
-            Message message = new Message(keyPrefix + key, checker.send(keyPrefix + key), System.nanoTime());
+            NumberedMessage message =
+                    new NumberedMessage(keyPrefix + key, checker.send(keyPrefix + key), System.nanoTime());
             var unused = producer.send(
                     new ProducerRecord<>(
                             topic,

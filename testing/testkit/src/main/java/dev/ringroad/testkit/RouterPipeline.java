@@ -108,7 +108,7 @@ public final class RouterPipeline implements AutoCloseable {
 
     public CheckedWorker worker(String worker, Map<String, ?> consumerSettings) {
         return own(new CheckedWorker(
-                kafka, topic(worker), consumerSettings, checker, record -> Message.parse(record.value())));
+                kafka, topic(worker), consumerSettings, checker, record -> NumberedMessage.parse(record.value())));
     }
 
     /** Starts workers, and waits until each is in its group. */

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.ringroad.testkit.Mutations;
+import dev.ringroad.testkit.MutationFuzzer;
 import dev.ringroad.text.Failure;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -30,7 +30,7 @@ public class FormatsTest {
                         "{\"id\":1}\n{\"id\":\"größe\"}\n")
                 .map(text -> text.getBytes(UTF_8))
                 .toList();
-        Mutations.check("FormatsTest", samples, 3_000, FormatsTest::fuzzerTestOneInput);
+        MutationFuzzer.check("FormatsTest", samples, 3_000, FormatsTest::fuzzerTestOneInput);
     }
 
     public static void fuzzerTestOneInput(byte[] input) {

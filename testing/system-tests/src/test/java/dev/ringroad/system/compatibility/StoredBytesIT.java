@@ -10,7 +10,7 @@ import dev.ringroad.router.Router;
 import dev.ringroad.router.config.RouterConfig;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.StubServer;
+import dev.ringroad.testkit.StubHttpServer;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HexFormat;
@@ -49,7 +49,7 @@ class StoredBytesIT {
                 .alterConsumerGroupOffsets("old-a", Map.of(new TopicPartition("old-a", 0), new OffsetAndMetadata(1)))
                 .all());
 
-        try (StubServer registry = new StubServer(request -> StubServer.Reply.JSON_SCHEMA);
+        try (StubHttpServer registry = new StubHttpServer(request -> StubHttpServer.Reply.JSON_SCHEMA);
                 Router router = start(registry, folder)) {
             Map<String, List<String>> byKey = kafka.awaitRecords(4, "old-b").stream()
                     .collect(groupingBy(record -> text(record.key()), mapping(StoredBytesIT::describe, toList())));
@@ -64,7 +64,7 @@ class StoredBytesIT {
         }
     }
 
-    private Router start(StubServer registry, Path folder) {
+    private Router start(StubHttpServer registry, Path folder) {
         Map<String, String> settings = Map.of(
                 "bootstrap.servers", kafka.broker().bootstrapServers(),
                 "application.id", "old",

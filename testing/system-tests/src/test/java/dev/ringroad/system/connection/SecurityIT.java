@@ -3,7 +3,6 @@ package dev.ringroad.system.connection;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.cli.Cli;
-import dev.ringroad.testkit.Certificate;
 import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
@@ -11,7 +10,8 @@ import dev.ringroad.testkit.FreePorts;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.RouterPipeline;
-import dev.ringroad.testkit.StubServer;
+import dev.ringroad.testkit.SelfSignedCertificate;
+import dev.ringroad.testkit.StubHttpServer;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Map;
@@ -21,7 +21,7 @@ import org.junit.jupiter.api.io.TempDir;
 class SecurityIT {
     @Test
     void routesAndReplaysOverSaslAndTlsAndKeepsItsSecrets(@TempDir Path folder) throws IOException {
-        Certificate certificate = Certificate.create(folder);
+        SelfSignedCertificate certificate = SelfSignedCertificate.create(folder);
         String http = "127.0.0.1:" + FreePorts.next();
         try (Kafka kafka = new Kafka(InProcessBroker.secured(certificate, "sasl-secret"));
                 RouterPipeline pipeline = new RouterPipeline(kafka, "a,b", Map.of("router.http.listen", http))) {
@@ -68,8 +68,8 @@ class SecurityIT {
             Cli.assertOneLine(refused, 1, "Cannot log in to Kafka");
             assertThat(router.err()
                             + refused.err()
-                            + StubServer.get("http://" + http + "/metrics")
-                            + StubServer.get("http://" + http + "/health/ready"))
+                            + StubHttpServer.get("http://" + http + "/metrics")
+                            + StubHttpServer.get("http://" + http + "/health/ready"))
                     .doesNotContain("-secret");
         }
     }

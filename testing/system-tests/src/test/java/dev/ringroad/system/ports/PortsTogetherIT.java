@@ -5,13 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.system.topics.ResizeIT;
 import dev.ringroad.testkit.AlternatingProducers;
-import dev.ringroad.testkit.Certificate;
 import dev.ringroad.testkit.CheckedConsumers;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.NonJavaClient;
 import dev.ringroad.testkit.NonJavaProducer;
+import dev.ringroad.testkit.SelfSignedCertificate;
 import dev.ringroad.text.Figures;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -32,7 +32,7 @@ class PortsTogetherIT {
 
     @Test
     void overSaslAndTls(@TempDir Path folder) throws Exception {
-        Certificate certificate = Certificate.create(folder);
+        SelfSignedCertificate certificate = SelfSignedCertificate.create(folder);
         try (Kafka kafka = new Kafka(InProcessBroker.secured(certificate, "secret"))) {
             writeTogether(
                     kafka,

@@ -9,7 +9,7 @@ import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.FreePorts;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.StubServer;
+import dev.ringroad.testkit.StubHttpServer;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -34,9 +34,10 @@ class ComposeIT {
                 folder.resolve("link"),
                 folder.relativize(ArchiveIT.unpack(folder).resolve("bin/ringroad")));
         kafka.createTopic("orders", 12);
-        try (StubServer registry = new StubServer(request -> request.path().endsWith("/versions")
-                ? new StubServer.Reply(200, "{\"id\":1}")
-                : StubServer.Reply.JSON_SCHEMA)) {
+        try (StubHttpServer registry =
+                new StubHttpServer(request -> request.path().endsWith("/versions")
+                        ? new StubHttpServer.Reply(200, "{\"id\":1}")
+                        : StubHttpServer.Reply.JSON_SCHEMA)) {
             ProcessBuilder route = ChildProcess.command(
                     ringroad, "route", "--config", ROOT.resolve("deploy/router.properties"), "--create-topics");
             route.environment()

@@ -6,7 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.testkit.CheckedWorker;
-import dev.ringroad.testkit.StubServer;
+import dev.ringroad.testkit.StubHttpServer;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
@@ -91,8 +91,8 @@ class FailoverIT {
 
     @Test
     void itSaysWhenTooManyAreDownAndLeavesASickWorkerItsKeys() throws IOException {
-        try (StubServer health = new StubServer(
-                        request -> new StubServer.Reply(request.path().endsWith("-a") ? 500 : 200, "-"));
+        try (StubHttpServer health = new StubHttpServer(
+                        request -> new StubHttpServer.Reply(request.path().endsWith("-a") ? 500 : 200, "-"));
                 RouterFixture fixture = new RouterFixture(
                         "a,b,c",
                         "router.failover.after.ms=500",

@@ -15,7 +15,7 @@ import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.RouterPipeline;
 import dev.ringroad.testkit.Seeds;
-import dev.ringroad.testkit.StubServer;
+import dev.ringroad.testkit.StubHttpServer;
 import dev.ringroad.testkit.ThreeBrokers;
 import dev.ringroad.text.Figures;
 import java.time.Duration;
@@ -54,7 +54,7 @@ class FaultsIT {
     @Slow
     void routersSurviveKillsPausesAndOutages() {
         Random random = Seeds.random("router faults");
-        try (StubServer registry = new StubServer(request -> StubServer.Reply.JSON_SCHEMA);
+        try (StubHttpServer registry = new StubHttpServer(request -> StubHttpServer.Reply.JSON_SCHEMA);
                 RouterFixture fixture = new RouterFixture(
                         kafka,
                         "a,b,c",
@@ -78,12 +78,12 @@ class FaultsIT {
                     },
                     () -> {
                         int asked = registry.requests().size();
-                        registry.answer(request -> StubServer.Reply.DOWN);
+                        registry.answer(request -> StubHttpServer.Reply.DOWN);
                         fixture.traffic.useSchema(schema.incrementAndGet());
                         RouterFixture.patiently()
                                 .until(() -> registry.requests().size() > asked + 6);
                         routers.killOne();
-                        registry.answer(request -> StubServer.Reply.JSON_SCHEMA);
+                        registry.answer(request -> StubHttpServer.Reply.JSON_SCHEMA);
                     }));
             fixture.traffic.useSchema(schema.get());
             fixture.traffic.sendInBackground(RouterProcesses.LONG ? 4_000 : 1_500, MOST_RECORDS);

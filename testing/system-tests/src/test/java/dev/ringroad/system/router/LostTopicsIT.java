@@ -13,7 +13,7 @@ import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.FreePorts;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.RouterPipeline;
-import dev.ringroad.testkit.StubServer;
+import dev.ringroad.testkit.StubHttpServer;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -73,8 +73,9 @@ class LostTopicsIT {
             fixture.traffic.send(50_000);
 
             RouterFixture.patiently()
-                    .until(() ->
-                            StubServer.get("http://" + http + "/metrics").body().contains("ringroad_input_paused 1"));
+                    .until(() -> StubHttpServer.get("http://" + http + "/metrics")
+                            .body()
+                            .contains("ringroad_input_paused 1"));
             kafka.createTopic(fixture.pipeline.topic("a"), 1);
             fixture.pipeline.workers("a");
             fixture.assertDeliveredAndNoMore();

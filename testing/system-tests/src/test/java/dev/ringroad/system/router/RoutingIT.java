@@ -13,7 +13,7 @@ import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.Seeds;
-import dev.ringroad.testkit.StubServer;
+import dev.ringroad.testkit.StubHttpServer;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.Arrays;
@@ -169,7 +169,7 @@ class RoutingIT {
 
     @Test
     void aRegistryThatIsDownOrRefusesUsHoldsRecordsBackEvenThroughAHandoff() {
-        try (StubServer registry = new StubServer(request -> StubServer.Reply.DOWN);
+        try (StubHttpServer registry = new StubHttpServer(request -> StubHttpServer.Reply.DOWN);
                 RouterFixture fixture =
                         new RouterFixture("a", "schema.registry.url=" + registry.url(), "max.retries=0")) {
             fixture.pipeline.workers("a,b");
@@ -181,14 +181,14 @@ class RoutingIT {
                     .until(() -> fixture.get("/health/ready").body().contains("\"registry\":")
                             && fixture.metric("ringroad_input_paused") == 1);
             fixture.apply("a,b", "--wait");
-            registry.answer(request -> new StubServer.Reply(401, "no"));
+            registry.answer(request -> new StubHttpServer.Reply(401, "no"));
             RouterFixture.patiently()
                     .untilAsserted(() -> assertThat(fixture.get("/health/ready"))
                             .matches(reply ->
                                     reply.status() == 503 && reply.body().contains("refuses our credentials")));
             assertThat(fixture.checker.processed()).isLessThanOrEqualTo(1_000);
 
-            registry.answer(request -> StubServer.Reply.JSON_SCHEMA);
+            registry.answer(request -> StubHttpServer.Reply.JSON_SCHEMA);
             fixture.assertDelivered();
             assertThat(kafka.read(fixture.pipeline.name() + "-dead-letter")).isEmpty();
             RouterFixture.patiently()

@@ -1,7 +1,7 @@
 package dev.ringroad.system.router;
 
 import dev.ringroad.system.fixture.RouterFixture;
-import dev.ringroad.testkit.Message;
+import dev.ringroad.testkit.NumberedMessage;
 import java.util.Map;
 import java.util.Properties;
 import java.util.concurrent.locks.LockSupport;
@@ -19,7 +19,8 @@ final class StreamsWorker {
         StreamsBuilder builder = new StreamsBuilder();
         builder.stream(topic, Consumed.with(Serdes.String(), Serdes.ByteArray()))
                 .foreach((key, value) -> {
-                    fixture.checker.processes(topic, key, Message.parse(value).number());
+                    fixture.checker.processes(
+                            topic, key, NumberedMessage.parse(value).number());
                     fixture.checker.finishes(topic);
                     LockSupport.parkNanos(200_000);
                 });

@@ -6,7 +6,7 @@ import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.testkit.Message;
+import dev.ringroad.testkit.NumberedMessage;
 import java.util.HashSet;
 import java.util.Set;
 
@@ -53,7 +53,7 @@ final class Librdkafka {
                 .lines()
                 .filter(line -> seen.add(line.split(" ", 2)[0]))
                 .forEach(line -> {
-                    Message message = Message.parse(line.getBytes(UTF_8));
+                    NumberedMessage message = NumberedMessage.parse(line.getBytes(UTF_8));
                     checker.processes(group, message.key(), message.number());
                     checker.finishes(group);
                 });

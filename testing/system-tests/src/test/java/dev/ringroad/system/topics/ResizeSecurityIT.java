@@ -9,12 +9,12 @@ import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.system.router.AclIT;
 import dev.ringroad.testkit.AlternatingProducers;
-import dev.ringroad.testkit.Certificate;
 import dev.ringroad.testkit.CheckedConsumers;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
+import dev.ringroad.testkit.SelfSignedCertificate;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -39,7 +39,7 @@ class ResizeSecurityIT {
 
     @Test
     void theProducerFollowsItsPlanOverItsOwnSaslAndTls(@TempDir Path folder) {
-        try (Kafka kafka = new Kafka(InProcessBroker.secured(Certificate.create(folder), "secret"));
+        try (Kafka kafka = new Kafka(InProcessBroker.secured(SelfSignedCertificate.create(folder), "secret"));
                 TopicFixture fixture = new TopicFixture(kafka, 2).manage()) {
             CheckedConsumers consumers = fixture.consumerGroup(Map.of()).join(Duration.ZERO);
             AlternatingProducers traffic = fixture.traffic(consumers);

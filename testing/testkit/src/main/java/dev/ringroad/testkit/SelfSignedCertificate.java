@@ -11,9 +11,9 @@ import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 
 /** A self-signed certificate for 127.0.0.1, in one store that serves as both key store and trust store. */
-public record Certificate(Path store, String password) {
-    public static Certificate create(Path folder) {
-        Certificate made = new Certificate(folder.resolve("loopback.p12"), "store-secret");
+public record SelfSignedCertificate(Path store, String password) {
+    public static SelfSignedCertificate create(Path folder) {
+        SelfSignedCertificate made = new SelfSignedCertificate(folder.resolve("loopback.p12"), "store-secret");
         ChildProcess.Result keytool = ChildProcess.run(ChildProcess.command(
                 Path.of(System.getProperty("java.home"), "bin", "keytool"),
                 "-genkeypair",

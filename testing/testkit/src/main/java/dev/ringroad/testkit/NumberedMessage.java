@@ -11,7 +11,7 @@ import java.nio.ByteBuffer;
  * @param number its number among the records of its key
  * @param sentAt {@link System#nanoTime} when it was made
  */
-public record Message(String key, int number, long sentAt) {
+public record NumberedMessage(String key, int number, long sentAt) {
     public byte[] bytes(byte[] prefix) {
         byte[] json = ("{\"id\":\"" + key + "\",\"n\":" + number + ",\"at\":" + sentAt + "}").getBytes(UTF_8);
         return ByteBuffer.allocate(prefix.length + json.length)
@@ -20,12 +20,12 @@ public record Message(String key, int number, long sentAt) {
                 .array();
     }
 
-    public static Message parse(byte[] value) {
+    public static NumberedMessage parse(byte[] value) {
         String text = new String(value, ISO_8859_1);
         int key = text.indexOf("{\"id\":\"") + 7;
         int number = text.indexOf("\",\"n\":", key);
         int at = text.indexOf(",\"at\":", number);
-        return new Message(
+        return new NumberedMessage(
                 text.substring(key, number),
                 Integer.parseInt(text, number + 6, at, 10),
                 Long.parseLong(text, at + 6, text.indexOf('}', at), 10));

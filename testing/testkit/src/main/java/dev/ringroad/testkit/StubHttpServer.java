@@ -23,7 +23,7 @@ import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 
 /** An HTTP server on loopback, for what a real registry or worker cannot be made to do here. */
-public final class StubServer implements AutoCloseable {
+public final class StubHttpServer implements AutoCloseable {
     /** A request: its path with the query, and its Authorization header or "". */
     public record Request(String path, String authorization) {}
 
@@ -39,11 +39,11 @@ public final class StubServer implements AutoCloseable {
     private final List<Request> requests = Collections.synchronizedList(new ArrayList<>());
     private volatile Function<Request, Reply> handler;
 
-    public StubServer(Function<Request, Reply> first) {
+    public StubHttpServer(Function<Request, Reply> first) {
         this(first, null);
     }
 
-    public StubServer(Function<Request, Reply> first, @Nullable SSLContext tls) {
+    public StubHttpServer(Function<Request, Reply> first, @Nullable SSLContext tls) {
         handler = first;
         try {
             server = listen(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), tls);

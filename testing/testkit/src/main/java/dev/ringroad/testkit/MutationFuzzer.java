@@ -11,8 +11,8 @@ import java.util.Random;
 import java.util.function.Consumer;
 
 /** Damaged copies of good inputs, for the short form of a fuzz test. */
-public final class Mutations {
-    private Mutations() {}
+public final class MutationFuzzer {
+    private MutationFuzzer() {}
 
     /** Checks the samples, and so many seeded mutations of them. A failure shows its input. */
     public static void check(String name, List<byte[]> samples, int count, Consumer<byte[]> check) {
