@@ -26,7 +26,7 @@ public interface Broker extends AutoCloseable {
             Map.entry("auto.create.topics.enable", "false"));
 
     /** Returns the settings of a node that is both broker and controller. */
-    static Map<String, String> alone(String address, String protocol) {
+    static Map<String, String> singleNodeSettings(String address, String protocol) {
         String controller = "127.0.0.1:" + FreePorts.next();
         Map<String, String> settings = new HashMap<>(SINGLE_NODE);
         settings.put("process.roles", "broker,controller");
@@ -48,7 +48,7 @@ public interface Broker extends AutoCloseable {
     }
 
     /** Returns the replication factor of the topics that tests make. */
-    default short copies() {
+    default short replicationFactor() {
         return 1;
     }
 

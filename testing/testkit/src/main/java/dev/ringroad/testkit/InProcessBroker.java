@@ -101,7 +101,7 @@ public final class InProcessBroker implements Broker {
     private InProcessBroker(
             int port, String protocol, Map<String, String> brokerSettings, Map<String, String> security) {
         address = "127.0.0.1:" + port;
-        Map<String, String> settings = Broker.alone(address, protocol);
+        Map<String, String> settings = Broker.singleNodeSettings(address, protocol);
         settings.put("log.dirs", data.toString());
         settings.putAll(brokerSettings);
         config = new KafkaConfig(settings, false);

@@ -91,7 +91,7 @@ public final class Kafka implements AutoCloseable {
     public String createTopic(String name, int partitions, Map<String, String> configs) {
         Map<String, String> all = new HashMap<>(Map.of("cleanup.policy", "delete"));
         all.putAll(configs);
-        join(admin.createTopics(List.of(new NewTopic(name, partitions, broker.copies()).configs(all)))
+        join(admin.createTopics(List.of(new NewTopic(name, partitions, broker.replicationFactor()).configs(all)))
                 .all());
         awaitPartitions(name, partitions);
         return name;

@@ -9,7 +9,7 @@ public final class OldBroker implements Broker {
     private final KafkaProcess node;
 
     public OldBroker(Map<String, String> more) {
-        Map<String, String> settings = Broker.alone(address, "PLAINTEXT");
+        Map<String, String> settings = Broker.singleNodeSettings(address, "PLAINTEXT");
         settings.putAll(more);
         String jars = ChildProcess.projectRoot().resolve("testing/old-broker/target/lib") + "/*";
         node = new KafkaProcess(jars, Uuid.randomUuid().toString(), settings);

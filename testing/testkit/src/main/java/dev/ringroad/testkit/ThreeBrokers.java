@@ -53,7 +53,7 @@ public final class ThreeBrokers implements Broker {
         }
         IDS.forEach(id -> broker(id).awaitAnswer(addresses.get(id)));
         admin = Admin.create(clientSettings());
-        awaitWhole();
+        awaitAllInSync();
     }
 
     public KafkaProcess broker(int id) {
@@ -75,7 +75,7 @@ public final class ThreeBrokers implements Broker {
     }
 
     /** Waits until all brokers are up, and all copies are in sync. */
-    public void awaitWhole() {
+    public void awaitAllInSync() {
         await().atMost(Kafka.PATIENCE).ignoreExceptions().until(() -> live().size() == IDS.size() && inSync());
     }
 
@@ -85,7 +85,7 @@ public final class ThreeBrokers implements Broker {
     }
 
     @Override
-    public short copies() {
+    public short replicationFactor() {
         return 3;
     }
 
@@ -98,7 +98,7 @@ public final class ThreeBrokers implements Broker {
         } finally {
             brokers.forEach(KafkaProcess::start);
         }
-        awaitWhole();
+        awaitAllInSync();
     }
 
     @Override

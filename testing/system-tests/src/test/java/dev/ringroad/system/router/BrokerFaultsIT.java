@@ -137,7 +137,7 @@ class BrokerFaultsIT {
             case FREEZE -> brokers.broker(id).thaw();
             default -> ThreeBrokers.IDS.forEach(one -> brokers.proxy(one).heal());
         }
-        brokers.awaitWhole();
+        brokers.awaitAllInSync();
     }
 
     private static void change(WorkersAdmin view, RouterFixture fixture, String workers, boolean evacuate) {

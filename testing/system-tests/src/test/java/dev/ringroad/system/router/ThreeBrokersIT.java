@@ -100,7 +100,7 @@ class ThreeBrokersIT {
                 router.awaitOutput("NOT_ENOUGH_REPLICAS");
             } finally {
                 brokers.broker(2).start();
-                brokers.awaitWhole();
+                brokers.awaitAllInSync();
             }
         }
     }
@@ -134,7 +134,7 @@ class ThreeBrokersIT {
                 }
             } finally {
                 brokers.broker(1).thaw();
-                brokers.awaitWhole();
+                brokers.awaitAllInSync();
             }
         }
     }

@@ -231,7 +231,7 @@ class ResizeFaultsIT {
                 + ": " + second.err().lines().reduce("", (earlier, last) -> last));
         assertThat(second.status()).as(first.err() + second.err()).isZero();
         if (kafka.broker() instanceof ThreeBrokers brokers) {
-            brokers.awaitWhole();
+            brokers.awaitAllInSync();
         }
     }
 }
