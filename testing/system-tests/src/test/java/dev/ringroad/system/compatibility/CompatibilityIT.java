@@ -38,8 +38,8 @@ class CompatibilityIT {
 
     @Test
     void noNameIsLost(@TempDir Path folder) throws IOException {
-        SortedSet<String> today = Surface.of(ChildProcess.projectRoot(), folder);
-        today.addAll(ManagedSurface.of(ChildProcess.projectRoot()));
+        SortedSet<String> today = PublicNames.of(ChildProcess.projectRoot(), folder);
+        today.addAll(ManagedPublicNames.of(ChildProcess.projectRoot()));
         Files.write(Path.of("target/names.txt"), today);
 
         assertThat(released("names.txt"))

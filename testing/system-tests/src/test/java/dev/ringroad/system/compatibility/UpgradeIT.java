@@ -21,9 +21,9 @@ class UpgradeIT {
     @ParameterizedTest
     @EnumSource
     void theListOfReleasedNamesHasAllThatAReleaseShows(Release release, @TempDir Path folder) throws IOException {
-        SortedSet<String> shown = Surface.of(release.home(), folder);
+        SortedSet<String> shown = PublicNames.of(release.home(), folder);
         if (release != Release.V0_1) {
-            shown.addAll(ManagedSurface.of(release.home()));
+            shown.addAll(ManagedPublicNames.of(release.home()));
         }
         Files.write(Path.of("target/names-" + release + ".txt"), shown);
 

@@ -26,24 +26,24 @@ import org.apache.kafka.clients.producer.ProducerRecord;
  * The names that a build shows to its users, a line each, found by using it as they would: commands, options, exit
  * statuses, JSON fields with their types, columns, routes, metrics with their labels, headers and defaults.
  */
-final class Surface {
+final class PublicNames {
     private final Path home;
     private final Path folder;
-    private final NameList names = new NameList();
+    private final NameCollector names = new NameCollector();
 
-    private Surface(Path home, Path folder) {
+    private PublicNames(Path home, Path folder) {
         this.home = home;
         this.folder = folder;
     }
 
     static SortedSet<String> of(Path home, Path scratch) throws IOException {
-        Surface surface = new Surface(home, scratch);
-        surface.command(List.of());
-        surface.defaults();
-        surface.json("locate", "locate", "--partitions", 3, "key");
-        surface.replay();
-        surface.router();
-        return surface.names.lines;
+        PublicNames finder = new PublicNames(home, scratch);
+        finder.command(List.of());
+        finder.defaults();
+        finder.json("locate", "locate", "--partitions", 3, "key");
+        finder.replay();
+        finder.router();
+        return finder.names.lines;
     }
 
     private void command(List<String> words) {
@@ -139,7 +139,7 @@ final class Surface {
             names.headers(
                     "worker",
                     RouterFixture.patiently()
-                            .until(() -> fixture.kafka.read(fixture.pipeline.topic("b")), Surface::anyHasHeaders));
+                            .until(() -> fixture.kafka.read(fixture.pipeline.topic("b")), PublicNames::anyHasHeaders));
             names.headers("dead-letter", fixture.kafka.awaitRecords(1, letters));
             http(fixture);
         }

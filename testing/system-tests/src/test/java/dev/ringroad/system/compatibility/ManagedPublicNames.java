@@ -25,28 +25,28 @@ import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
 
-/** As {@link Surface}, for what the first release lacks: managed topics, balancing, copies and old timestamps. */
-final class ManagedSurface {
+/** As {@link PublicNames}, for what the first release lacks: managed topics, balancing, copies and old timestamps. */
+final class ManagedPublicNames {
     private static final int RECORDS = 4_000;
 
     private final Path home;
-    private final NameList names = new NameList();
+    private final NameCollector names = new NameCollector();
 
-    private ManagedSurface(Path home) {
+    private ManagedPublicNames(Path home) {
         this.home = home;
     }
 
     static SortedSet<String> of(Path home) throws IOException {
-        ManagedSurface surface = new ManagedSurface(home);
-        surface.json("locate", "locate", "--partitions", 3, "--copies", 2, "key");
+        ManagedPublicNames finder = new ManagedPublicNames(home);
+        finder.json("locate", "locate", "--partitions", 3, "--copies", 2, "key");
         try (TopicFixture topicFixture = new TopicFixture(Kafka.shared(), 4)) {
-            surface.previews(topicFixture);
+            finder.previews(topicFixture);
         }
         try (TopicFixture topicFixture = new TopicFixture(Kafka.shared(), 4)) {
-            surface.openChange(topicFixture);
+            finder.openChange(topicFixture);
         }
-        surface.workers();
-        return surface.names.lines;
+        finder.workers();
+        return finder.names.lines;
     }
 
     private void previews(TopicFixture fixture) throws IOException {

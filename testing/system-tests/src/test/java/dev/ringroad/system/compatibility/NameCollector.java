@@ -11,7 +11,7 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.header.Header;
 
 /** Public names, spelt as the lines of {@code released/names.txt}. */
-final class NameList {
+final class NameCollector {
     final SortedSet<String> lines = new TreeSet<>();
 
     void add(String line) {
