@@ -27,7 +27,7 @@ public final class AlternatingProducers implements AutoCloseable {
     private final List<String> keys;
     private final List<DeliveryChecker> checkers;
     private final List<Producer<byte[], byte[]>> producers = new ArrayList<>();
-    private final List<NonJavaProducer> guests = new CopyOnWriteArrayList<>();
+    private final List<NonJavaProducer> nonJavaProducers = new CopyOnWriteArrayList<>();
     private final Map<Producer<byte[], byte[]>, Long> transactions = new HashMap<>();
     private final CompletableFuture<?> running;
     private volatile boolean stopping;
@@ -68,13 +68,13 @@ public final class AlternatingProducers implements AutoCloseable {
     }
 
     /** Gives a producer in another language turns too. The caller closes it, after this. */
-    public void add(NonJavaProducer guest) {
-        guests.add(guest);
+    public void add(NonJavaProducer producer) {
+        nonJavaProducers.add(producer);
     }
 
     /** Waits until each producer has had a few more turns. */
     public void awaitTurns() {
-        int due = rounds + 3 * (producers.size() + guests.size());
+        int due = rounds + 3 * (producers.size() + nonJavaProducers.size());
         await().atMost(Kafka.PATIENCE).until(() -> rounds >= due || running.isDone());
         var unused = running.getNow(null);
     }
@@ -92,11 +92,11 @@ public final class AlternatingProducers implements AutoCloseable {
             for (int round = 0;
                     round < MOST_ROUNDS && !stopping && System.nanoTime() - start < LONGEST.toNanos();
                     round++) {
-                int turn = round % (producers.size() + guests.size());
+                int turn = round % (producers.size() + nonJavaProducers.size());
                 if (turn < producers.size()) {
                     send(producers.get(turn), round);
                 } else {
-                    send(guests.get(turn - producers.size()), round);
+                    send(nonJavaProducers.get(turn - producers.size()), round);
                 }
                 transactions.replaceAll(AlternatingProducers::renewIfDue);
                 rounds = round + 1;
@@ -122,9 +122,9 @@ public final class AlternatingProducers implements AutoCloseable {
         }
     }
 
-    private void send(NonJavaProducer guest, int round) {
-        keys.forEach(key -> guest.send(topic, key.getBytes(UTF_8), next(key, round)));
-        guest.flush();
+    private void send(NonJavaProducer producer, int round) {
+        keys.forEach(key -> producer.send(topic, key.getBytes(UTF_8), next(key, round)));
+        producer.flush();
     }
 
     private byte[] next(String key, int round) {
