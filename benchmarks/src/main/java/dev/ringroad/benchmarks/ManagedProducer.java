@@ -150,7 +150,7 @@ public final class ManagedProducer {
                     Map<PartitionId, Long> since = PartitionId.range(List.of(topic), 0, mapping.active).stream()
                             .collect(toMap(part -> part, part -> 123_456_789L));
                     TopicPlan plan = TopicPlan.first(
-                            new TreeMap<>(Map.of(topic, new TopicPlan.Member(7, "mYl2bHhNS2q0y1S7rOQnXw"))),
+                            new TreeMap<>(Map.of(topic, new TopicPlan.TopicRevision(7, "mYl2bHhNS2q0y1S7rOQnXw"))),
                             mapping,
                             since);
                     return new ProducerRecord<>(

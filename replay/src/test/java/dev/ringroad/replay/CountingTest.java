@@ -11,7 +11,7 @@ import dev.ringroad.replay.analysis.ScenarioResult;
 import dev.ringroad.replay.analysis.StrategyResult;
 import dev.ringroad.replay.report.JsonReport;
 import dev.ringroad.replay.report.KeySpool;
-import dev.ringroad.replay.report.MovedKeys;
+import dev.ringroad.replay.report.MovedKeysCsv;
 import dev.ringroad.replay.report.TextReport;
 import java.io.IOException;
 import java.io.StringWriter;
@@ -77,7 +77,7 @@ class CountingTest {
         Findings sampled;
         try (KeySpool spool = new KeySpool(folder)) {
             sampled = new Replay(source, 16 << 20, spool, done -> {}, Measure.RECORDS).resize(List.of(16), null);
-            MovedKeys.write(sampled, spool, csv);
+            MovedKeysCsv.write(sampled, spool, csv);
         }
         StrategyResult truth = exact.targets().get(0).outcome();
         StrategyResult estimate = sampled.targets().get(0).outcome();

@@ -8,7 +8,7 @@ import dev.ringroad.replay.analysis.Findings;
 import dev.ringroad.replay.report.HtmlReport;
 import dev.ringroad.replay.report.JsonReport;
 import dev.ringroad.replay.report.KeySpool;
-import dev.ringroad.replay.report.MovedKeys;
+import dev.ringroad.replay.report.MovedKeysCsv;
 import dev.ringroad.replay.report.TextReport;
 import java.io.IOException;
 import java.io.StringReader;
@@ -51,7 +51,7 @@ class HostileKeysTest {
         StringWriter csv = new StringWriter();
         try (KeySpool spool = new KeySpool(folder)) {
             // All lie in the partition that a shrink to one takes away.
-            MovedKeys.write(
+            MovedKeysCsv.write(
                     new Replay(
                                     new Keys(2, KEYS.size(), KEYS::get, (i, key) -> 1),
                                     1 << 20,

@@ -20,7 +20,7 @@ class PlanTest {
 
     @ParameterizedTest
     @CsvSource({"12, 8", "12, 16", "8, 12", "8, 5"})
-    void aPlansExceptionsAndUnusedPartitionsAreFollowed(int from, int to) {
+    void aPlansSlotOverridesAndUnusedPartitionsAreFollowed(int from, int to) {
         Mapping plan = new Mapping(
                 Rule.adopted(ModuloHash.CRC32, 12),
                 12,

@@ -18,7 +18,7 @@ import dev.ringroad.replay.analysis.Findings;
 import dev.ringroad.replay.report.HtmlReport;
 import dev.ringroad.replay.report.JsonReport;
 import dev.ringroad.replay.report.KeySpool;
-import dev.ringroad.replay.report.MovedKeys;
+import dev.ringroad.replay.report.MovedKeysCsv;
 import dev.ringroad.replay.report.OutputFile;
 import dev.ringroad.replay.report.TextReport;
 import dev.ringroad.replay.source.Rekeying;
@@ -217,7 +217,7 @@ public final class ReplayCommand extends Subcommand {
                 page.write(out -> HtmlReport.write(findings, out));
             }
             if (csv != null && spool != null) {
-                csv.write(out -> MovedKeys.write(findings, spool, out));
+                csv.write(out -> MovedKeysCsv.write(findings, spool, out));
             }
             if (json) {
                 printJson(JsonReport.of(findings));

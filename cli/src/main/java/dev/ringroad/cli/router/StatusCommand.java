@@ -62,7 +62,7 @@ final class StatusCommand extends Subcommand {
             text.add("the router tasks of input partitions "
                     + Printable.shorten(handoff.waitingForTasks().toString(), 200) + ", so a router must be running");
         }
-        for (RouterStatus.Wait wait : handoff.waitingForWorkers()) {
+        for (RouterStatus.AwaitedWorker wait : handoff.waitingForWorkers()) {
             text.add(
                     wait.worker() + " (group " + Printable.escape(wait.group()) + "): " + (wait.exact() ? "" : "about ")
                             + count(wait.records(), "record") + (wait.evacuating() ? " to evacuate" : " to process"));

@@ -144,10 +144,10 @@ public final class Adoption {
         Map<PartitionId, Long> ends = facts.ends(PlanInspection.partitions(fresh));
         since.putAll(ends);
         historyFrom.putAll(changedBefore ? ends : Map.of());
-        SortedMap<String, TopicPlan.Member> members = new TreeMap<>();
+        SortedMap<String, TopicPlan.TopicRevision> members = new TreeMap<>();
         topics.forEach((name, topic) -> members.put(
                 name,
-                new TopicPlan.Member(
+                new TopicPlan.TopicRevision(
                         plans.containsKey(name) ? member(plans.get(name), name).revision() + 1 : 1, topic.id())));
 
         List<TopicPlan> joined = plans.values().stream().distinct().toList();
@@ -228,7 +228,7 @@ public final class Adoption {
         return new FoundPlacement(new Mapping(rule, partitions), new Basis.WrittenBy(diagnosis.writtenBy()));
     }
 
-    private static TopicPlan.Member member(TopicPlan plan, String topic) {
+    private static TopicPlan.TopicRevision member(TopicPlan plan, String topic) {
         return requireNonNull(plan.members().get(topic));
     }
 }

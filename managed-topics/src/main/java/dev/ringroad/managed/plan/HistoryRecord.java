@@ -21,7 +21,7 @@ import java.util.TreeMap;
  */
 public record HistoryRecord(
         String change,
-        SortedMap<String, TopicPlan.Member> members,
+        SortedMap<String, TopicPlan.TopicRevision> members,
         long switchedAt,
         Mapping before,
         Mapping after,
@@ -32,8 +32,8 @@ public record HistoryRecord(
 
     /** Returns the record of a change that has switched, and is about to be closed. */
     public static HistoryRecord of(TopicPlan plan, OpenChange change) {
-        SortedMap<String, TopicPlan.Member> members = new TreeMap<>(plan.members());
-        members.values().removeIf(TopicPlan.Member::deleted);
+        SortedMap<String, TopicPlan.TopicRevision> members = new TreeMap<>(plan.members());
+        members.values().removeIf(TopicPlan.TopicRevision::deleted);
         Map<PartitionId, Long> cut = new HashMap<>(change.cut());
         cut.keySet().removeIf(giver -> !members.containsKey(giver.topic()));
         Map<PartitionId, Long> untouched = new HashMap<>(change.checkedTo());

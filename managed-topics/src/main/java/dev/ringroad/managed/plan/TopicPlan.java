@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * @param timestamp when the broker appended it
  */
 public record TopicPlan(
-        SortedMap<String, Member> members,
+        SortedMap<String, TopicRevision> members,
         Mapping mapping,
         Map<PartitionId, Long> since,
         Map<PartitionId, Long> historyFrom,
@@ -35,28 +35,29 @@ public record TopicPlan(
      * @param deleted whether it has been seen to be gone. That is not stored, and it stays a member, so that its own plan
      *     does not keep a change open for good.
      */
-    public record Member(int revision, String id, boolean deleted) {
-        public Member(int revision, String id) {
+    public record TopicRevision(int revision, String id, boolean deleted) {
+        public TopicRevision(int revision, String id) {
             this(revision, id, false);
         }
     }
 
     /** Returns a plan that has had no change. */
-    public static TopicPlan first(SortedMap<String, Member> members, Mapping mapping, Map<PartitionId, Long> since) {
+    public static TopicPlan first(
+            SortedMap<String, TopicRevision> members, Mapping mapping, Map<PartitionId, Long> since) {
         return new TopicPlan(members, mapping, since, Map.of(), null, List.of(), UnknownParts.NONE, 0);
     }
 
     /** Returns the members, but for those that are known to be deleted. */
     public Set<String> topics() {
-        SortedMap<String, Member> existing = new TreeMap<>(members);
-        existing.values().removeIf(Member::deleted);
+        SortedMap<String, TopicRevision> existing = new TreeMap<>(members);
+        existing.values().removeIf(TopicRevision::deleted);
         return existing.keySet();
     }
 
     /** Returns the same revision, with an open change going on without some topics. */
     public TopicPlan afterDeletionOf(Set<String> topics) {
-        SortedMap<String, Member> marked = new TreeMap<>(members);
-        marked.replaceAll((topic, member) -> new Member(member.revision(), member.id(), topics.contains(topic)));
+        SortedMap<String, TopicRevision> marked = new TreeMap<>(members);
+        marked.replaceAll((topic, member) -> new TopicRevision(member.revision(), member.id(), topics.contains(topic)));
         OpenChange rest = change == null ? null : change.with(change.gate().without(topics));
         return new TopicPlan(marked, mapping, since, historyFrom, rest, flaws, unknown, timestamp);
     }
@@ -103,12 +104,12 @@ public record TopicPlan(
         return change == null ? null : change.step();
     }
 
-    private SortedMap<String, Member> nextRevisions() {
+    private SortedMap<String, TopicRevision> nextRevisions() {
         if (unknown.forbidWriting()) {
             throw new IllegalStateException("Only a newer release may write to this plan");
         }
-        SortedMap<String, Member> next = new TreeMap<>(members);
-        next.replaceAll((topic, member) -> new Member(member.revision() + 1, member.id(), member.deleted()));
+        SortedMap<String, TopicRevision> next = new TreeMap<>(members);
+        next.replaceAll((topic, member) -> new TopicRevision(member.revision() + 1, member.id(), member.deleted()));
         return next;
     }
 }

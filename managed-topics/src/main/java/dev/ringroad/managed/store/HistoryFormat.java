@@ -37,7 +37,7 @@ public final class HistoryFormat {
     /** Returns the record, unless it is of a newer version or is damaged. */
     static Optional<HistoryRecord> read(PlanText text) {
         try {
-            SortedMap<String, TopicPlan.Member> members = Words.members(text);
+            SortedMap<String, TopicPlan.TopicRevision> members = Words.members(text);
             return !text.word(FIRST_LINE).equals(VERSION)
                     ? Optional.empty()
                     : Optional.of(new HistoryRecord(

@@ -83,7 +83,7 @@ public final class HistoryRecords {
         return own.keySet();
     }
 
-    private static TopicPlan.Member member(HistoryRecord record, String topic) {
+    private static TopicPlan.TopicRevision member(HistoryRecord record, String topic) {
         return requireNonNull(record.members().get(topic));
     }
 }

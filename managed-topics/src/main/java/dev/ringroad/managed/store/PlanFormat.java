@@ -119,7 +119,7 @@ public final class PlanFormat {
         Mapping mapping = plan.now();
         PlanText text = plan.text;
         try {
-            SortedMap<String, TopicPlan.Member> members = Words.members(text);
+            SortedMap<String, TopicPlan.TopicRevision> members = Words.members(text);
             members.keySet().retainAll(topics);
             List<Flaw> flaws = Words.flaws(text).stream()
                     .filter(flaw -> !flaw.code().equals(STOPS_VERSION_0_2))
@@ -139,7 +139,7 @@ public final class PlanFormat {
     }
 
     /** Release 0.2 drops the lines {@code history}. So where they lack, any earlier revision may have been its change. */
-    private static Map<PartitionId, Long> historyFrom(PlanText text, Map<String, TopicPlan.Member> members) {
+    private static Map<PartitionId, Long> historyFrom(PlanText text, Map<String, TopicPlan.TopicRevision> members) {
         if (!text.all("history").isEmpty()) {
             return Words.offsets(text, "history", members.keySet());
         }

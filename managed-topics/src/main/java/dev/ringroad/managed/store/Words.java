@@ -20,15 +20,15 @@ import java.util.TreeMap;
 final class Words {
     private Words() {}
 
-    static void addMembers(PlanText text, Map<String, TopicPlan.Member> members) {
+    static void addMembers(PlanText text, Map<String, TopicPlan.TopicRevision> members) {
         members.forEach((topic, member) -> text.add("topic", topic, member.revision(), member.id()));
     }
 
-    static SortedMap<String, TopicPlan.Member> members(PlanText text) {
-        SortedMap<String, TopicPlan.Member> members = new TreeMap<>();
+    static SortedMap<String, TopicPlan.TopicRevision> members(PlanText text) {
+        SortedMap<String, TopicPlan.TopicRevision> members = new TreeMap<>();
         text.all("topic")
-                .forEach(words ->
-                        members.put(words.get(0), new TopicPlan.Member(Integer.parseInt(words.get(1)), words.get(2))));
+                .forEach(words -> members.put(
+                        words.get(0), new TopicPlan.TopicRevision(Integer.parseInt(words.get(1)), words.get(2))));
         return members;
     }
 

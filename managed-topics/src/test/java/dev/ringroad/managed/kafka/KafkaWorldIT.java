@@ -129,7 +129,7 @@ class KafkaWorldIT {
 
     private TopicPlan plan(int revision, int partitions) {
         return TopicPlan.first(
-                new TreeMap<>(Map.of(topic, new TopicPlan.Member(revision, "id"))),
+                new TreeMap<>(Map.of(topic, new TopicPlan.TopicRevision(revision, "id"))),
                 new Mapping(Rule.RING, partitions),
                 Map.of());
     }

@@ -71,8 +71,8 @@ final class SimCluster {
 
     SimCluster(Mapping mapping, int count) {
         grow(count);
-        TreeMap<String, TopicPlan.Member> members = new TreeMap<>();
-        TOPICS.forEach(topic -> members.put(topic, new TopicPlan.Member(1, "id")));
+        TreeMap<String, TopicPlan.TopicRevision> members = new TreeMap<>();
+        TOPICS.forEach(topic -> members.put(topic, new TopicPlan.TopicRevision(1, "id")));
         write(TopicPlan.first(members, mapping, Map.of()));
     }
 

@@ -156,7 +156,7 @@ class PlanFormatTest {
                 0);
         PlanText text = PlanFormat.write(
                 new TopicPlan(
-                        new TreeMap<>(Map.of("t", new TopicPlan.Member(1, "id"))),
+                        new TreeMap<>(Map.of("t", new TopicPlan.TopicRevision(1, "id"))),
                         movement.from(),
                         Map.of(),
                         Map.of(),

@@ -35,13 +35,19 @@ public final class HtmlReport {
 
     private String page(String style) {
         String title = "Replay of " + findings.source().name();
-        page.add("""
+        page.add(
+                """
                 <!doctype html>
                 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
                 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
                 <title>{}</title><style>{}</style></head><body>
-                <h1>{}</h1><p>{}. {}</p>""", title, new Markup().add(style), title, Wording.totals(findings), Wording.writer(findings));
-        Wording.warnings(findings).forEach(warning -> page.add("<p class=\"warning\">{}</p>", warning));
+                <h1>{}</h1><p>{}. {}</p>""",
+                title,
+                new Markup().add(style),
+                title,
+                ReportWording.totals(findings),
+                ReportWording.writer(findings));
+        ReportWording.warnings(findings).forEach(warning -> page.add("<p class=\"warning\">{}</p>", warning));
         for (ScenarioResult target : findings.targets()) {
             comparison(target);
             pictures(target);
@@ -52,7 +58,7 @@ public final class HtmlReport {
                 .hotKeys()
                 .forEach(hot -> page.add(
                         "<tr><td><code>{}</code><td>{}<td>{}",
-                        Wording.key(hot.key()),
+                        ReportWording.key(hot.key()),
                         count(hot.records()),
                         percent(hot.records(), findings.traffic().records())));
         page.add("</table>");
@@ -65,7 +71,7 @@ public final class HtmlReport {
         if (balanced == null || findings.keys() == 0) {
             return;
         }
-        page.add("<h2>What balancing would gain</h2><p>{}</p>", Wording.balance(findings, balanced));
+        page.add("<h2>What balancing would gain</h2><p>{}</p>", ReportWording.balance(findings, balanced));
         if (balanced.movedShare() > 0) {
             ScenarioResult target = findings.targets().get(0);
             Charts.Bars bars = new Charts.Bars(
@@ -84,7 +90,7 @@ public final class HtmlReport {
     private void comparison(ScenarioResult target) {
         page.add(
                 "<h2>{}</h2><table><tr><th>Strategy<th colspan=\"3\">Keys moved<th>Records<th>Bytes<th>By the resize alone<th>Peak / mean",
-                Wording.heading(findings, target));
+                ReportWording.heading(findings, target));
         target.outcomes().forEach((name, outcome) -> {
             moved(name.equals(target.chosen()) ? "chosen" : "", name, outcome.movedKeys());
             page.add(

@@ -46,7 +46,7 @@ public final class JsonReport {
                         .put("key", Printable.key(hot.key()))
                         .put("binary", Printable.text(hot.key()).isEmpty())
                         .put("records", hot.records()));
-        report.set("warnings", JSON.valueToTree(Wording.warnings(findings)));
+        report.set("warnings", JSON.valueToTree(ReportWording.warnings(findings)));
         report.putArray("targets").addAll(targets);
         return report;
     }

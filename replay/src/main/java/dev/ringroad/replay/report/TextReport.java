@@ -34,8 +34,8 @@ public final class TextReport {
     }
 
     private String write() {
-        paragraph("", "Replay of " + findings.source().name() + ": " + Wording.totals(findings) + ".");
-        paragraph("", Wording.writer(findings));
+        paragraph("", "Replay of " + findings.source().name() + ": " + ReportWording.totals(findings) + ".");
+        paragraph("", ReportWording.writer(findings));
         for (ScenarioResult target : findings.targets()) {
             comparison(target);
             load(target);
@@ -43,7 +43,7 @@ public final class TextReport {
         }
         balance();
         hotKeys();
-        List<String> warnings = Wording.warnings(findings);
+        List<String> warnings = ReportWording.warnings(findings);
         if (!warnings.isEmpty()) {
             heading("Warnings");
             warnings.forEach(warning -> paragraph("  ! ", warning));
@@ -54,7 +54,7 @@ public final class TextReport {
 
     private void comparison(ScenarioResult target) {
         String format = "%1s %-14s %13s %6s %-14s %14s %9s %9s %9s";
-        heading(Wording.heading(findings, target));
+        heading(ReportWording.heading(findings, target));
         row(format, "", "strategy", "keys moved", "", "", "records moved", "bytes", "by resize", "peak/mean");
         target.outcomes()
                 .forEach((name, outcome) -> row(
@@ -126,7 +126,7 @@ public final class TextReport {
         BalanceEstimate balanced = findings.balanced();
         if (balanced != null && findings.keys() > 0) {
             heading("What balancing would gain");
-            paragraph("  ", Wording.balance(findings, balanced));
+            paragraph("  ", ReportWording.balance(findings, balanced));
         }
     }
 
@@ -141,7 +141,7 @@ public final class TextReport {
                     "  %13s %6s  %s",
                     count(hot.records()),
                     percent(hot.records(), findings.traffic().records()),
-                    Wording.key(hot.key())));
+                    ReportWording.key(hot.key())));
         }
     }
 

@@ -28,7 +28,7 @@ public final class Failover {
      *
      * @param refusal why workers that are due stay in the ring, if any do
      */
-    public record Decision(Optional<RingEvent.NewEpoch> change, Optional<String> refusal) {}
+    public record WeightChange(Optional<RingEvent.NewEpoch> change, Optional<String> refusal) {}
 
     private static final class History {
         boolean up;
@@ -76,7 +76,7 @@ public final class Failover {
      * @param now a monotonic time in milliseconds
      * @param wallClock the time to put in a change
      */
-    public Decision look(RingState state, Map<String, WorkerHealth> seen, long now, long wallClock) {
+    public WeightChange look(RingState state, Map<String, WorkerHealth> seen, long now, long wallClock) {
         note(state, seen, now);
         Set<String> listed = WorkerAssignment.names(state.assignment().intended());
         Set<String> failed = state.assignment().failed();
@@ -109,7 +109,7 @@ public final class Failover {
                 .collect(toUnmodifiableSet());
         boolean act = state.drain().evacuated().isEmpty()
                 && !(evacuate.isEmpty() && failed.equals(state.assignment().failed()));
-        return new Decision(
+        return new WeightChange(
                 act
                         ? Optional.of(new RingEvent.NewEpoch(
                                 state.epoch(), wallClock, state.assignment().withFailed(failed), evacuate))

@@ -38,14 +38,15 @@ public record RouterStatus(
      * @param phase {@code holding}, {@code draining} or {@code releasing}
      * @param waitingForTasks the router tasks, by input partition, that have not answered in this phase
      */
-    public record Handoff(String phase, long ageMs, List<Integer> waitingForTasks, List<Wait> waitingForWorkers) {}
+    public record Handoff(
+            String phase, long ageMs, List<Integer> waitingForTasks, List<AwaitedWorker> waitingForWorkers) {}
 
     /**
      * An old owner, and the records that it must process, or have evacuated, before its keys can go on.
      *
      * @param hint why it may never get there, if there is a sign of that
      */
-    public record Wait(
+    public record AwaitedWorker(
             String worker,
             String group,
             long records,

@@ -95,7 +95,7 @@ final class StatusReader {
         Drain drain = state.drain();
         Map<String, Topic> topics = cluster.topics().existing(drain.oldOwners().workers());
         long ageMs = Math.max(0, System.currentTimeMillis() - state.changedAt());
-        List<RouterStatus.Wait> waits = new ArrayList<>();
+        List<RouterStatus.AwaitedWorker> waits = new ArrayList<>();
         long deadline = System.nanoTime() + COUNTING.toNanos();
         try (Backlog backlog = new Backlog(cluster)) {
             for (String name : drain.oldOwners().workers()) {
@@ -112,7 +112,7 @@ final class StatusReader {
                         && drain.awaits(name)
                         && !drain.evacuate().contains(name);
                 String hint = topic != null && lingers ? oneShort(backlog, topic, drain.cutOf(name)) : null;
-                waits.add(new RouterStatus.Wait(
+                waits.add(new RouterStatus.AwaitedWorker(
                         name,
                         names.groupOf(name),
                         left.records(),

@@ -70,7 +70,7 @@ public final class WorkerWatch implements Runnable {
         }
     }
 
-    private void act(RingState state, Failover.Decision decision) {
+    private void act(RingState state, Failover.WeightChange decision) {
         if (!decision.refusal().equals(refusal)) {
             refusal = decision.refusal();
             refusal.ifPresent(why -> LOG.warn("Not failing over: {}", why));

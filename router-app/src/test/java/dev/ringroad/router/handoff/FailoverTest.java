@@ -115,7 +115,7 @@ class FailoverTest {
     /** Looks once a second. Workers that are not named are up. */
     private void pass(int seconds, Map<String, WorkerHealth> health) {
         for (int i = 0; i < seconds; i++, now += 1_000) {
-            Failover.Decision decision = policy.look(
+            Failover.WeightChange decision = policy.look(
                     state,
                     state.workers().stream()
                             .collect(toMap(worker -> worker, worker -> health.getOrDefault(worker, WorkerHealth.UP))),

@@ -18,7 +18,7 @@ import org.apache.commons.csv.CSVPrinter;
  * <p>To recover a key: a cell that starts with {@code 0x} is hex; otherwise drop one leading apostrophe, if there is
  * one, and take the rest as UTF-8.
  */
-public final class MovedKeys {
+public final class MovedKeysCsv {
     /** What a spreadsheet would run, and what would be mistaken for one of the two marks. */
     private static final Pattern NEEDS_MARK =
             Pattern.compile("^([=+\\-@'\\p{Z}\\x{ff1d}\\x{ff0b}\\x{ff0d}\\x{ff20}]|0x)");
@@ -29,7 +29,7 @@ public final class MovedKeys {
             .setHeader("key", "from", "to")
             .get();
 
-    private MovedKeys() {}
+    private MovedKeysCsv() {}
 
     /** Writes the keys that the chosen strategy moves. */
     public static void write(Findings findings, KeySpool keys, Writer out) throws IOException {
@@ -52,7 +52,7 @@ public final class MovedKeys {
         // A spreadsheet that splits on semicolons would start a new cell, and so a formula, inside an unquoted one.
         return Printable.text(key)
                 .filter(text -> Printable.escape(text).equals(text) && !text.matches(".*;[ \"]*[=+\\-@].*"))
-                .map(MovedKeys::marked)
+                .map(MovedKeysCsv::marked)
                 .orElseGet(() -> Printable.hex(key));
     }
 

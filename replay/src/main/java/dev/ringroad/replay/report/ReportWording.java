@@ -21,8 +21,8 @@ import java.util.List;
 import java.util.Locale;
 
 /** The sentences that all reports share. They may hold users' text, which each report escapes in its own way. */
-final class Wording {
-    private Wording() {}
+final class ReportWording {
+    private ReportWording() {}
 
     static String totals(Findings findings) {
         TrafficCounts traffic = findings.traffic();
