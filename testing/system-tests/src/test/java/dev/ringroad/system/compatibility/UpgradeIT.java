@@ -33,9 +33,7 @@ class UpgradeIT {
     @ParameterizedTest
     @EnumSource
     void routersAreReplacedOneByOneInTheMiddleOfAHandoff(Release release) throws IOException {
-        // By default, Streams gives a new router no task with over 10,000 held records until a rebalance ten minutes
-        // later.
-        try (RouterFixture fixture = new RouterFixture("a,b", "acceptable.recovery.lag=" + Integer.MAX_VALUE)) {
+        try (RouterFixture fixture = new RouterFixture("a,b")) {
             Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b,c");
             ChildProcess first = fixture.routerProcess(release.home());
             ChildProcess second = fixture.routerProcess(release.home());
