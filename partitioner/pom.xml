@@ -13,6 +13,8 @@
 
   <properties>
     <maven.compiler.release>11</maven.compiler.release>
+    <!-- The jar is to stay under 100 kB. Stack traces keep their lines, and only a debugger misses the names of local variables. -->
+    <maven.compiler.debuglevel>source,lines</maven.compiler.debuglevel>
   </properties>
 
   <dependencies>
@@ -64,6 +66,11 @@
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>
           <archive>
+            <addMavenDescriptor>false</addMavenDescriptor>
+            <!-- A producer's answers name the version. -->
+            <manifest>
+              <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
+            </manifest>
             <manifestEntries>
               <Automatic-Module-Name>dev.ringroad</Automatic-Module-Name>
             </manifestEntries>
@@ -90,7 +97,7 @@
               <goal>jar</goal>
             </goals>
             <configuration>
-              <excludePackageNames>dev.ringroad.config,dev.ringroad.copies,dev.ringroad.mapping,dev.ringroad.plan</excludePackageNames>
+              <excludePackageNames>dev.ringroad.config,dev.ringroad.copies,dev.ringroad.mapping,dev.ringroad.plan,dev.ringroad.rollcall</excludePackageNames>
               <doclint>all,-missing</doclint>
               <legacyMode>true</legacyMode>
               <quiet>true</quiet>

@@ -1,17 +1,26 @@
 package dev.ringroad;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.ringroad.config.Settings;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.plan.Schedule;
 import dev.ringroad.ring.ModuloHash;
+import dev.ringroad.rollcall.Participant;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.locks.LockSupport;
 import org.apache.kafka.clients.producer.Partitioner;
 import org.apache.kafka.common.Cluster;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.config.ConfigDef;
+import org.apache.kafka.common.errors.InterruptException;
+import org.apache.kafka.common.errors.TimeoutException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+import org.apache.kafka.common.metrics.Measurable;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -28,21 +37,31 @@ import org.slf4j.LoggerFactory;
  * to it, as {@link RingPartitioner} does.
  *
  * <p>It never guesses. The first {@code send} waits up to {@code max.block.ms} for the plans, and fails if the plan
- * topic is missing or unreadable. After that it keeps what it knows through any outage. If a topic is deleted and made
- * again with fewer partitions than its plan uses, records for the missing ones fail at once.
+ * topic is missing or unreadable. So does a {@code send} wait after the process has been asleep, and when it loses touch with
+ * the plan topic during a change. If it cannot get back in touch, {@code ringroad.out.of.touch} says whether to {@code keep}
+ * the plans that it knows, or to {@code fail}. If a topic is deleted and made again with fewer partitions than its plan uses,
+ * records for the missing ones fail at once.
  *
- * <p>All producers of a JVM that have the same connection settings share one consumer and one thread, which end when
- * the last is closed. It is safe for any number of threads. Outside the seconds before a switch, and between
- * metadata updates, a keyed record takes no lock and allocates nothing.
+ * <p>All producers of a JVM that have the same connection settings share one consumer and two threads, which end when
+ * the last is closed. During a roll call or a change they also share a producer, which answers for them. It is safe for any
+ * number of threads. At other times, and between metadata updates, a keyed record takes no lock and allocates nothing.
  */
 public final class ManagedPartitioner implements Partitioner {
     private static final Logger LOG = LoggerFactory.getLogger(ManagedPartitioner.class);
     private static final long DEFAULT_MAX_BLOCK_MS = 60_000;
 
+    private static final long WAITING_TURN_NANOS = 2_000_000;
+
+    /** Somewhere that shows metrics. */
+    interface MetricRegistry {
+        void add(String topic, String name, String description, Measurable value);
+    }
+
     /** What this producer keeps for one topic. */
     private static final class ProducerTopic {
         final String topic;
         final Schedule schedule;
+        final Participant participant;
         final KeylessPartitioner keyless;
         final MissingPartitions missing;
         final boolean hasSettings;
@@ -54,11 +73,13 @@ public final class ManagedPartitioner implements Partitioner {
         ProducerTopic(
                 String topic,
                 Schedule schedule,
+                Participant participant,
                 KeylessPartitioner keyless,
                 MissingPartitions missing,
                 boolean hasSettings) {
             this.topic = topic;
             this.schedule = schedule;
+            this.participant = participant;
             this.keyless = keyless;
             this.missing = missing;
             this.hasSettings = hasSettings;
@@ -68,6 +89,9 @@ public final class ManagedPartitioner implements Partitioner {
     private final Map<String, ProducerTopic> topics = new ConcurrentHashMap<>();
     private final RingPartitioner bySettings = new RingPartitioner();
     private final AtomicReference<@Nullable PlanFollower> follower = new AtomicReference<>();
+    private final List<MetricRegistry> registries = new CopyOnWriteArrayList<>();
+    private @Nullable JmxMetrics jmx;
+    private @Nullable ProducerIdentity identity;
     private Settings settings = new Settings(Map.of());
     private boolean ignoreKeys;
     private int batchSize;
@@ -85,7 +109,10 @@ public final class ManagedPartitioner implements Partitioner {
         maxBlockMs = (Long)
                 KeylessPartitioner.producerSetting(configs, "max.block.ms", ConfigDef.Type.LONG, DEFAULT_MAX_BLOCK_MS);
         close();
-        follower.set(PlanFollower.acquire(PlanConsumerConfig.of(configs), settings.planTopic()));
+        identity = new ProducerIdentity(configs, settings.failsOutOfTouch());
+        jmx = new JmxMetrics(identity.clientId);
+        addMetricsTo(jmx);
+        follower.set(PlanFollower.acquire(OwnClientSettings.connection(configs), settings.planTopic()));
     }
 
     @Override
@@ -100,7 +127,12 @@ public final class ManagedPartitioner implements Partitioner {
         if (producerTopic == null) {
             producerTopic = addTopic(topic);
         }
+        int planned = place(producerTopic, ignoreKeys ? null : keyBytes, valueBytes);
         Placer placer = placer(producerTopic);
+        if (planned != Participant.NOT_BY_PLAN) {
+            producerTopic.missing.check(planned, requireNonNull(placer).mapping.active, cluster);
+            return planned;
+        }
         if (placer == null && producerTopic.hasSettings) {
             return bySettings.partition(topic, key, keyBytes, value, valueBytes, cluster);
         }
@@ -108,20 +140,34 @@ public final class ManagedPartitioner implements Partitioner {
             return producerTopic.keyless.next(
                     cluster, placer == null ? Integer.MAX_VALUE : placer.mapping.active, keyBytes, valueBytes);
         }
-        if (placer == null) {
-            return asKafkaDoes(topic, keyBytes, cluster);
-        }
-        int partition = placer.partition(keyBytes);
-        producerTopic.missing.check(partition, placer.mapping.active, cluster);
-        return partition;
+        return asKafkaDoes(topic, keyBytes, cluster);
+    }
+
+    /** Called by producers before version 4.0, when they are about to ask for a record's partition again. */
+    public void onNewBatch(String topic, Cluster cluster, int previousPartition) {
+        RepeatedCalls.onNewBatch();
     }
 
     @Override
     public void close() {
         PlanFollower open = follower.getAndSet(null);
-        if (open != null) {
-            open.release();
+        if (open == null) {
+            return;
         }
+        try {
+            open.answering.remove(requireNonNull(identity));
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        } finally {
+            open.release();
+            registries.clear();
+            topics.clear();
+            requireNonNull(jmx).close();
+        }
+    }
+
+    void addMetricsTo(MetricRegistry registry) {
+        registries.add(registry);
     }
 
     private ProducerTopic addTopic(String topic) {
@@ -132,13 +178,64 @@ public final class ManagedPartitioner implements Partitioner {
         if (topics.isEmpty()) {
             plans.awaitPlans(maxBlockMs);
         }
+        return topics.computeIfAbsent(topic, unused -> newTopic(topic, plans));
+    }
+
+    private ProducerTopic newTopic(String topic, PlanFollower plans) {
         Schedule schedule = plans.schedule(topic);
+        Schedule.Clocks clocks = Schedule.Clocks.SYSTEM;
+        Participant participant = new Participant(
+                topic, schedule, plans.rollCalls, plans.contact, clocks, settings.failsOutOfTouch(), maxBlockMs);
+        plans.answering.add(participant, requireNonNull(identity));
+        for (MetricRegistry registry : registries) {
+            registry.add(
+                    topic,
+                    "plan-revision",
+                    "The revision of the topic's plan that this producer follows, or 0 if it has none",
+                    (config, now) -> schedule.revision(topic));
+            registry.add(
+                    topic,
+                    "last-in-touch-seconds-ago",
+                    "The time since this producer was last known to have all the plans",
+                    (config, now) -> plans.contact.lastInTouch().age(clocks) / 1_000.0);
+            registry.add(
+                    topic,
+                    "records-placed-total",
+                    "The records with a key that this producer has placed by the topic's plan",
+                    (config, now) -> (double) participant.placed());
+        }
         MissingPartitions missing =
                 new MissingPartitions(topic, schedule, timeoutMs -> plans.partitionCount(topic, timeoutMs), maxBlockMs);
-        return topics.computeIfAbsent(
+        return new ProducerTopic(
                 topic,
-                unused -> new ProducerTopic(
-                        topic, schedule, new KeylessPartitioner(topic, batchSize), missing, settings.places(topic)));
+                schedule,
+                participant,
+                new KeylessPartitioner(topic, batchSize),
+                missing,
+                settings.places(topic));
+    }
+
+    /** Waits for as long as the record must, which the participant bounds. */
+    private int place(ProducerTopic producerTopic, byte @Nullable [] key, byte @Nullable [] value) {
+        boolean repeated = RepeatedCalls.isRepeated(key);
+        try {
+            int partition = producerTopic.participant.place(key, value, repeated);
+            while (partition == Participant.WAIT) {
+                LockSupport.parkNanos(WAITING_TURN_NANOS);
+                if (Thread.interrupted()) {
+                    throw new InterruptException("Interrupted while waiting for the plans");
+                }
+                partition = producerTopic.participant.place(key, value, repeated);
+            }
+            if (partition == Participant.FAIL) {
+                throw new TimeoutException("This producer is out of touch with the plans in topic "
+                        + settings.planTopic() + ", and has " + Settings.OUT_OF_TOUCH
+                        + "=fail. Check that topic's leader, and this producer's Read on it");
+            }
+            return partition;
+        } catch (IllegalArgumentException e) {
+            throw unreadable(producerTopic, e);
+        }
     }
 
     @SuppressWarnings("ReferenceEquality")
@@ -147,13 +244,17 @@ public final class ManagedPartitioner implements Partitioner {
         try {
             placer = producerTopic.schedule.placer();
         } catch (IllegalArgumentException e) {
-            throw new KafkaException(
-                    "The plan of topic " + producerTopic.topic + " cannot be followed: " + e.getMessage(), e);
+            throw unreadable(producerTopic, e);
         }
         if (placer != producerTopic.loggedPlacer) {
             logIfChanged(producerTopic, placer);
         }
         return placer;
+    }
+
+    private static KafkaException unreadable(ProducerTopic producerTopic, IllegalArgumentException why) {
+        return new KafkaException(
+                "The plan of topic " + producerTopic.topic + " cannot be followed: " + why.getMessage(), why);
     }
 
     private static void logIfChanged(ProducerTopic producerTopic, @Nullable Placer placer) {

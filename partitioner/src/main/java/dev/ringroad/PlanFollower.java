@@ -4,8 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import dev.ringroad.config.Settings;
 import dev.ringroad.mapping.Placer;
+import dev.ringroad.plan.Moment;
 import dev.ringroad.plan.Plans;
 import dev.ringroad.plan.Schedule;
+import dev.ringroad.rollcall.Contact;
+import dev.ringroad.rollcall.Participant;
+import dev.ringroad.rollcall.RollCalls;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
@@ -14,7 +18,6 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
-import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
@@ -39,8 +42,12 @@ final class PlanFollower {
     private static final Duration REQUEST_TIMEOUT = Duration.ofSeconds(6);
     private static final Duration POLL_TIMEOUT = Duration.ofMillis(200);
 
-    /** A fetch that brings nothing does not show whether a broker answered, so it is asked outright this often. */
-    private static final Duration BROKER_CHECK_INTERVAL = Duration.ofSeconds(5);
+    /** A fetch that brings nothing does not show whether a broker answered, so it is asked outright after this long. */
+    private static final Duration BROKER_CHECK_INTERVAL = Duration.ofMillis(300);
+
+    final Contact contact = new Contact(Schedule.Clocks.SYSTEM);
+    final RollCalls rollCalls = new RollCalls(Schedule.Clocks.SYSTEM);
+    final Answering answering;
 
     private final List<Object> sharingKey;
     private final TopicPartition partition;
@@ -60,12 +67,18 @@ final class PlanFollower {
     private String lastError = "";
 
     private PlanFollower(List<Object> sharingKey, Map<String, Object> connection, String topic) {
-        String name = "ringroad-plans-" + THREAD_NUMBERS.incrementAndGet();
-        Map<String, Object> settings = new HashMap<>(connection);
-        settings.put(ConsumerConfig.CLIENT_ID_CONFIG, name);
+        int number = THREAD_NUMBERS.incrementAndGet();
+        String name = "ringroad-plans-" + number;
+        String answerer = "ringroad-answers-" + number;
+        AnswerWriter writer = new AnswerWriter(
+                OwnClientSettings.answerWriter(connection, answerer), topic + Participant.ANSWER_TOPIC_SUFFIX);
+        this.answering = new Answering(writer, rollCalls, contact, answerer);
         this.sharingKey = sharingKey;
         this.partition = new TopicPartition(topic, 0);
-        this.consumer = new KafkaConsumer<>(settings, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+        this.consumer = new KafkaConsumer<>(
+                OwnClientSettings.planReader(connection, name),
+                new ByteArrayDeserializer(),
+                new ByteArrayDeserializer());
         this.thread = new Thread(this::run, name);
         thread.setDaemon(true);
     }
@@ -78,12 +91,13 @@ final class PlanFollower {
                     RUNNING.computeIfAbsent(sharingKey, unused -> new PlanFollower(sharingKey, connection, topic));
             if (follower.users++ == 0) {
                 follower.thread.start();
+                follower.answering.start();
             }
             return follower;
         }
     }
 
-    /** The last user ends the thread, and waits for that. */
+    /** The last user ends the threads, and waits for that. */
     void release() {
         synchronized (RUNNING) {
             if (--users > 0) {
@@ -95,6 +109,7 @@ final class PlanFollower {
         consumer.wakeup();
         LockSupport.unpark(thread);
         try {
+            answering.stop();
             thread.join(REQUEST_TIMEOUT.toMillis());
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
@@ -172,6 +187,7 @@ final class PlanFollower {
             throw new KafkaException(
                     "it does not exist. Run 'ringroad topics manage' first, or check " + Settings.PLAN_TOPIC);
         }
+        Moment askedAt = Moment.now(Schedule.Clocks.SYSTEM);
         long end = requireNonNull(
                 consumer.endOffsets(List.of(partition), REQUEST_TIMEOUT).get(partition));
         if (consumer.position(partition, REQUEST_TIMEOUT) > end) {
@@ -189,6 +205,7 @@ final class PlanFollower {
         if (unusableReason.isPresent()) {
             throw new KafkaException("it " + unusableReason.get());
         }
+        contact.inTouch(askedAt);
         markCaughtUp();
     }
 
@@ -196,8 +213,10 @@ final class PlanFollower {
         ConsumerRecords<byte[], byte[]> records = consumer.poll(POLL_TIMEOUT);
         for (ConsumerRecord<byte[], byte[]> record : records) {
             for (String topic : plans.accept(record.key(), record.value(), record.timestamp())) {
-                schedule(topic).setPlan(requireNonNull(plans.byTopic().get(topic)));
+                schedule(topic).setPlan(requireNonNull(plans.byTopic().get(topic)), contact.lastInTouch());
             }
+            rollCalls.accept(record.key(), record.value(), record.timestamp());
+            answering.wake();
         }
         return !records.isEmpty();
     }
@@ -226,7 +245,10 @@ final class PlanFollower {
                                 ? "this producer needs Describe and Read on it"
                                 : cause.getMessage());
         if (!error.equals(lastError)) {
-            LOG.warn("{}. Producers that have sent keep the plans that they know, and would miss a resize", error);
+            LOG.warn("{}. Until that changes, {} decides what producers do", error, Settings.OUT_OF_TOUCH);
+        }
+        if (!retriable) {
+            contact.refused();
         }
         caughtUp = false;
         nonRetriableError = retriable ? null : error;

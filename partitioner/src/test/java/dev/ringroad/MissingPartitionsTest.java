@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ringroad.mapping.Placer;
+import dev.ringroad.plan.Moment;
 import dev.ringroad.plan.PlanRecord;
 import dev.ringroad.plan.PlanText;
 import dev.ringroad.plan.Schedule;
@@ -63,7 +64,7 @@ class MissingPartitionsTest {
 
     private void check(Uuid idInMetadata) {
         Schedule schedule = new Schedule(new Placer.Factory(), Schedule.Clocks.SYSTEM);
-        schedule.setPlan(new PlanRecord(PlanText.of("log").add("topic", "orders", 1, PLANNED), 0));
+        schedule.setPlan(new PlanRecord(PlanText.of("log").add("topic", "orders", 1, PLANNED), 0), new Moment(0, 0));
         List<PartitionInfo> partitions = IntStream.range(0, 3)
                 .mapToObj(partition -> new PartitionInfo("orders", partition, null, new Node[0], new Node[0]))
                 .toList();

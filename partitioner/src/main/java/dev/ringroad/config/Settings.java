@@ -15,11 +15,13 @@ import org.apache.kafka.common.config.ConfigException;
 /** All {@code ringroad.*} settings of one producer, checked when they are read. */
 public final class Settings {
     public static final String PLAN_TOPIC = Setting.PREFIX + "plan.topic";
+    public static final String OUT_OF_TOUCH = Setting.PREFIX + "out.of.touch";
     public static final String DEFAULT_PLAN_TOPIC = "_ringroad";
 
     private static final Pattern TOPIC_NAME = Pattern.compile("[a-zA-Z0-9._-]{1,249}");
 
     private final String planTopic;
+    private final boolean failsOutOfTouch;
     private final boolean anyGeneral;
     private final TopicSettings general;
     private final Map<String, TopicSettings> byTopic = new HashMap<>();
@@ -34,7 +36,7 @@ public final class Settings {
                 if (value != null) {
                     values.put(name, value.toString().trim());
                 }
-                if (!name.equals(PLAN_TOPIC)) {
+                if (!name.equals(PLAN_TOPIC) && !name.equals(OUT_OF_TOUCH)) {
                     topicOf(name).ifPresent(topics::add);
                 }
             }
@@ -42,6 +44,11 @@ public final class Settings {
         planTopic = values.getOrDefault(PLAN_TOPIC, DEFAULT_PLAN_TOPIC);
         if (!TOPIC_NAME.matcher(planTopic).matches()) {
             throw new ConfigException(PLAN_TOPIC, planTopic, "a topic name has only letters, digits, '.', '_' and '-'");
+        }
+        String outOfTouch = values.getOrDefault(OUT_OF_TOUCH, "keep");
+        failsOutOfTouch = outOfTouch.equalsIgnoreCase("fail");
+        if (!failsOutOfTouch && !outOfTouch.equalsIgnoreCase("keep")) {
+            throw new ConfigException(OUT_OF_TOUCH, outOfTouch, "use one of [keep, fail]");
         }
         anyGeneral = Arrays.stream(Setting.values()).anyMatch(setting -> values.containsKey(setting.general()));
         general = new TopicSettings(values, null);
@@ -61,6 +68,11 @@ public final class Settings {
         return planTopic;
     }
 
+    /** Returns whether a producer that cannot confirm its plans fails its sends, rather than keep to those that it knows. */
+    public boolean failsOutOfTouch() {
+        return failsOutOfTouch;
+    }
+
     /** Returns whether any setting was given that says where a topic's keys go. */
     public boolean places(String topic) {
         return anyGeneral || byTopic.containsKey(topic);
@@ -72,7 +84,7 @@ public final class Settings {
 
     /** Returns the topic that a name applies to, or nothing if it applies to all. Topic names may hold dots. */
     private static Optional<String> topicOf(String name) {
-        List<String> validNames = new ArrayList<>(List.of(PLAN_TOPIC));
+        List<String> validNames = new ArrayList<>(List.of(PLAN_TOPIC, OUT_OF_TOUCH));
         for (Setting setting : Setting.values()) {
             if (name.equals(setting.general())) {
                 return Optional.empty();

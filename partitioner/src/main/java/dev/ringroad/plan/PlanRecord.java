@@ -49,7 +49,22 @@ public final class PlanRecord {
 
     /** Returns where keys go from the switch on, if one is announced. */
     public Optional<Mapping> next() {
-        return text.words("switch").isEmpty() ? Optional.empty() : Optional.of(text.mapping("next"));
+        return announces() ? Optional.of(text.mapping("next")) : Optional.empty();
+    }
+
+    boolean announces() {
+        return !text.words("switch").isEmpty();
+    }
+
+    /** Returns the id of the open change if producers are to confirm it, and else "". */
+    String changeToConfirm() {
+        return text.word("confirm");
+    }
+
+    /** Returns whether that change is past its announcement. */
+    boolean hasSwitched() {
+        List<String> confirm = text.words("confirm");
+        return confirm.size() > 1 && !confirm.get(1).equals("0");
     }
 
     /** Returns the milliseconds from {@link #timestamp} to an announced switch. */

@@ -78,9 +78,12 @@ public final class PlanText {
 
     /** Returns the version, or 0 for a record that is not Ringroad's. */
     public long version() {
-        return lines.get(0).get(0).equals("ringroad") && isNumber(word("ringroad"))
-                ? Long.parseLong(word("ringroad"))
-                : 0;
+        return version("ringroad");
+    }
+
+    /** Returns the version of a record whose first line has a name, or 0 for any other. */
+    public long version(String firstLine) {
+        return lines.get(0).get(0).equals(firstLine) && isNumber(word(firstLine)) ? Long.parseLong(word(firstLine)) : 0;
     }
 
     /** Reads the mapping on a line, or throws an {@link IllegalArgumentException} that says what is wrong with it. */
@@ -115,11 +118,11 @@ public final class PlanText {
                 .getBytes(ISO_8859_1);
     }
 
-    static boolean isNumber(String word) {
+    public static boolean isNumber(String word) {
         return !word.isEmpty() && word.length() <= 9 && word.chars().allMatch(digit -> digit >= '0' && digit <= '9');
     }
 
-    static int number(String word) {
+    public static int number(String word) {
         if (!isNumber(word)) {
             throw new IllegalArgumentException("it has a word where a number belongs");
         }

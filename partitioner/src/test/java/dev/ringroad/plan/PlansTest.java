@@ -95,8 +95,10 @@ class PlansTest {
 
     private Schedule announced() {
         Schedule schedule = new Schedule(new Placer.Factory(), clocks);
-        schedule.setPlan(new PlanRecord(
-                PlanText.of("L").add("now", BEFORE).add("next", AFTER).add("switch", 3_000), 100_000));
+        schedule.setPlan(
+                new PlanRecord(
+                        PlanText.of("L").add("now", BEFORE).add("next", AFTER).add("switch", 3_000), 100_000),
+                new Moment(0, 0));
         return schedule;
     }
 
@@ -105,7 +107,7 @@ class PlansTest {
             return "\"error\"";
         }
         Schedule schedule = new Schedule(new Placer.Factory(), clocks);
-        Optional.ofNullable(plans.byTopic().get(topic)).ifPresent(schedule::setPlan);
+        Optional.ofNullable(plans.byTopic().get(topic)).ifPresent(plan -> schedule.setPlan(plan, new Moment(0, 0)));
         try {
             Placer placer = schedule.placer();
             return placer == null

@@ -1,5 +1,6 @@
 package dev.ringroad.managed.store;
 
+import dev.ringroad.plan.Moment;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
@@ -142,7 +143,7 @@ public final class PlanTopicContents {
     public Optional<Mapping> mapping(String topic) {
         return read(topic, record -> {
             Schedule schedule = new Schedule(new Placer.Factory(), Schedule.Clocks.SYSTEM);
-            schedule.setPlan(record);
+            schedule.setPlan(record, Moment.now(Schedule.Clocks.SYSTEM));
             return requireNonNull(schedule.placer()).mapping;
         });
     }

@@ -1,5 +1,6 @@
 package dev.ringroad.managed.protocol;
 
+import dev.ringroad.plan.Moment;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.toCollection;
 
@@ -111,7 +112,7 @@ final class SimProducer {
             SimCluster.Stored stored = cluster.planLog.get(heard);
             plans.accept(null, stored.value(), stored.timestamp()).stream()
                     .findFirst()
-                    .ifPresent(topic -> schedule.setPlan(plans.byTopic().get(topic)));
+                    .ifPresent(topic -> schedule.setPlan(plans.byTopic().get(topic), new Moment(0, 0)));
         }
     }
 }

@@ -80,6 +80,7 @@ class ArchitectureTest {
     @Test
     void theRingAndTheProtocolArePure() {
         allow("dev.ringroad.ring", PURE, "dev.ringroad.ring", "dev.ringroad.copies");
+        allow("dev.ringroad.rollcall", PURE, "dev.ringroad.mapping", "dev.ringroad.plan", "dev.ringroad.rollcall");
         allow("dev.ringroad.copies", PURE, "dev.ringroad.copies");
         allow(
                 "dev.ringroad.balance",
@@ -130,7 +131,10 @@ class ArchitectureTest {
                 "dev.ringroad.ring",
                 "dev.ringroad.mapping",
                 "dev.ringroad.plan",
+                "dev.ringroad.rollcall",
                 "dev.ringroad.config",
+                "java.io",
+                "java.net",
                 "org.apache.kafka..",
                 "org.slf4j");
         classes()

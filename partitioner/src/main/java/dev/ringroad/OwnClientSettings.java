@@ -8,8 +8,8 @@ import java.util.regex.Pattern;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.producer.ProducerConfig;
 
-/** How a producer reaches its cluster, as the settings of a consumer of the plan topic. */
-final class PlanConsumerConfig {
+/** How a producer reaches its cluster, as the settings of the clients that read its plans and write its answers. */
+final class OwnClientSettings {
     /** Those of a client's own settings that are about reaching the brokers. */
     private static final Pattern CONNECTION_SETTINGS = Pattern.compile(
             "bootstrap\\..*|client\\.dns\\.lookup|(security|ssl|sasl|reconnect|socket|connections|metadata\\.recovery)\\..*");
@@ -18,10 +18,10 @@ final class PlanConsumerConfig {
     private static final Pattern FRAMEWORK_SETTINGS =
             Pattern.compile("(ringroad|config\\.providers|metrics\\.context|internal)(\\..*)?");
 
-    private PlanConsumerConfig() {}
+    private OwnClientSettings() {}
 
     /** Settings that Kafka does not know are kept, since a login handler may read them. */
-    static Map<String, Object> of(Map<String, ?> producer) {
+    static Map<String, Object> connection(Map<String, ?> producer) {
         Set<String> kafkaSettings = new HashSet<>(ProducerConfig.configNames());
         kafkaSettings.addAll(ConsumerConfig.configNames());
         Map<String, Object> settings = new HashMap<>();
@@ -33,16 +33,33 @@ final class PlanConsumerConfig {
                 settings.put(name, value);
             }
         });
-        settings.put(ConsumerConfig.ENABLE_AUTO_COMMIT_CONFIG, false);
-        settings.put(ConsumerConfig.ALLOW_AUTO_CREATE_TOPICS_CONFIG, false);
-        settings.put(ConsumerConfig.AUTO_OFFSET_RESET_CONFIG, "none");
         // A switch is announced only seconds ahead, so a broker that has gone silent must not be waited for long.
         settings.put(ConsumerConfig.REQUEST_TIMEOUT_MS_CONFIG, 5_000);
         settings.put(ConsumerConfig.RECONNECT_BACKOFF_MAX_MS_CONFIG, 500);
-        settings.put(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, 500);
         if (kafkaSettings.contains("enable.metrics.push")) {
             settings.put("enable.metrics.push", false);
         }
+        return settings;
+    }
+
+    static Map<String, Object> planReader(Map<String, Object> connection, String clientId) {
+        Map<String, Object> settings = new HashMap<>(connection);
+        settings.put(ConsumerConfig.CLIENT_ID_CONFIG, clientId);
+        settings.put(ConsumerConfig.ENABLE_AUTO_COMMIT_CONFIG, false);
+        settings.put(ConsumerConfig.ALLOW_AUTO_CREATE_TOPICS_CONFIG, false);
+        settings.put(ConsumerConfig.AUTO_OFFSET_RESET_CONFIG, "none");
+        settings.put(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, 500);
+        return settings;
+    }
+
+    /** An answer that is written twice does no harm, so it needs no idempotence and no ACL for that. */
+    static Map<String, Object> answerWriter(Map<String, Object> connection, String clientId) {
+        Map<String, Object> settings = new HashMap<>(connection);
+        settings.put(ProducerConfig.CLIENT_ID_CONFIG, clientId);
+        settings.put(ProducerConfig.ACKS_CONFIG, "all");
+        settings.put(ProducerConfig.ENABLE_IDEMPOTENCE_CONFIG, false);
+        settings.put(ProducerConfig.LINGER_MS_CONFIG, 0);
+        settings.put(ProducerConfig.MAX_BLOCK_MS_CONFIG, 0);
         return settings;
     }
 }
