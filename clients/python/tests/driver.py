@@ -26,6 +26,10 @@ class Confluent:
             }
         if "ca" in options:
             config["ssl.ca.location"] = options["ca"]
+        if "clientId" in options:
+            config["client.id"] = options["clientId"]
+        if "lingerMs" in options:
+            config["linger.ms"] = options["lingerMs"]
         if "settings" in options:
             self.producer = confluent.ManagedProducer(config | options["settings"])
         else:
@@ -50,6 +54,10 @@ class KafkaPython:
             config |= {"security_protocol": "SASL_SSL" if "ca" in options else "SASL_PLAINTEXT"}
             config |= {"sasl_mechanism": "PLAIN", "ssl_cafile": options.get("ca")}
             config |= {"sasl_plain_username": options["user"], "sasl_plain_password": options["password"]}
+        if "clientId" in options:
+            config["client_id"] = options["clientId"]
+        if "lingerMs" in options:
+            config["linger_ms"] = int(options["lingerMs"])
         if "settings" in options:
             self.producer = kafka_python.ManagedProducer(options["settings"], **config)
         else:
@@ -79,10 +87,20 @@ def obey(producer, command, *words):
     return time.perf_counter() - start
 
 
+def metrics_line(producer, topic):
+    found = producer.producer.plan_metrics().get(topic)
+    if found is None:
+        return f"error no record has been placed in topic {topic}"
+    return f"ok 0 {found.plan_revision} {found.last_in_touch_seconds_ago} {found.records_placed_total}"
+
+
 def main(options):
     producer = {"confluent-kafka": Confluent, "kafka-python": KafkaPython}[options["client"]](options)
     for line in sys.stdin:
         words = line.rstrip("\n").split(" ")
+        if words[0] == "metrics":
+            print(metrics_line(producer, words[1]), flush=True)
+            continue
         seconds = None
         try:
             seconds = obey(producer, *words)

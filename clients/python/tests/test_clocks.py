@@ -3,7 +3,7 @@ import time
 import pytest
 
 from ringroad._plan_text import PlanText
-from ringroad._producer_topics import ProducerTopic
+from ringroad._producer_topic import ProducerTopic
 from ringroad._schedule import Schedule
 from ringroad._settings import Settings
 

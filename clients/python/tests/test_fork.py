@@ -1,7 +1,10 @@
 import os
 import time
+from unittest.mock import Mock
 
 from ringroad import RingroadError
+from ringroad._answer_queue import AnswerWriter
+from ringroad._identity import ProducerIdentity
 from ringroad._plan_follower import Fetched, Record
 from ringroad._producer_topics import ProducerTopics
 from ringroad._settings import Settings
@@ -14,7 +17,10 @@ class HeaderOnly:
     def bounds(self):
         return 0, 1
 
-    def read(self, offset):
+    def end(self):
+        return 1
+
+    def read(self, offset, seconds):
         time.sleep(0.01)
         return Fetched([Record(b"header", b"ringroad 1\n", 0)][offset:], 1)
 
@@ -23,7 +29,8 @@ class HeaderOnly:
 
 
 def test_a_forked_process_refuses_plans_that_no_thread_follows():
-    producer_topics = ProducerTopics(Settings({}), HeaderOnly, 60)
+    identity = ProducerIdentity("client", "library", "1", 0, 1)
+    producer_topics = ProducerTopics(Settings({}), identity, HeaderOnly, lambda _: Mock(AnswerWriter), 60)
     known = producer_topics.get("t")
     child = os.fork()
     if child == 0:

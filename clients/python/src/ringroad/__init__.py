@@ -4,7 +4,8 @@
 """
 
 from ._errors import RingroadError
+from ._metrics import PlanMetrics
 from ._plans import Plans
 from ._settings import placement
 
-__all__ = ["Plans", "RingroadError", "placement"]
+__all__ = ["PlanMetrics", "Plans", "RingroadError", "placement"]

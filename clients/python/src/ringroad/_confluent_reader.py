@@ -3,7 +3,7 @@ from typing import Any
 from confluent_kafka import KafkaError, KafkaException, TopicPartition, cimpl
 
 from ._errors import RingroadError
-from ._plan_follower import DENIED, MISSING, POLL_TIMEOUT, REQUEST_TIMEOUT, Fetched, Record
+from ._plan_follower import DENIED, FETCH_MAX_WAIT_MS, MISSING, REQUEST_TIMEOUT, Fetched, Record
 
 _NON_RETRIABLE_ERRORS = {KafkaError.UNKNOWN_TOPIC_OR_PART: MISSING, KafkaError.TOPIC_AUTHORIZATION_FAILED: DENIED}
 
@@ -32,6 +32,7 @@ class ConfluentReader:
                 "reconnect.backoff.ms": 100,
                 "reconnect.backoff.max.ms": 500,
                 "fetch.error.backoff.ms": 100,
+                "fetch.wait.max.ms": FETCH_MAX_WAIT_MS,
                 # The follower reports trouble itself, once.
                 "log_level": 2,
             }
@@ -39,13 +40,16 @@ class ConfluentReader:
 
     def bounds(self) -> tuple[int, int]:
         self._check(self.consumer.list_topics(self._topic, REQUEST_TIMEOUT).topics[self._topic].error)
-        return self.consumer.get_watermark_offsets(TopicPartition(self._topic, 0), REQUEST_TIMEOUT)
+        return self._watermarks()
 
-    def read(self, offset: int) -> Fetched:
+    def end(self) -> int:
+        return self._watermarks()[1]
+
+    def read(self, offset: int, seconds: float) -> Fetched:
         if offset != self._next:
             self.consumer.assign([TopicPartition(self._topic, 0, offset)])
             self._next = offset
-        message = self.consumer.poll(POLL_TIMEOUT)
+        message = self.consumer.poll(seconds)
         if message is None:
             return Fetched([], offset)
         error, at = message.error(), message.offset()
@@ -60,6 +64,13 @@ class ConfluentReader:
 
     def close(self) -> None:
         self.consumer.close()
+
+    def _watermarks(self) -> tuple[int, int]:
+        try:
+            return self.consumer.get_watermark_offsets(TopicPartition(self._topic, 0), REQUEST_TIMEOUT)
+        except KafkaException as e:
+            self._check(e.args[0])
+            raise
 
     def _check(self, error: KafkaError | None) -> None:
         if error is not None and error.code() != KafkaError.GROUP_AUTHORIZATION_FAILED:

@@ -8,9 +8,10 @@ from confluent_kafka import KafkaError, KafkaException, cimpl
 
 from ._confluent_connection import ask_topic_id
 from ._errors import RingroadError
-from ._mapping import Placer
+from ._fingerprints import as_bytes
+from ._participant import Claim
 from ._plan_follower import REQUEST_TIMEOUT
-from ._producer_topics import ProducerTopic
+from ._producer_topic import ProducerTopic
 
 UNASSIGNED = -1
 #: Seconds that a record waits for the plans or for its partition, as Java's does.
@@ -31,29 +32,37 @@ class ConfluentTopic:
         self._counted_at = self._sticky_until = 0.0
         self._sticky_choice = 0
 
-    def place(self, producer: cimpl.Producer, key: str | bytes | None) -> tuple[Placer | None, int]:
-        """Returns the placer in force, if there is one, and the key's partition.
+    def place(
+        self, producer: cimpl.Producer, key: str | bytes | None, value: str | bytes | None
+    ) -> tuple[int, Claim | None]:
+        """Returns a record's partition, and its claim if the plan has placed it.
 
         librdkafka fails a record for a partition that it does not know, and the plan may be ahead of it. So this
         waits for the partition, and then places the key again, since a switch may have come meanwhile.
         """
-        deadline = time.monotonic() + MAX_BLOCK
-        while (placer := self.producer_topic.placer(lambda: self._count(producer))) is not None:
-            if key is None:
-                partition = self._sticky_number() % placer.mapping.active
+        producer_topic, deadline = self.producer_topic, 0.0
+        key = key if key is None or type(key) is bytes else as_bytes(key)
+        while True:
+            if claim := producer_topic.claim(key, value):
+                placer, partition = claim.placer, claim.partition
+            elif found := producer_topic.placer(lambda: self._count(producer)):
+                placer = found
+                partition = self._sticky_number() % placer.mapping.active if key is None else placer.partition(key)
             else:
-                partition = placer.partition(key.encode() if isinstance(key, str) else bytes(memoryview(key)))
+                return UNASSIGNED, None
             if partition < self.count:
-                return placer, partition
+                return partition, claim
+            if claim:
+                claim.withdraw()
+            deadline = deadline or time.monotonic() + MAX_BLOCK
             broker_answer = self._refresh(producer)
             if partition < (count := self.count):
                 continue
-            if count and self.producer_topic.missing.was_made_again(self._ask_topic_id):
+            if count and producer_topic.missing.was_made_again(self._ask_topic_id):
                 if key is None:
-                    return placer, partition % count
-                raise self.producer_topic.missing.error(count, placer)
+                    return partition % count, None
+                raise producer_topic.missing.error(count, placer)
             self._pause(deadline, partition + 1, broker_answer)
-        return None, UNASSIGNED
 
     def invalidate_count(self, partition: int) -> None:
         """Has the partitions counted again before the next record, since librdkafka no longer knows this one."""
@@ -78,6 +87,7 @@ class ConfluentTopic:
     def _pause(self, deadline: float, partitions: int, broker_answer: str) -> None:
         if time.monotonic() > deadline:
             raise RingroadError(f"Topic {self.producer_topic.topic} needs {partitions} partitions, but {broker_answer}")
+        self.producer_topic.waits += 1
         time.sleep(0.1)
 
     def _refresh(self, producer: cimpl.Producer) -> str:

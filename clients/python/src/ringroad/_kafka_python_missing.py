@@ -11,7 +11,8 @@ from uuid import UUID
 
 from ._mapping import Placer
 from ._plan_follower import REQUEST_TIMEOUT
-from ._producer_topics import ProducerTopic, ProducerTopics
+from ._producer_topic import ProducerTopic
+from ._producer_topics import ProducerTopics
 
 _log = logging.getLogger("ringroad")
 

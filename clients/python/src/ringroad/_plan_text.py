@@ -17,11 +17,10 @@ _TOPIC_ID = re.compile("[A-Za-z0-9_-]{22}")
 class PlanText:
     """Lines of words, each line named by its first. What cannot be read raises ValueError."""
 
-    def __init__(self, value: bytes) -> None:
+    def __init__(self, value: bytes, first_line: str = "ringroad") -> None:
         self._lines = [line.split(" ") for line in value.decode("latin-1").split("\n")]
-        version = self.word("ringroad")
-        #: 0 for a record that is not Ringroad's.
-        self.version = int(version) if self._lines[0][0] == "ringroad" and _NUMBER.fullmatch(version) else 0
+        #: 0 for a record that does not start with that line.
+        self.version = (self.number(first_line) or 0) if self._lines[0][0] == first_line else 0
 
     def too_new(self) -> str | None:
         if self.version <= VERSION:
@@ -33,6 +32,11 @@ class PlanText:
 
     def word(self, name: str) -> str:
         return next(iter(self.words(name)), "")
+
+    def number(self, name: str) -> int | None:
+        """Returns the first word of a line, if that is a number."""
+        word = self.word(name)
+        return int(word) if _NUMBER.fullmatch(word) else None
 
     def revisions(self) -> dict[str, int]:
         topics: dict[str, int] = {}

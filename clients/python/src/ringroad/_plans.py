@@ -1,4 +1,5 @@
 from ._errors import RingroadError
+from ._moment import Moment
 from ._plan_text import PlanText
 from ._schedule import Schedule
 
@@ -17,6 +18,16 @@ class Plans:
 
     def accept(self, key: bytes | None, value: bytes | None, timestamp_ms: int) -> None:
         """Takes the next record of the plan topic."""
+        self._accept(key, value, timestamp_ms, None)
+
+    def partition(self, topic: str, key: bytes) -> int | None:
+        """Returns the partition for a record that is sent now, or None if the topic has no plan."""
+        if reason := self._unusable_reason():
+            raise RingroadError(f"Cannot use the plan topic: {reason}")
+        placer = self._schedule(topic).placer()
+        return None if placer is None else placer.partition(key)
+
+    def _accept(self, key: bytes | None, value: bytes | None, timestamp_ms: int, last_in_touch: Moment | None) -> None:
         text = PlanText(value or b"")
         if text.version == 0:
             return
@@ -28,14 +39,7 @@ class Plans:
             known = self._revisions.get(topic)
             if known is None or known[0] != log or known[1] < revision:
                 self._revisions[topic] = (log, revision)
-                self._schedule(topic).set_plan(text, timestamp_ms)
-
-    def partition(self, topic: str, key: bytes) -> int | None:
-        """Returns the partition for a record that is sent now, or None if the topic has no plan."""
-        if reason := self._unusable_reason():
-            raise RingroadError(f"Cannot use the plan topic: {reason}")
-        placer = self._schedule(topic).placer()
-        return None if placer is None else placer.partition(key)
+                self._schedule(topic).set_plan(text, timestamp_ms, last_in_touch)
 
     def _schedule(self, topic: str) -> Schedule:
         return self._schedules.get(topic) or self._schedules.setdefault(topic, Schedule(topic))

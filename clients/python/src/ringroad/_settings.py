@@ -14,6 +14,7 @@ Given = collections.abc.Mapping[str, object]
 
 _PLAN_TOPIC = "ringroad.plan.topic"
 _FOLLOW_PLANS = "ringroad.follow.plans"
+OUT_OF_TOUCH = "ringroad.out.of.touch"
 _DEFAULTS = {
     "layout": "slots",
     "vnodes": "150",
@@ -52,6 +53,7 @@ class Settings:
         if not re.fullmatch(_TOPIC, self.plan_topic):
             raise RingroadError(f"{_PLAN_TOPIC}={self.plan_topic!r} is no topic name; use letters, digits and . _ -")
         self.follows_plans = _one_of(_FOLLOW_PLANS, values.pop(_FOLLOW_PLANS, "true"), _TRUTHS) == "true"
+        self.out_of_touch = _one_of(OUT_OF_TOUCH, values.pop(OUT_OF_TOUCH, "keep"), ("keep", "fail"))
         topics = {_topic_of(name) for name in values if name not in _GENERAL}
         self._any_general = any(name in values for name in _GENERAL)
         self._general = TopicSettings(values, None)
@@ -144,7 +146,8 @@ class TopicSettings:
 def _topic_of(name: str) -> str:
     if match := _FOR_TOPIC.fullmatch(name):
         return match[1]
-    known = [*_GENERAL, _PLAN_TOPIC, _FOLLOW_PLANS, *(f"ringroad.topic.TOPIC.{setting}" for setting in _DEFAULTS)]
+    for_topic = [f"ringroad.topic.TOPIC.{setting}" for setting in _DEFAULTS]
+    known = [*_GENERAL, _PLAN_TOPIC, _FOLLOW_PLANS, OUT_OF_TOUCH, *for_topic]
     raise RingroadError(f"Unknown setting {name}; did you mean {difflib.get_close_matches(name, known, 1, 0)[0]}?")
 
 

@@ -33,6 +33,7 @@ class ManagedTopic:
         self.brokers = brokers
         self.name = f"orders-{uuid.uuid4()}"
         self.plan_topic = f"plans-{uuid.uuid4()}"
+        self.answers_topic = f"{self.plan_topic}-answers"
         self.settings = {"ringroad.plan.topic": self.plan_topic}
         self.confluent_config = {"bootstrap.servers": brokers, "enable.idempotence": True} | self.settings
         self._admin = admin
@@ -51,18 +52,40 @@ class ManagedTopic:
         self._admin.create_partitions([NewPartitions(self.name, partitions)])[self.name].result()
         self._await_leaders(self.name, partitions)
 
+    def delete(self, name):
+        self._admin.delete_topics([name])[name].result()
+
     def make_again(self, partitions):
-        self._admin.delete_topics([self.name])[self.name].result()
+        self.delete(self.name)
         self.create(self.name, partitions)
 
-    def plan(self, partitions, switch_to=None, lead_ms=0):
+    def plan(self, partitions, switch_to=None, lead_ms=0, confirm=None):
         """Writes a plan with the plain ring, and returns the time of its switch in epoch milliseconds."""
         self._revision += 1
         text = f"ringroad 1\nlog by-hand\ntopic {self.name} {self._revision} {self._id()}\n"
         text += f"now slots 150 {partitions} {partitions} 0 murmur2 false false\n"
+        if confirm:
+            text += f"confirm {confirm}\n"
         if switch_to:
             text += f"switch {lead_ms}\nnext slots 150 {switch_to} {switch_to} 0 murmur2 false false\n"
         return self._write(f"plan-{self._revision}", text) + lead_ms
+
+    def roll_call(self, round_number):
+        """Writes a round of the roll call, or with None its end."""
+        text = f"ringroad-roll-call 1\ntopics {self.name}\nround {round_number}\nlasts 130000\n"
+        self._write("roll-call-1", None if round_number is None else text)
+
+    def answers(self):
+        """Returns the words of each answer's lines, by their names."""
+        texts = [record.value().decode("ascii") for record in self.records(self.answers_topic)]
+        return [{name: words for name, *words in (line.split(" ") for line in text.splitlines())} for text in texts]
+
+    def await_answer(self, call, round_number):
+        def matching():
+            return [answer for answer in self.answers() if answer["call"] == [call, str(round_number)]]
+
+        wait_until(matching)
+        return matching()[0]
 
     def records(self, name=None):
         """Returns the committed records that the topic, or another, holds now."""
