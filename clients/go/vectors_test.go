@@ -166,3 +166,13 @@ func TestPlans(t *testing.T) {
 func inBubble(test func(*testing.T)) func(*testing.T) {
 	return func(t *testing.T) { synctest.Test(t, test) }
 }
+
+func TestPlansGoByTheWallClockInAChangeThatOthersConfirm(t *testing.T) {
+	var plans ringroad.Plans
+	plans.Accept([]byte("header"), []byte("ringroad 1\n"), 0)
+	plans.Accept(nil, []byte("ringroad 1\ntopic t 1\nnow slots 150 12 12 12 murmur2 false false\nswitch 3000\n"+
+		"next slots 150 13 13 12 murmur2 false false\nconfirm c1 0\n"), time.Now().Add(-5*time.Second).UnixMilli())
+	if partition, _, err := plans.Partition("t", []byte("k25")); partition != 12 {
+		t.Error(partition, err)
+	}
+}

@@ -9,24 +9,31 @@ import (
 // Plans works out, from the records of the plan topic, the plan in force for each topic. The zero value is ready,
 // and is safe for concurrent use.
 type Plans struct {
+	// Clock is nil for the system's clocks.
+	Clock Clock
+	// LastInTouch tells when the plan topic was last known to have nothing more. It is nil for a producer that does
+	// not confirm switches. Since that one cannot make a record wait, it goes by the timers in every change.
+	LastInTouch func() Moment
 	// Updates rises after each plan that comes into force.
 	Updates atomic.Int64
+	// OpenChanges counts the topics whose plans have a change to confirm.
+	OpenChanges atomic.Int64
 
 	mu        sync.Mutex
-	header    planText
-	revisions map[string]revision
+	header    Text
+	revisions map[string]position
 	schedules sync.Map
 }
 
-// Revisions count within one log.
-type revision struct {
+// A position is how far a topic's plans have got. Revisions count within one log.
+type position struct {
 	log    string
 	number int
 }
 
 // Accept takes the next record.
 func (p *Plans) Accept(key, value []byte, timestampMillis int64) {
-	t := parse(value)
+	t := Parse(value)
 	if t.version() == 0 {
 		return
 	}
@@ -37,23 +44,39 @@ func (p *Plans) Accept(key, value []byte, timestampMillis int64) {
 		return
 	}
 	if p.revisions == nil {
-		p.revisions = map[string]revision{}
+		p.revisions = map[string]position{}
 	}
 	log := t.word("log")
 	for topic, number := range t.revisions() {
 		if known, ok := p.revisions[topic]; !ok || known.log != log || known.number < number {
-			p.revisions[topic] = revision{log, number}
-			p.Schedule(topic).setPlan(t, timestampMillis)
-			p.Updates.Add(1)
+			p.revisions[topic] = position{log, number}
+			p.putInForce(topic, number, t, timestampMillis)
 		}
 	}
+}
+
+func (p *Plans) putInForce(topic string, number int, t Text, timestampMillis int64) {
+	schedule, readAt := p.Schedule(topic), p.Clock.Now()
+	before := schedule.Latest()
+	next := &Revision{Number: number, schedule: schedule, text: t, writtenBy: Moment{timestampMillis, readAt.Elapsed}}
+	if p.LastInTouch != nil {
+		next.readChange(before, readAt, p.LastInTouch())
+	}
+	if next.Change != nil {
+		p.OpenChanges.Add(1)
+	}
+	schedule.latest.Store(next)
+	if before != nil && before.Change != nil {
+		p.OpenChanges.Add(-1)
+	}
+	p.Updates.Add(1)
 }
 
 // Schedule returns a topic's, which also follows plans that are yet to come.
 func (p *Plans) Schedule(topic string) *Schedule {
 	known, ok := p.schedules.Load(topic)
 	if !ok {
-		known, _ = p.schedules.LoadOrStore(topic, &Schedule{topic: topic})
+		known, _ = p.schedules.LoadOrStore(topic, &Schedule{topic: topic, clock: p.Clock})
 	}
 	return known.(*Schedule)
 }

@@ -13,33 +13,40 @@ import (
 
 const version = 1
 
-// A planText is lines of words, each line named by its first.
-type planText [][]string
+// A Text is lines of words, each line named by its first.
+type Text [][]string
 
-func parse(value []byte) planText {
-	var t planText
+// Parse splits any bytes into lines.
+func Parse(value []byte) Text {
+	var t Text
 	for line := range strings.SplitSeq(string(value), "\n") {
 		t = append(t, strings.Split(line, " "))
 	}
 	return t
 }
 
-// version is 0 for a record that is not Ringroad's.
-func (t planText) version() int {
-	if n, ok := number(t.word("ringroad")); ok && t[0][0] == "ringroad" {
+// Version returns that of a record whose first line has a name, and 0 for any other record.
+func (t Text) Version(firstLine string) int {
+	if n, ok := t.Number(firstLine); ok && t[0][0] == firstLine {
 		return n
 	}
 	return 0
 }
 
-func (t planText) tooNew() error {
+// version is 0 for a record that is neither a plan nor the header.
+func (t Text) version() int {
+	return t.Version("ringroad")
+}
+
+func (t Text) tooNew() error {
 	if t.version() <= version {
 		return nil
 	}
 	return fmt.Errorf("it has format version %d, and this Ringroad reads up to %d; upgrade Ringroad", t.version(), version)
 }
 
-func (t planText) words(name string) []string {
+// Words returns those of the first line of a name.
+func (t Text) Words(name string) []string {
 	for _, line := range t {
 		if line[0] == name {
 			return line[1:]
@@ -48,14 +55,19 @@ func (t planText) words(name string) []string {
 	return nil
 }
 
-func (t planText) word(name string) string {
-	if words := t.words(name); len(words) > 0 {
+func (t Text) word(name string) string {
+	if words := t.Words(name); len(words) > 0 {
 		return words[0]
 	}
 	return ""
 }
 
-func (t planText) revisions() map[string]int {
+// Number returns the first word of a line, if that is a number.
+func (t Text) Number(name string) (int, bool) {
+	return number(t.word(name))
+}
+
+func (t Text) revisions() map[string]int {
 	topics := map[string]int{}
 	for _, line := range slices.Backward(t) {
 		if line[0] == "topic" && len(line) >= 3 {
@@ -67,8 +79,8 @@ func (t planText) revisions() map[string]int {
 	return topics
 }
 
-func (t planText) placer(name string) (*mapping.Placer, error) {
-	words := t.words(name)
+func (t Text) placer(name string) (*mapping.Placer, error) {
+	words := t.Words(name)
 	if len(words) < 8 {
 		return nil, fmt.Errorf("its line '%s' is missing or cut short", name)
 	}

@@ -13,6 +13,7 @@ const (
 	prefix      = "ringroad."
 	planTopic   = "plan.topic"
 	followPlans = "follow.plans"
+	outOfTouch  = "out.of.touch"
 	topicName   = `[a-zA-Z0-9._-]{1,249}`
 )
 
@@ -31,21 +32,24 @@ var (
 type Settings struct {
 	PlanTopic    string
 	FollowsPlans bool
-	anyGeneral   bool
-	general      *Topic
-	byTopic      map[string]*Topic
+	// FailsOutOfTouch is whether a producer that cannot confirm its plans fails its sends, rather than keep to them.
+	FailsOutOfTouch bool
+	anyGeneral      bool
+	general         *Topic
+	byTopic         map[string]*Topic
 }
 
 // Parse checks all that can be checked without a topic's partition count.
 func Parse(given map[string]string) (*Settings, error) {
-	values := map[string]string{prefix + planTopic: "_ringroad", prefix + followPlans: "true"}
+	values := map[string]string{prefix + planTopic: "_ringroad", prefix + followPlans: "true", prefix + outOfTouch: "keep"}
 	for name, value := range given {
 		values[name] = strings.TrimSpace(value)
 	}
 	general := readTopic(values, "")
 	s := &Settings{
 		PlanTopic: general.value(planTopic), FollowsPlans: general.truth(followPlans),
-		general: general, byTopic: map[string]*Topic{},
+		FailsOutOfTouch: general.oneOf(outOfTouch, []string{"keep", "fail"}) == "fail",
+		general:         general, byTopic: map[string]*Topic{},
 	}
 	if !isTopic.MatchString(s.PlanTopic) {
 		general.refuse("%s is no topic name; use letters, digits and . _ -", general.show(planTopic))
@@ -55,7 +59,7 @@ func Parse(given map[string]string) (*Settings, error) {
 		setting, ours := strings.CutPrefix(name, prefix)
 		match := forTopic.FindStringSubmatch(name)
 		switch {
-		case ours && (setting == planTopic || setting == followPlans):
+		case ours && (setting == planTopic || setting == followPlans || setting == outOfTouch):
 		case ours && slices.Contains(names, setting):
 			s.anyGeneral = true
 		case match != nil:
