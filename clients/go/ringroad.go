@@ -5,6 +5,7 @@ package ringroad
 
 import (
 	"fmt"
+	"time"
 
 	"ringroad.dev/clients/go/internal/plan"
 	"ringroad.dev/clients/go/internal/settings"
@@ -12,6 +13,16 @@ import (
 
 // Settings are the ringroad.* settings, by their full names. Nil is none.
 type Settings map[string]string
+
+// TopicMetrics are one producer's for one topic. ringkgo.Metrics and ringsarama.Metrics return them.
+type TopicMetrics struct {
+	// PlanRevision is that of the topic's plan which the producer follows, or 0 if the topic has none.
+	PlanRevision int
+	// SinceInTouch is the time since the producer was last known to have all the plans.
+	SinceInTouch time.Duration
+	// RecordsPlaced counts the records with a key that the producer has placed by the topic's plan.
+	RecordsPlaced int64
+}
 
 // Placement returns the function from a serialized key to its partition, under static settings. With none, that is
 // the plain ring. It knows nothing of plans.

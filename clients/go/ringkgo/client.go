@@ -6,18 +6,21 @@ import (
 	"errors"
 	"net"
 	"slices"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	ringroad "ringroad.dev/clients/go"
 	"ringroad.dev/clients/go/internal/follow"
+	"ringroad.dev/clients/go/internal/rollcall"
 )
 
 // NewClient is kgo.NewClient with Ringroad as its RecordPartitioner. Topics with neither a plan nor settings keep
 // the partitioner that the options give.
 //
 // It returns once it has read the plans, or with the reason why it cannot; ctx bounds that wait alone. A second
-// client then follows them, until this one is closed.
+// client then follows them, until this one is closed. During a roll call or a change a third one answers for it.
+// Flush and close the client before the process ends, so that a resize does not wait for its answer.
 //
 // franz-go lets a partitioner give no reason, so a record whose partition is not known fails with "invalid record
 // partitioning choice", and the reason goes to log/slog.
@@ -40,6 +43,15 @@ func NewGroupTransactSession(ctx context.Context, settings ringroad.Settings, op
 	return session, nil
 }
 
+// Metrics returns those of each topic to which a client has sent a record. It returns none for a client that this
+// package did not make, or that follows no plans. It is safe for concurrent use, and never waits.
+func Metrics(client *kgo.Client) map[string]ringroad.TopicMetrics {
+	if p, ok := client.OptValue(kgo.RecordPartitioner).(*partitioner); ok {
+		return p.follower.Metrics()
+	}
+	return nil
+}
+
 func newFollowing(
 	ctx context.Context, settings ringroad.Settings, opts []kgo.Opt, newClient func(...kgo.Opt) (*kgo.Client, error),
 ) (*kgo.Client, error) {
@@ -53,14 +65,27 @@ func newFollowing(
 		return nil, err
 	}
 	p.client = client
-	p.follower, err = follow.Start(ctx, settings, func(topic string) (follow.PlanTopicReader, error) {
-		return newReader(client, topic, p.refreshIfStale)
+	p.follower, err = follow.Start(ctx, settings, follow.Producer{
+		Identity:  identityOf(client),
+		NewReader: func(topic string) (follow.PlanTopicReader, error) { return newReader(client, topic, p.refreshIfStale) },
+		NewAnswerWriter: func(_ context.Context, topic string) (follow.AnswerWriter, error) {
+			return newAnswerWriter(client, topic)
+		},
+		Closing: client.Context().Done(),
 	})
 	if err != nil {
 		client.Close()
 		return nil, err
 	}
 	return client, nil
+}
+
+func identityOf(client *kgo.Client) rollcall.Identity {
+	return rollcall.Identity{
+		ClientID: client.OptValue(kgo.ClientID).(string), Library: "franz-go", Module: "github.com/twmb/franz-go",
+		Linger:          client.OptValue(kgo.ProducerLinger).(time.Duration),
+		DeliveryTimeout: client.OptValue(kgo.RecordDeliveryTimeout).(time.Duration),
+	}
 }
 
 // partitionerOf makes a client that never connects, since only a client can read options.

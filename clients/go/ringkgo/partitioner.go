@@ -48,9 +48,18 @@ func (p *partitioner) ForTopic(topic string) kgo.TopicPartitioner {
 	return t
 }
 
-// OnProduceRecordBuffered comes before the client looks at its metadata. It cannot send to a partition that is not in
-// there, so the first record after an announcement waits for a refresh, and later ones wait behind it.
+// OnProduceRecordBuffered comes before the client looks at its metadata or takes a lock, so this is where a record
+// should wait: it holds up no other goroutine, and the metadata can still be brought up to a plan that came meanwhile.
 func (p *partitioner) OnProduceRecordBuffered(record *kgo.Record) {
+	if record.Topic != "" {
+		p.follower.WaitAhead(record.Context, record.Topic, record.Key, record.Timestamp)
+	}
+	p.awaitMetadata(record)
+}
+
+// The client cannot send to a partition that its metadata lacks, so the first record after an announcement waits for
+// a refresh, and later ones wait behind it.
+func (p *partitioner) awaitMetadata(record *kgo.Record) {
 	updates := p.follower.Plans.Updates.Load()
 	if p.coveredUpdates.Load() == updates {
 		return
@@ -94,6 +103,7 @@ func (p *partitioner) OnProduceRecordUnbuffered(record *kgo.Record, err error) {
 	}
 }
 
+// OnClientClosed comes when every record has been written or failed.
 func (p *partitioner) OnClientClosed(*kgo.Client) {
 	if p.follower != nil {
 		p.follower.Close()
@@ -156,8 +166,12 @@ func (t *topicPartitioner) mayCatchUp() bool {
 }
 
 // RequiresConsistency is true of records with no key too, since only then is a choice a partition's number.
+//
+// A record that has waited for room in the buffer or for its topic's first metadata may have to wait again here, under
+// the client's locks. That cannot deadlock, since the reader of the plans needs none of them.
 func (t *topicPartitioner) RequiresConsistency(record *kgo.Record) bool {
-	return t.producerTopic.PrepareRecord() || t.fallback.RequiresConsistency(record)
+	value := func() ([]byte, error) { return record.Value, nil }
+	return t.producerTopic.PrepareRecord(record.Context, record.Key, value) || t.fallback.RequiresConsistency(record)
 }
 
 func (t *topicPartitioner) Partition(record *kgo.Record, n int) int {
@@ -178,7 +192,7 @@ func (t *topicPartitioner) PartitionByBackup(record *kgo.Record, n int, backup k
 	if record.Key == nil {
 		return t.keyless.PartitionByBackup(record, min(n, placer.Active), nil)
 	}
-	partition := int(placer.Partition(record.Key))
+	partition := int(t.producerTopic.Partition(placer, record.Key))
 	if partition >= n {
 		if t.producerTopic.Planned() != nil {
 			if err := t.missing.Check(placer.Active); err != nil {

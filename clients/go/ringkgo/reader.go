@@ -3,14 +3,10 @@ package ringkgo
 import (
 	"context"
 	"errors"
-	"net"
-	"time"
 
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
-	"github.com/twmb/franz-go/pkg/kversion"
-	"github.com/twmb/franz-go/pkg/sasl"
 
 	"ringroad.dev/clients/go/internal/follow"
 )
@@ -30,23 +26,12 @@ type reader struct {
 	topic   string
 	topicID [16]byte
 	leader  int32
-	// afterRead runs about twice a second.
+	// afterRead runs about three times a second.
 	afterRead func()
 }
 
 func newReader(producer *kgo.Client, topic string, afterRead func()) (follow.PlanTopicReader, error) {
-	opts := []kgo.Opt{
-		kgo.SeedBrokers(producer.OptValue(kgo.SeedBrokers).([]string)...),
-		kgo.Dialer(producer.OptValue(kgo.Dialer).(func(context.Context, string, string) (net.Conn, error))),
-		kgo.SASL(producer.OptValue(kgo.SASL).([]sasl.Mechanism)...),
-		kgo.MaxVersions(producer.OptValue(kgo.MaxVersions).(*kversion.Versions)),
-		kgo.OnRebootstrapRequired(producer.OptValue(kgo.OnRebootstrapRequired).(func() ([]string, error))),
-		kgo.ClientID("ringroad-plans"),
-		kgo.DisableClientMetrics(),
-		kgo.RequestTimeoutOverhead(2 * time.Second),
-		kgo.RetryBackoffFn(func(int) time.Duration { return 100 * time.Millisecond }),
-	}
-	client, err := kgo.NewClient(opts...)
+	client, err := newOwnClient(producer, kgo.ClientID("ringroad-plans"))
 	return &reader{client: client, topic: topic, afterRead: afterRead}, err
 }
 
@@ -74,8 +59,12 @@ func (r *reader) Bounds(ctx context.Context) (start, end int64, err error) {
 	if start, err = r.offset(ctx, earliest); err != nil {
 		return 0, 0, err
 	}
-	end, err = r.offset(ctx, latest)
+	end, err = r.End(ctx)
 	return start, end, err
+}
+
+func (r *reader) End(ctx context.Context) (int64, error) {
+	return r.offset(ctx, latest)
 }
 
 func (r *reader) offset(ctx context.Context, which int64) (int64, error) {

@@ -3,11 +3,13 @@ package ringsarama
 
 import (
 	"context"
+	"slices"
 
 	"github.com/IBM/sarama"
 
 	ringroad "ringroad.dev/clients/go"
 	"ringroad.dev/clients/go/internal/follow"
+	"ringroad.dev/clients/go/internal/rollcall"
 )
 
 // NewClient is sarama.NewClient with Ringroad as its Producer.Partitioner. Make producers from it, with
@@ -15,7 +17,8 @@ import (
 // the partitioner that config gives. Config may be nil, and is not changed.
 //
 // It returns once it has read the plans, or with the reason why it cannot; ctx bounds that wait alone. A second
-// client then follows them, until this one is closed.
+// client then follows them, until this one is closed. During a roll call or a change a third one answers for it.
+// Close the producers and then the client before the process ends, so that a resize does not wait for its answer.
 func NewClient(ctx context.Context, settings ringroad.Settings, addrs []string, config *sarama.Config) (sarama.Client, error) {
 	if config == nil {
 		config = sarama.NewConfig()
@@ -23,7 +26,17 @@ func NewClient(ctx context.Context, settings ringroad.Settings, addrs []string, 
 	if err := config.Validate(); err != nil {
 		return nil, err
 	}
-	follower, err := follow.Start(ctx, settings, func(topic string) (follow.PlanTopicReader, error) { return newReader(addrs, *config, topic) })
+	given, addrs := *config, slices.Clone(addrs)
+	follower, err := follow.Start(ctx, settings, follow.Producer{
+		// Sarama limits the number of its retries, but not the time that a message may take.
+		Identity: rollcall.Identity{
+			ClientID: given.ClientID, Library: "sarama", Module: "github.com/IBM/sarama", Linger: given.Producer.Flush.Frequency,
+		},
+		NewReader: func(topic string) (follow.PlanTopicReader, error) { return newReader(addrs, given, topic) },
+		NewAnswerWriter: func(ctx context.Context, topic string) (follow.AnswerWriter, error) {
+			return newAnswerWriter(ctx, addrs, given, topic)
+		},
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -41,6 +54,15 @@ func NewClient(ctx context.Context, settings ringroad.Settings, addrs []string, 
 		return nil, err
 	}
 	return c, nil
+}
+
+// Metrics returns those of each topic to which a client's producers have sent a record. It returns none for a client
+// that NewClient did not return, or that follows no plans. It is safe for concurrent use, and never waits.
+func Metrics(made sarama.Client) map[string]ringroad.TopicMetrics {
+	if c, ok := made.(*client); ok {
+		return c.follower.Metrics()
+	}
+	return nil
 }
 
 type client struct {
@@ -66,7 +88,8 @@ func (c *client) partitionCounters() (brokers []follow.PartitionCounter) {
 	return brokers
 }
 
+// Close answers last, since only a closed client is sure to place no more messages.
 func (c *client) Close() error {
-	c.follower.Close()
+	defer c.follower.Close()
 	return c.Client.Close()
 }

@@ -17,6 +17,10 @@ type partitioner struct {
 	producerTopic     *follow.ProducerTopic
 	fallback, keyless sarama.Partitioner
 	missing           *follow.MissingPartitions
+	values            valueEncoder
+	// These two are of the message that is being placed.
+	key    []byte
+	keyErr error
 }
 
 func (p *partitioner) RequiresConsistency() bool {
@@ -25,12 +29,15 @@ func (p *partitioner) RequiresConsistency() bool {
 
 // MessageRequiresConsistency is true of messages with no key too, since only then is a choice a partition's number.
 // It comes before Sarama looks at its metadata, so this is the time to bring that up to the plan.
+//
+// Sarama calls it once for a message, on the one goroutine that handles the topic, so a wait here reorders nothing.
 func (p *partitioner) MessageRequiresConsistency(message *sarama.ProducerMessage) bool {
-	sentAt := time.Now()
-	if p.producerTopic.PrepareRecord() {
-		stamp(message, sentAt)
+	p.key, p.keyErr = keyOf(message)
+	value := func() ([]byte, error) { return p.values.encode(message) }
+	if p.producerTopic.PrepareRecord(context.Background(), p.key, value) {
+		stamp(message, p.producerTopic.PreparedAt())
 		if planned := p.producerTopic.Planned(); planned != nil {
-			p.refreshIfStale(planned, message)
+			p.refreshIfStale(planned)
 		}
 		return true
 	}
@@ -44,18 +51,25 @@ func (p *partitioner) Partition(message *sarama.ProducerMessage, count int32) (i
 	if !p.producerTopic.PlacesRecord() {
 		return p.fallback.Partition(message, count)
 	}
+	partition, err := p.choose(message, count)
+	if err != nil {
+		unpin(message)
+	}
+	return partition, err
+}
+
+func (p *partitioner) choose(message *sarama.ProducerMessage, count int32) (int32, error) {
 	placer, err := p.producerTopic.Placer(int(count))
 	if err != nil {
 		return -1, err
 	}
-	key, err := keyOf(message)
-	if err != nil {
-		return -1, err
+	if p.keyErr != nil {
+		return -1, p.keyErr
 	}
-	if key == nil {
+	if p.key == nil {
 		return p.keyless.Partition(message, min(count, int32(placer.Active)))
 	}
-	partition := placer.Partition(key)
+	partition := p.producerTopic.Partition(placer, p.key)
 	if partition >= count {
 		if p.producerTopic.Planned() != nil {
 			if err := p.missing.Check(placer.Active); err != nil {
@@ -67,9 +81,8 @@ func (p *partitioner) Partition(message *sarama.ProducerMessage, count int32) (i
 	return partition, nil
 }
 
-func goesToKnownPartition(placer *mapping.Placer, message *sarama.ProducerMessage, count int) bool {
-	key, _ := keyOf(message)
-	return key != nil && int(placer.Partition(key)) < count
+func (p *partitioner) goesToKnownPartition(placer *mapping.Placer, count int) bool {
+	return p.key != nil && int(p.producerTopic.Partition(placer, p.key)) < count
 }
 
 // stampedByUs marks the timestamps that stamp gave, so that a message which the user sends again gets a new one.
@@ -88,15 +101,19 @@ func keyOf(message *sarama.ProducerMessage) ([]byte, error) {
 	if message.Key == nil {
 		return nil, nil
 	}
-	return message.Key.Encode()
+	key, err := message.Key.Encode()
+	if err != nil {
+		return nil, err
+	}
+	return key, nil
 }
 
 // refreshIfStale refreshes the metadata if it lacks a partition that the message may need. It leaves errors to
 // Sarama and to Partition, which meet them next.
-func (p *partitioner) refreshIfStale(placer *mapping.Placer, message *sarama.ProducerMessage) {
+func (p *partitioner) refreshIfStale(placer *mapping.Placer) {
 	isStale := func() bool {
 		known, err := p.client.Partitions(p.topic)
-		return err == nil && len(known) < placer.Active && !goesToKnownPartition(placer, message, len(known))
+		return err == nil && len(known) < placer.Active && !p.goesToKnownPartition(placer, len(known))
 	}
 	if !isStale() || p.missing.AreKnownToBeGone(placer.Active) {
 		return

@@ -22,29 +22,27 @@ type reader struct {
 }
 
 func newReader(addrs []string, config sarama.Config, topic string) (follow.PlanTopicReader, error) {
-	config.ClientID = "ringroad-plans"
-	config.MetricRegistry = sarama.NewConfig().MetricRegistry
-	config.Metadata.Full = false
-	config.Metadata.AllowAutoTopicCreation = false
-	config.Metadata.RefreshFrequency = 0
-	config.Metadata.Retry.Max = 0
-	config.Net.DialTimeout, config.Net.ReadTimeout, config.Net.WriteTimeout = follow.RequestTimeout, follow.RequestTimeout, follow.RequestTimeout
-	client, err := sarama.NewClient(addrs, &config)
+	client, err := sarama.NewClient(addrs, ownConfig(config, "ringroad-plans"))
 	return &reader{client: client, topic: topic}, err
 }
 
-func (r *reader) Bounds(context.Context) (start, end int64, err error) {
+func (r *reader) Bounds(ctx context.Context) (start, end int64, err error) {
 	if err = r.client.RefreshMetadata(r.topic); err != nil {
 		return 0, 0, classifyError(err)
 	}
 	if start, err = r.client.GetOffset(r.topic, 0, sarama.OffsetOldest); err != nil {
 		return 0, 0, classifyError(err)
 	}
-	if end, err = r.client.GetOffset(r.topic, 0, sarama.OffsetNewest); err != nil {
-		return 0, 0, classifyError(err)
+	if end, err = r.End(ctx); err != nil {
+		return 0, 0, err
 	}
 	r.leader, err = r.client.Leader(r.topic, 0)
 	return start, end, classifyError(err)
+}
+
+func (r *reader) End(context.Context) (int64, error) {
+	end, err := r.client.GetOffset(r.topic, 0, sarama.OffsetNewest)
+	return end, classifyError(err)
 }
 
 func (r *reader) Read(_ context.Context, offset int64, accept func(key, value []byte, timestampMillis int64)) (int64, error) {

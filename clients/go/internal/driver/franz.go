@@ -8,6 +8,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/sasl/plain"
 
+	ringroad "ringroad.dev/clients/go"
 	"ringroad.dev/clients/go/ringkgo"
 )
 
@@ -27,6 +28,12 @@ func newFranz(o options) (producer, error) {
 	}
 	if o.CA != "" {
 		opts = append(opts, kgo.DialTLSConfig(o.tls()))
+	}
+	if o.ClientID != "" {
+		opts = append(opts, kgo.ClientID(o.ClientID))
+	}
+	if o.LingerMs != "" {
+		opts = append(opts, kgo.ProducerLinger(o.linger()))
 	}
 	switch o.Way {
 	case "transaction":
@@ -90,6 +97,8 @@ func (f *franz) flush() {
 		fail(f.client.Flush(ctx))
 	}
 }
+
+func (f *franz) metrics() map[string]ringroad.TopicMetrics { return ringkgo.Metrics(f.client) }
 
 func (f *franz) close() { f.client.Close() }
 

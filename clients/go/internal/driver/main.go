@@ -21,13 +21,14 @@ import (
 )
 
 type options struct {
-	Client, Brokers, User, Password, CA, Way string
-	Settings                                 ringroad.Settings
+	Client, Brokers, User, Password, CA, Way, ClientID, LingerMs string
+	Settings                                                     ringroad.Settings
 }
 
 type producer interface {
 	send(topic string, key, value []byte)
 	flush()
+	metrics() map[string]ringroad.TopicMetrics
 	close()
 }
 
@@ -59,6 +60,10 @@ func (o options) tls() *tls.Config {
 	return &tls.Config{RootCAs: trusted}
 }
 
+func (o options) linger() time.Duration {
+	return time.Duration(must(strconv.Atoi(o.LingerMs))) * time.Millisecond
+}
+
 func main() {
 	var o options
 	must(0, json.Unmarshal([]byte(os.Args[1]), &o))
@@ -66,6 +71,11 @@ func main() {
 	p, refusal := connect(o)
 	for lines := bufio.NewScanner(os.Stdin); lines.Scan(); {
 		words := strings.Split(lines.Text(), " ")
+		if words[0] == "metrics" && refusal == nil {
+			m := p.metrics()[words[1]]
+			fmt.Println("ok 0", m.PlanRevision, m.SinceInTouch.Seconds(), m.RecordsPlaced)
+			continue
+		}
 		var took time.Duration
 		if fail(refusal); refusal == nil {
 			took = obey(p, words)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/IBM/sarama"
 
+	ringroad "ringroad.dev/clients/go"
 	"ringroad.dev/clients/go/ringsarama"
 )
 
@@ -18,6 +19,12 @@ func newSarama(o options) (producer, error) {
 	config.Producer.Idempotent, config.Producer.RequiredAcks, config.Net.MaxOpenRequests = true, sarama.WaitForAll, 1
 	config.Net.SASL.Enable, config.Net.SASL.User, config.Net.SASL.Password = o.User != "", o.User, o.Password
 	config.Net.TLS.Enable, config.Net.TLS.Config = o.CA != "", o.tls()
+	if o.ClientID != "" {
+		config.ClientID = o.ClientID
+	}
+	if o.LingerMs != "" {
+		config.Producer.Flush.Frequency = o.linger()
+	}
 	if strings.HasPrefix(o.Way, "transaction") {
 		config.Producer.Transaction.ID = rand.Text()
 	}
@@ -93,6 +100,8 @@ func (s *saramaAsync) flush() {
 	}
 }
 
+func (s *saramaAsync) metrics() map[string]ringroad.TopicMetrics { return ringsarama.Metrics(s.client) }
+
 func (s *saramaAsync) close() {
 	must(0, s.producer.Close())
 	must(0, s.client.Close())
@@ -123,6 +132,8 @@ func (s *saramaSync) flush() {
 	fail(s.producer.SendMessages(s.held))
 	s.held = nil
 }
+
+func (s *saramaSync) metrics() map[string]ringroad.TopicMetrics { return ringsarama.Metrics(s.client) }
 
 func (s *saramaSync) close() {
 	must(0, s.producer.Close())

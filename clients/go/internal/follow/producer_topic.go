@@ -1,11 +1,14 @@
 package follow
 
 import (
+	"context"
+	"fmt"
 	"log/slog"
 	"time"
 
 	"ringroad.dev/clients/go/internal/mapping"
 	"ringroad.dev/clients/go/internal/plan"
+	"ringroad.dev/clients/go/internal/rollcall"
 	"ringroad.dev/clients/go/internal/settings"
 )
 
@@ -18,44 +21,83 @@ type ProducerTopic struct {
 	Schedule *plan.Schedule
 	topic    string
 	settings *settings.Topic
+	follower *PlanFollower
+	// participant is nil if the producer follows no plans.
+	participant *rollcall.Participant
 
-	planned, bySettings *mapping.Placer
-	err                 error
-	count               int
-	countFellAt         time.Time
+	preparedAt  plan.Moment
+	planned     rollcall.Placement
+	err         error
+	bySettings  *mapping.Placer
+	count       int
+	countFellAt time.Time
 }
 
-// NewProducerTopic starts to track a topic.
+// NewProducerTopic starts to track a topic. A client may have several for one topic, which then answer as one.
 func (f *PlanFollower) NewProducerTopic(topic string) *ProducerTopic {
-	t := &ProducerTopic{Schedule: f.Plans.Schedule(topic), topic: topic}
+	t := &ProducerTopic{Schedule: f.Plans.Schedule(topic), topic: topic, follower: f}
 	if f.settings.Places(topic) {
 		t.settings = f.settings.ForTopic(topic)
+	}
+	if f.settings.FollowsPlans {
+		t.participant = f.answerer.participant(topic)
 	}
 	return t
 }
 
-// PrepareRecord picks the plan's placer for the next record, and reports whether Ringroad places that record. Clients
+// PrepareRecord places the next record if its topic has a plan, and reports whether Ringroad places it at all. Clients
 // ask first whether they may leave out partitions with no leader, and the answer must not change before they ask for
-// the partition.
-func (t *ProducerTopic) PrepareRecord() bool {
-	t.planned, t.err = t.Schedule.Placer()
+// the partition. They may ask for that twice, and the record is still claimed once.
+//
+// It waits for as long as the record must, or until ctx ends. It asks for the value only during a call.
+func (t *ProducerTopic) PrepareRecord(ctx context.Context, key []byte, value func() ([]byte, error)) bool {
+	for t.participant != nil {
+		t.preparedAt = t.follower.core.Now()
+		t.planned, t.err = t.participant.Place(t.preparedAt, key, value)
+		if t.err == rollcall.ErrOutOfTouch {
+			t.err = fmt.Errorf("ringroad: this producer is out of touch with the plans in topic %s, and has ringroad.out.of.touch=fail. "+
+				"Check that topic's leader, and this producer's Read on it", t.follower.settings.PlanTopic)
+		}
+		if t.err != rollcall.ErrWait {
+			break
+		}
+		if t.err = t.follower.await(ctx, t.participant, key); t.err != nil {
+			break
+		}
+	}
 	return t.PlacesRecord()
+}
+
+// PreparedAt returns a time from after any wait of the prepared record, and from before a plan placed it.
+func (t *ProducerTopic) PreparedAt() time.Time {
+	if t.participant == nil {
+		return time.Now()
+	}
+	return time.UnixMilli(t.preparedAt.Wall)
 }
 
 // PlacesRecord repeats what PrepareRecord said.
 func (t *ProducerTopic) PlacesRecord() bool {
-	return t.planned != nil || t.err != nil || t.settings != nil
+	return t.planned.Placer != nil || t.err != nil || t.settings != nil
 }
 
 // Planned returns the placer of the prepared record, if it goes by a plan.
 func (t *ProducerTopic) Planned() *mapping.Placer {
-	return t.planned
+	return t.planned.Placer
+}
+
+// Partition returns that of the prepared record, given its key and what Placer returned.
+func (t *ProducerTopic) Partition(placer *mapping.Placer, key []byte) int32 {
+	if t.planned.Placer != nil {
+		return t.planned.Partition
+	}
+	return placer.Partition(key)
 }
 
 // Placer returns that of the prepared record, given the count in the client's metadata.
 func (t *ProducerTopic) Placer(count int) (*mapping.Placer, error) {
-	if t.planned != nil || t.err != nil {
-		return t.planned, t.err
+	if t.planned.Placer != nil || t.err != nil {
+		return t.planned.Placer, t.err
 	}
 	if count < t.count {
 		if t.countFellAt.IsZero() {

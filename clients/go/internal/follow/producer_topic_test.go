@@ -9,7 +9,7 @@ import (
 
 func followerWithoutPlans(t *testing.T) *PlanFollower {
 	t.Helper()
-	follower, err := Start(t.Context(), map[string]string{"ringroad.follow.plans": "false", "ringroad.layout": "slots"}, nil)
+	follower, err := Start(t.Context(), map[string]string{"ringroad.follow.plans": "false", "ringroad.layout": "slots"}, Producer{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -20,7 +20,7 @@ func followerWithoutPlans(t *testing.T) *PlanFollower {
 func after(t *testing.T, wait time.Duration, producerTopic *ProducerTopic, count int) int {
 	t.Helper()
 	time.Sleep(wait)
-	producerTopic.PrepareRecord()
+	producerTopic.PrepareRecord(t.Context(), nil, nil)
 	placer, err := producerTopic.Placer(count)
 	if err != nil {
 		t.Fatal(err)
@@ -30,7 +30,7 @@ func after(t *testing.T, wait time.Duration, producerTopic *ProducerTopic, count
 
 func TestAClockThatIsBehindSwitchesAsLongAfterReceivingThePlanAsItsDelay(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		follower := followerWithoutPlans(t)
+		follower := newFakeCluster().start(t, nil)
 		follower.Plans.Accept(nil, []byte("ringroad 1\ntopic t 1\nnow slots 150 2 2 0 murmur2 false false\n"+
 			"next slots 150 3 3 0 murmur2 false false\nswitch 3000\n"), time.Now().Add(time.Hour).UnixMilli())
 		producerTopic := follower.NewProducerTopic("t")
