@@ -33,7 +33,7 @@ type answerVectors struct {
 	}
 	Cases []struct {
 		Name, OutOfTouch string
-		MaxBlockMs       time.Duration
+		MaxBlockMs       int64
 		Steps            []map[string]json.RawMessage
 	}
 }
@@ -92,7 +92,7 @@ func TestCases(t *testing.T) {
 	for _, c := range loadVectors(t).Cases {
 		t.Run(c.Name, func(t *testing.T) {
 			p := &scriptedProducer{now: plan.Moment{Wall: 1_000_000_000}, participants: map[string]*Participant{}}
-			p.core = NewCore(func() plan.Moment { return p.now }, c.OutOfTouch == "fail", c.MaxBlockMs*time.Millisecond)
+			p.core = NewCore(func() plan.Moment { return p.now }, c.OutOfTouch == "fail", time.Duration(c.MaxBlockMs)*time.Millisecond)
 			for i, step := range c.Steps {
 				for name, with := range step {
 					if err := p.take(t, name, with); err != nil {
