@@ -1,18 +1,25 @@
 /** For KafkaJS 2.2. */
-import { setTimeout as pause } from 'node:timers/promises'
-
-import { type Kafka, Partitioners, type Producer, type ProducerConfig, type TopicMessages } from 'kafkajs'
+import { type Kafka, Partitioners, type Producer, type ProducerConfig } from 'kafkajs'
 
 import { RingroadError } from './errors'
+import { copy } from './kafkajs/batch'
 import { producerWithCluster } from './kafkajs/clusters'
-import { PlanFollower } from './kafkajs/plan-follower'
+import { Following } from './kafkajs/following'
 import { MissingPartitions } from './kafkajs/missing-partitions'
 import { partitioner } from './kafkajs/partitioner'
+import { SendQueue } from './kafkajs/send-queue'
+import { readClocks } from './moment'
 import { ProducerTopics } from './producer-topics'
+import type { TopicMetrics } from './rollcall/participants'
 import { type RingroadSettings, Settings } from './settings'
 
-const METADATA_WAIT_MS = 30_000
-const BACKOFF_MS = 100
+export type { TopicMetrics }
+
+/** A producer of KafkaJS that follows plans. */
+export interface ManagedProducer extends Producer {
+  /** Has an entry for each topic that it has sent to since it connected, and none while it follows no plans. */
+  planMetrics(): Map<string, TopicMetrics>
+}
 
 type Sender = Pick<Producer, 'send' | 'sendBatch'>
 
@@ -21,62 +28,40 @@ type Sender = Pick<Producer, 'send' | 'sendBatch'>
  * `config.createPartitioner`.
  *
  * `connect` reads the plans, or rejects with the reason why it cannot. One more connection then follows them, until
- * `disconnect`. Where a record's partition is not known, `send` rejects.
+ * `disconnect`, and another answers while a roll call or a change is open. Where a record's partition is not known,
+ * `send` rejects. After the event loop has stood still, it waits for the latest plans, for at most a minute.
  */
-export function managedProducer(kafka: Kafka, config: ProducerConfig = {}, given: RingroadSettings = {}): Producer {
+export function managedProducer(
+  kafka: Kafka,
+  config: ProducerConfig = {},
+  given: RingroadSettings = {},
+): ManagedProducer {
   const settings = new Settings(given)
   const logger = kafka.logger().namespace('Ringroad')
   const producerTopics = new ProducerTopics(settings, (line) => logger.info(line))
   const missing: MissingPartitions = new MissingPartitions(producerTopics.plans, () => cluster)
   const createPartitioner = () =>
-    partitioner(producerTopics, missing, config.createPartitioner ?? Partitioners.DefaultPartitioner)
+    partitioner(
+      producerTopics,
+      missing,
+      config.createPartitioner ?? Partitioners.DefaultPartitioner,
+      () => following?.participants,
+    )
   const [producer, cluster] = producerWithCluster(kafka, { ...config, createPartitioner })
-  let follower: PlanFollower | undefined
+  let following: Following | undefined
   let connected = false
   let disconnections = 0
-  /** Settles when all sends that wait for metadata have gone on. */
-  let waitingSends: Promise<void> | undefined
-
-  /** Sends wait in line for a refresh, since one that KafkaJS had to try again could be overtaken. */
-  async function prepare(batch: TopicMessages[]): Promise<void> {
-    if (!connected) {
-      throw new RingroadError('The producer is disconnected; await its connect() first')
-    }
-    if (
-      waitingSends !== undefined ||
-      batch.some(({ topic }) => producerTopics.hasStaleMetadata(topic) && !missing.areKnownToBeGone(topic))
-    ) {
-      const deadline = performance.now() + METADATA_WAIT_MS
-      const turn = (waitingSends = Promise.resolve(waitingSends).then(() => refresh(batch, deadline)))
-      await turn
-      waitingSends = waitingSends === turn ? undefined : waitingSends
-    }
-  }
-
-  /** Past the deadline, the send meets any error itself. */
-  async function refresh(batch: TopicMessages[], deadline: number): Promise<void> {
-    const hasStaleMetadata = ({ topic }: TopicMessages) =>
-      producerTopics.hasStaleMetadata(topic, () => cluster.findTopicPartitionMetadata(topic).length) &&
-      !missing.areKnownToBeGone(topic)
-    for (let tries = 0; performance.now() < deadline && connected; tries++) {
-      try {
-        if (!batch.some(hasStaleMetadata)) {
-          return
-        }
-        await pause(tries > 0 ? BACKOFF_MS : 0)
-        await cluster.refreshMetadata()
-        await Promise.all(batch.filter(hasStaleMetadata).map(({ topic }) => missing.ask(topic)))
-      } catch {
-        await pause(BACKOFF_MS)
-      }
-    }
-  }
+  const queue = new SendQueue(
+    { isConnected: () => connected, place: (batch) => following?.place(batch) ?? true },
+    cluster,
+    producerTopics,
+    missing,
+  )
 
   function withPlacement(sender: Sender): Sender {
     const sendBatch: Sender['sendBatch'] = async ({ topicMessages = [], ...options }) => {
       const copies = topicMessages.map(copy)
-      await prepare(copies)
-      return sender.sendBatch({ ...options, topicMessages: copies })
+      return queue.send(copies, () => sender.sendBatch({ ...options, topicMessages: copies }))
     }
     return {
       sendBatch,
@@ -84,11 +69,11 @@ export function managedProducer(kafka: Kafka, config: ProducerConfig = {}, given
     }
   }
 
-  async function stopFollowing(): Promise<void> {
-    const open = follower
+  async function stopFollowing(flushed = Promise.resolve()): Promise<void> {
+    const open = following
     connected = false
-    follower = undefined
-    await open?.close()
+    following = undefined
+    await open?.close(flushed)
   }
 
   return {
@@ -97,10 +82,8 @@ export function managedProducer(kafka: Kafka, config: ProducerConfig = {}, given
     async connect() {
       const before = disconnections
       try {
-        follower ??= settings.followsPlans
-          ? new PlanFollower(kafka, settings.planTopic, producerTopics.plans, logger)
-          : undefined
-        await follower?.ready
+        following ??= settings.followsPlans ? new Following(kafka, settings, producerTopics.plans, logger) : undefined
+        await following?.ready
         await producer.connect()
       } catch (e) {
         if (!connected && before === disconnections) {
@@ -110,7 +93,7 @@ export function managedProducer(kafka: Kafka, config: ProducerConfig = {}, given
       }
       if (before !== disconnections) {
         // Unless another connect has begun since.
-        if (follower === undefined && !connected) {
+        if (following === undefined && !connected) {
           await producer.disconnect()
         }
         throw new RingroadError('The producer was disconnected while it connected')
@@ -119,16 +102,13 @@ export function managedProducer(kafka: Kafka, config: ProducerConfig = {}, given
     },
     async disconnect() {
       disconnections++
-      await Promise.all([stopFollowing(), producer.disconnect()])
+      const flushed = producer.disconnect()
+      await Promise.all([stopFollowing(flushed), flushed])
     },
+    planMetrics: () => following?.participants.metrics(readClocks()) ?? new Map<string, TopicMetrics>(),
     async transaction() {
       const transaction = await producer.transaction()
       return { ...transaction, ...withPlacement(transaction) }
     },
   }
-}
-
-function copy({ topic, messages }: TopicMessages): TopicMessages {
-  // KafkaJS says what is wrong with anything but an array.
-  return { topic, messages: Array.isArray(messages) ? messages.map((message) => ({ ...message })) : messages }
 }

@@ -9,15 +9,14 @@ const TRUTHS = ['true', 'false']
 
 /** Lines of words, each line named by its first. What cannot be read throws a RangeError. */
 export class PlanText {
-  /** 0 for a record that is not Ringroad's. */
+  /** 0 for a record that does not have the expected first line. */
   readonly version: number
   private readonly lines: string[][]
 
-  constructor(value: Uint8Array) {
+  constructor(value: Uint8Array, firstLine = 'ringroad') {
     const text = Buffer.from(value).toString('latin1')
     this.lines = text.split('\n').map((line) => line.split(' '))
-    const version = this.words('ringroad')[0] ?? ''
-    this.version = this.lines[0]?.[0] === 'ringroad' && NUMBER.test(version) ? Number(version) : 0
+    this.version = this.lines[0]?.[0] === firstLine ? (this.number(firstLine) ?? 0) : 0
   }
 
   tooNew(): string | undefined {
@@ -28,6 +27,12 @@ export class PlanText {
 
   words(name: string): string[] {
     return this.lines.find((line) => line[0] === name)?.slice(1) ?? []
+  }
+
+  /** Returns the first word of a line, if that is a number. */
+  number(name: string): number | undefined {
+    const [word = ''] = this.words(name)
+    return NUMBER.test(word) ? Number(word) : undefined
   }
 
   revisions(): Map<string, number> {

@@ -1,7 +1,8 @@
 import { RingroadError } from './errors'
 import type { Key } from './mapping'
+import { readClocks } from './moment'
 import { PlanText } from './plan-text'
-import { Schedule } from './schedule'
+import { type Reading, Schedule } from './schedule'
 
 const HEADER = Buffer.from('header')
 
@@ -15,6 +16,11 @@ export class Plans {
 
   /** Takes the next record of the plan topic. */
   accept(key: Uint8Array | null, value: Uint8Array | null, timestampMs: number): void {
+    this.acceptAt(key, value, timestampMs, { readAt: readClocks() })
+  }
+
+  /** @internal */
+  acceptAt(key: Uint8Array | null, value: Uint8Array | null, timestampMs: number, reading: Reading): void {
     const text = value && new PlanText(value)
     if (!text?.version) {
       return
@@ -27,7 +33,8 @@ export class Plans {
     for (const [topic, revision] of text.revisions()) {
       const known = this.#byTopic.get(topic)
       if (known?.log !== log || known.revision < revision) {
-        this.#byTopic.set(topic, { log, revision, schedule: new Schedule(topic, text, timestampMs) })
+        const schedule = new Schedule(topic, text, timestampMs, reading, known?.schedule.change)
+        this.#byTopic.set(topic, { log, revision, schedule })
       }
     }
   }
@@ -44,6 +51,11 @@ export class Plans {
   /** @internal */
   schedule(topic: string): Schedule | undefined {
     return this.#byTopic.get(topic)?.schedule
+  }
+
+  /** @internal Returns 0 for a topic that has no plan. */
+  revision(topic: string): number {
+    return this.#byTopic.get(topic)?.revision ?? 0
   }
 
   /** @internal Prepares to read what may be another topic from its start. The plans stay until others replace them. */

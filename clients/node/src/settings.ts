@@ -16,7 +16,7 @@ const PLACEMENT_DEFAULTS = {
   'key.tags': 'false',
   'key.skip.schema.id': 'false',
 }
-const DEFAULTS = { ...PLACEMENT_DEFAULTS, 'plan.topic': '_ringroad', 'follow.plans': 'true' }
+const DEFAULTS = { ...PLACEMENT_DEFAULTS, 'plan.topic': '_ringroad', 'follow.plans': 'true', 'out.of.touch': 'keep' }
 type Setting = keyof typeof DEFAULTS
 
 const NAMES = Object.keys(PLACEMENT_DEFAULTS)
@@ -36,6 +36,7 @@ export function placement(settings: RingroadSettings, topic: string, partitions:
 export class Settings {
   readonly planTopic: string
   readonly followsPlans: boolean
+  readonly failsOutOfTouch: boolean
   private readonly anyGeneral: boolean
   private readonly general: TopicSettings
   private readonly byTopic = new Map<string, TopicSettings>()
@@ -56,6 +57,7 @@ export class Settings {
     this.general = new TopicSettings(values)
     this.anyGeneral = NAMES.some((setting) => values.has(`ringroad.${setting}`))
     this.followsPlans = this.general.truth('follow.plans')
+    this.failsOutOfTouch = this.general.oneOf('out.of.touch', ['keep', 'fail']) === 'fail'
     this.planTopic = this.general.value('plan.topic')
     if (!new RegExp(`^${TOPIC}$`).test(this.planTopic)) {
       throw new RingroadError(`ringroad.plan.topic=${this.planTopic} is no topic name; use letters, digits and . _ -`)
@@ -140,6 +142,14 @@ export class TopicSettings {
     }
   }
 
+  oneOf<T extends string>(setting: Setting, choices: readonly T[]): T {
+    const choice = choices.find((each) => each === this.value(setting).toLowerCase())
+    if (choice === undefined) {
+      throw new RingroadError(`${this.show(setting)} is not valid; use one of ${choices.join(', ')}`)
+    }
+    return choice
+  }
+
   truth(setting: Setting): boolean {
     return this.oneOf(setting, ['true', 'false']) === 'true'
   }
@@ -155,14 +165,6 @@ export class TopicSettings {
           'because the old partitioner hashed whole keys; remove one of the two',
       )
     }
-  }
-
-  private oneOf<T extends string>(setting: Setting, choices: readonly T[]): T {
-    const choice = choices.find((each) => each === this.value(setting).toLowerCase())
-    if (choice === undefined) {
-      throw new RingroadError(`${this.show(setting)} is not valid; use one of ${choices.join(', ')}`)
-    }
-    return choice
   }
 
   private count(setting: Setting): number {

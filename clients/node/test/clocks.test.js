@@ -42,7 +42,7 @@ test('a retry keeps its partition across the switch, and a partition that is not
   const clocks = stopClocks(t)
   const producerTopics = announced()
   const noBrokers = new MissingPartitions(producerTopics.plans, () => ({ getNodeIds: () => [] }))
-  const choose = partitioner(producerTopics, noBrokers, Partitioners.DefaultPartitioner)
+  const choose = partitioner(producerTopics, noBrokers, Partitioners.DefaultPartitioner, () => undefined)
   const ask = (message, count) =>
     choose({
       topic: 't',

@@ -1,69 +1,8 @@
-// Faults that a real broker cannot be made to show on cue. KafkaJS is real, and only its calls to a broker are not.
+// Faults that a real broker cannot be made to show on cue.
 const { deepEqual, rejects } = require('node:assert/strict')
 const { test } = require('node:test')
 const { setImmediate: turn } = require('node:timers/promises')
-const { Kafka, logLevel } = require('kafkajs')
-const Broker = require('kafkajs/src/broker')
-const { managedProducer } = require('ringroad/kafkajs')
-
-const plan = (revision, count) =>
-  `ringroad 1\ntopic t ${revision}\nnow slots 150 ${count} ${count} 0 murmur2 false false\n`
-
-function stubbed(t) {
-  const world = {
-    partitions: 1,
-    staleAnswers: 0,
-    down: false,
-    written: [],
-    fetches: 0,
-    records: ['ringroad 1\n', plan(1, 1)],
-  }
-  const stub = (name, answer) =>
-    t.mock.method(Broker.prototype, name, async function (request) {
-      await turn()
-      if (world.down && name !== 'disconnect') throw new Error('The broker is down')
-      return answer(request, this.nodeId)
-    })
-  stub('connect', () => {})
-  stub('disconnect', () => {})
-  // The producer refreshes its metadata from broker 1, which alone can lag.
-  t.mock.method(Broker.prototype, 'isConnected', function () {
-    return !world.down && this.nodeId !== 2
-  })
-  stub('metadata', (topics, nodeId) => {
-    const length = topics.includes('t') && (nodeId === 2 || world.staleAnswers-- <= 0) ? world.partitions : 1
-    const partitionMetadata = Array.from({ length }, (_, partitionId) => ({ partitionId, leader: 1 }))
-    return {
-      brokers: [1, 2].map((id) => ({ nodeId: id, host: '127.0.0.1', port: id })),
-      topicMetadata: topics.map((topic) => ({ topic, partitionMetadata })),
-    }
-  })
-  stub('listOffsets', ({ topics: [{ topic, partitions }] }) => ({
-    responses: [
-      { topic, partitions: [{ partition: 0, offset: partitions[0].timestamp === -2 ? 0 : world.records.length }] },
-    ],
-  }))
-  stub('fetch', () => {
-    world.fetches++
-    const messages = world.records.map((value, offset) => ({
-      offset,
-      key: Buffer.from(offset ? 'k' : 'header'),
-      value: Buffer.from(value),
-    }))
-    return { responses: [{ partitions: [{ messages }] }] }
-  })
-  stub('produce', ({ topicData: [{ partitions }] }) => {
-    world.written.push(
-      ...partitions.flatMap(({ partition, messages }) => messages.map(({ value }) => value + partition)),
-    )
-    return { topics: [] }
-  })
-  const producer = managedProducer(
-    new Kafka({ brokers: ['127.0.0.1:1'], logLevel: logLevel.NOTHING, retry: { retries: 0 } }),
-  )
-  t.after(() => producer.disconnect())
-  return [world, producer, (value) => producer.send({ topic: 't', messages: [{ key: 'a', value }] })]
-}
+const { plan, stubbed } = require('./stub-brokers')
 
 test('no send overtakes one that waits for a broker which lags', async (t) => {
   const [world, producer, send] = stubbed(t)

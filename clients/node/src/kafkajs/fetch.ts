@@ -4,7 +4,8 @@
  */
 import type { Broker, KafkaMessage } from 'kafkajs'
 
-const POLL_TIMEOUT_MS = 500
+/** The reader proves that it is in touch between two fetches, which it must do at least every half second. */
+const POLL_TIMEOUT_MS = 300
 const MAX_BYTES = 1 << 20
 
 // Places in a record batch. Its length counts the bytes that follow that field.

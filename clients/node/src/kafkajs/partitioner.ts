@@ -1,7 +1,10 @@
 import { type ICustomPartitioner, type PartitionerArgs, Partitioners } from 'kafkajs'
 
 import { RingroadError } from '../errors'
+import { readClocks } from '../moment'
 import type { ProducerTopics } from '../producer-topics'
+import type { Participants } from '../rollcall/participants'
+import { serialized } from './batch'
 import type { MissingPartitions } from './missing-partitions'
 
 /** KafkaJS goes by this name to refresh its metadata, and then tries again. */
@@ -11,33 +14,38 @@ class PartitionNotKnown extends Error {
 }
 
 /**
- * Writes its choice into each message, which must therefore be a copy. KafkaJS asks again on every retry and skips the
- * brokers that have answered, so a choice that changed at a switch would lose or double the record.
+ * Places what `placeBatch` has left, and checks that KafkaJS knows each partition.
  *
- * It writes a timestamp too, which it takes before it chooses. KafkaJS would take one as it encodes each try, and a
+ * Both write their choice into each message, which must therefore be a copy. KafkaJS asks again on every retry and skips
+ * the brokers that have answered, so a choice that changed at a switch would lose or double the record.
+ *
+ * They write a timestamp too, taken before they choose. KafkaJS would take one as it encodes each try, and a
  * resize blames the producer for a record in its old partition that is stamped after the switch.
  */
 export function partitioner(
   producerTopics: ProducerTopics,
   missing: MissingPartitions,
   createFallback: ICustomPartitioner,
+  participants: () => Participants | undefined,
 ): (args: PartitionerArgs) => number {
   const fallback = createFallback()
   const keyless = Partitioners.DefaultPartitioner()
   return (args) => {
     const { topic, message, partitionMetadata } = args
-    const sentAt = Date.now()
+    const sentAt = message.timestamp || Date.now()
     const placer = producerTopics.placer(topic, partitionMetadata.length)
     if (placer === undefined) {
       return fallback(args)
     }
     message.timestamp ||= String(sentAt)
-    const { key } = message
-    if (key === null || key === undefined) {
+    const key = serialized(message.key)
+    if (key === null) {
       const inUse = partitionMetadata.filter(({ partitionId }) => partitionId < placer.mapping.active)
       message.partition ??= keyless({ topic, message, partitionMetadata: inUse })
     } else {
-      message.partition ??= placer.partition(Buffer.isBuffer(key) ? key : String(key))
+      // A plan places it here only if the topic had none when its batch was placed.
+      message.partition ??=
+        participants()?.of(topic).place(key, serialized(message.value), readClocks()) ?? placer.partition(key)
     }
     // In both cases KafkaJS would drop the record, and report success.
     if (!(message.partition >= 0)) {

@@ -3,10 +3,10 @@ import { setTimeout as pause } from 'node:timers/promises'
 import type { Kafka, Logger } from 'kafkajs'
 
 import { messageOf, RingroadError } from '../errors'
-import type { Plans } from '../plans'
+import { readClocks } from '../moment'
+import type { Participants } from '../rollcall/participants'
 import { PlanTopicReader } from './plan-topic-reader'
 
-const MAX_BLOCK_MS = 60_000
 /** KafkaJS logs each request that fails, so they are not made often. */
 const BACKOFF_MS = 500
 const NON_RETRIABLE_ERRORS = new Map([
@@ -14,7 +14,7 @@ const NON_RETRIABLE_ERRORS = new Map([
   ['TOPIC_AUTHORIZATION_FAILED', 'this producer needs Describe and Read on it'],
 ])
 
-/** Keeps plans up to date until it is closed, and keeps what it knows through any outage. */
+/** Keeps plans and roll calls up to date until it is closed, and keeps what it knows through any outage. */
 export class PlanFollower {
   /** Resolves once the plans have been read to their end, or rejects with the reason why they cannot be. */
   readonly ready: Promise<void>
@@ -26,8 +26,9 @@ export class PlanFollower {
   constructor(
     kafka: Kafka,
     private readonly topic: string,
-    private readonly plans: Plans,
+    private readonly participants: Participants,
     private readonly logger: Logger,
+    private readonly onRecords: () => void,
   ) {
     this.reader = new PlanTopicReader(kafka, topic)
     this.ready = this.start()
@@ -41,10 +42,10 @@ export class PlanFollower {
   }
 
   private async start(): Promise<void> {
-    const deadline = performance.now() + MAX_BLOCK_MS
+    const deadline = performance.now() + this.participants.maxBlockMs
     for (;;) {
       try {
-        return await this.catchUp()
+        return await this.readAnew()
       } catch (e) {
         if (nonRetriableReason(e) !== undefined || performance.now() > deadline || this.closed) {
           throw new RingroadError(this.cannotRead(e), { cause: e })
@@ -58,15 +59,26 @@ export class PlanFollower {
     let failures = 0
     while (!this.closed) {
       try {
-        await (failures > 0 ? this.catchUp() : this.read())
+        if (failures > 0) {
+          await this.readAnew()
+        } else {
+          await this.read()
+          await this.catchUp()
+        }
         if (failures > 1) {
           this.logger.info(`The plans in topic ${this.topic} are being followed`)
         }
         failures = 0
       } catch (e) {
         // A leader that moves is no news, so one failure goes unreported.
-        if (++failures === 2) {
-          this.logger.warn(`${this.cannotRead(e)}. The producer keeps the plans that it knows, and would miss a resize`)
+        if (++failures > 1 && nonRetriableReason(e) !== undefined) {
+          this.participants.contact.refused()
+        }
+        if (failures === 2) {
+          const outcome = this.participants.failsOutOfTouch
+            ? 'Until it can, the producer fails its sends to topics that have a plan'
+            : 'The producer keeps the plans that it knows, and would miss a resize'
+          this.logger.warn(`${this.cannotRead(e)}. ${outcome}`)
         }
         await pause(failures > 1 ? BACKOFF_MS : 0)
       }
@@ -74,26 +86,36 @@ export class PlanFollower {
   }
 
   /** The topic may have been made again, and reading it anew changes no plan if it was not. */
+  private async readAnew(): Promise<void> {
+    this.offset = await this.reader.start()
+    this.participants.plans.restart()
+    await this.catchUp()
+  }
+
+  /** Reads up to the end that a broker gives, which shows that the producer was in touch when it asked. */
   private async catchUp(): Promise<void> {
-    const [start, end] = await this.reader.bounds()
-    this.plans.restart()
-    this.offset = start
+    const askedAt = readClocks()
+    const end = await this.reader.end()
     while (this.offset < end) {
       if (!(await this.read())) {
         throw new Error('its leader sends nothing')
       }
     }
-    const reason = this.plans.unusableReason()
+    const reason = this.participants.plans.unusableReason()
     if (reason !== undefined) {
       throw new RingroadError(reason)
     }
+    this.participants.contact.inTouch(askedAt)
   }
 
   /** Returns whether it got any further. */
   private async read(): Promise<boolean> {
     const { records, next } = await this.reader.read(this.offset)
     for (const { key, value, timestamp } of records) {
-      this.plans.accept(key, value, Number(timestamp))
+      this.participants.accept(key, value, Number(timestamp), readClocks())
+    }
+    if (records.length > 0) {
+      this.onRecords()
     }
     const advanced = next > this.offset
     this.offset = next
