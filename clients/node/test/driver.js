@@ -8,8 +8,10 @@ const ways = require('./ways')
 
 const FLOOD_BATCH = 1_000
 
-async function main({ brokers, user, password, ca, settings, way }) {
+// KafkaJS has no linger, so the option lingerMs changes nothing.
+async function main({ brokers, user, password, ca, settings, way, clientId }) {
   const kafka = new Kafka({
+    clientId,
     brokers: brokers.split(','),
     ssl: ca && { ca: readFileSync(ca) },
     sasl: user && { mechanism: 'plain', username: user, password },
@@ -53,6 +55,13 @@ async function main({ brokers, user, password, ca, settings, way }) {
       const [, topic, key, value] = words
       const message = { key: key === '-' ? null : Buffer.from(key, 'hex'), value: Buffer.from(value, 'hex') }
       batch.push({ topic, messages: [message] })
+    } else if (words[0] === 'metrics') {
+      const metrics = producer.planMetrics().get(words[1])
+      console.log(
+        metrics
+          ? `ok 0 ${metrics.planRevision} ${metrics.lastInTouchSecondsAgo} ${metrics.recordsPlacedTotal}`
+          : `error Nothing was sent to ${words[1]}`,
+      )
     } else {
       console.log(
         await obey(...words).then(
