@@ -44,9 +44,10 @@ public final class Groups {
             boolean rebalancing,
             boolean mayCommit,
             boolean streams,
+            Set<String> clientIds,
             @Nullable String error) {
         /** A group that does not exist. */
-        public static final Membership NONE = new Membership(Set.of(), false, true, false, null);
+        public static final Membership NONE = new Membership(Set.of(), false, true, false, Set.of(), null);
 
         public Set<String> topics() {
             return partitions.stream().map(TopicPartition::topic).collect(toSet());
@@ -95,7 +96,7 @@ public final class Groups {
                         if (!tolerated.test(e)) {
                             throw e;
                         }
-                        groups.put(name, new Membership(Set.of(), false, true, false, explain(e)));
+                        groups.put(name, new Membership(Set.of(), false, true, false, Set.of(), explain(e)));
                     }
                 });
         return groups;
@@ -140,6 +141,7 @@ public final class Groups {
                 !group.members().isEmpty() && !AT_REST.contains(group.groupState()),
                 Acls.allow(group.authorizedOperations(), AclOperation.READ),
                 "stream".equals(group.partitionAssignor()),
+                group.members().stream().map(member -> member.clientId()).collect(toSet()),
                 null);
     }
 
@@ -160,6 +162,7 @@ public final class Groups {
                 !group.members().isEmpty() && !AT_REST.contains(group.groupState()),
                 Acls.allow(group.authorizedOperations(), AclOperation.READ),
                 true,
+                group.members().stream().map(member -> member.clientId()).collect(toSet()),
                 null);
     }
 }

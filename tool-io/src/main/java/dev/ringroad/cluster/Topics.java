@@ -125,11 +125,20 @@ public final class Topics {
 
     /** Returns false if the brokers say that this client may not write to a topic. Not every broker says. */
     public boolean mayWrite(String name) {
+        return allows(name, AclOperation.WRITE);
+    }
+
+    /** As {@link #mayWrite}, for reading it. */
+    public boolean mayRead(String name) {
+        return allows(name, AclOperation.READ);
+    }
+
+    private boolean allows(String name, AclOperation operation) {
         Future<Map<String, TopicDescription>> answer = cluster.admin()
                 .describeTopics(List.of(name), new DescribeTopicsOptions().includeAuthorizedOperations(true))
                 .allTopicNames();
         return cluster.await(answer, "describe topic " + name).values().stream()
-                .allMatch(topic -> Acls.allow(topic.authorizedOperations(), AclOperation.WRITE));
+                .allMatch(topic -> Acls.allow(topic.authorizedOperations(), operation));
     }
 
     /** Returns whether this client would be shown a topic of that name, if there were one. */
