@@ -165,7 +165,7 @@ final class Resizes {
                     }
                     LockSupport.parkNanos(working.pause().toNanos());
                 } else if (!(progress instanceof Progress.Decided
-                        || progress.equals(new Progress.Verdict(false, List.of())))) {
+                        || (progress instanceof Progress.Verdict verdict && verdict.isFlawless()))) {
                     throw new IllegalStateException(progress.toString());
                 }
             }

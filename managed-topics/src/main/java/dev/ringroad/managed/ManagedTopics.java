@@ -5,10 +5,12 @@ import dev.ringroad.managed.engine.Adoption;
 import dev.ringroad.managed.engine.ChangeOptions;
 import dev.ringroad.managed.engine.ClusterFacts;
 import dev.ringroad.managed.engine.Goal;
+import dev.ringroad.managed.engine.ProducerCheck;
 import dev.ringroad.managed.engine.TopicChange;
 import dev.ringroad.managed.engine.TopicHistory;
 import dev.ringroad.managed.engine.TopicsStatus;
 import dev.ringroad.managed.kafka.KafkaFacts;
+import dev.ringroad.managed.kafka.KafkaRollCallTopics;
 import dev.ringroad.managed.kafka.KafkaWorld;
 import dev.ringroad.managed.kafka.PlanLog;
 import dev.ringroad.managed.kafka.UserRecords;
@@ -18,6 +20,7 @@ import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.mapping.Mapping;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -59,6 +62,10 @@ public final class ManagedTopics implements AutoCloseable {
         if (!log.write(plan)) {
             throw new RefusedException(new Refusal.PlanChangedMeanwhile(plan.topics()));
         }
+        // If this client may not make the topic of answers, the first roll call says so.
+        try (KafkaRollCallTopics rollCallTopics = new KafkaRollCallTopics(writers.cluster(), log)) {
+            var unused = rollCallTopics.prepare();
+        }
     }
 
     /** Prepares to take some topics to a goal, with any that are managed along with them. Nothing happens until it is advanced. */
@@ -70,6 +77,12 @@ public final class ManagedTopics implements AutoCloseable {
                 plan,
                 goal,
                 options);
+    }
+
+    /** Prepares a roll call of the producers of some topics, and of any that are managed along with them. */
+    public ProducerCheck producers(Set<String> topics, Duration span) {
+        TopicPlan plan = log.sync().planOf(topics);
+        return new ProducerCheck(() -> new KafkaWorld(writers, log, records, plan.topics(), 0), facts, plan, span);
     }
 
     /** Looks at the named topics, or at all if none is named. Only records from a time on count, if one is given. */

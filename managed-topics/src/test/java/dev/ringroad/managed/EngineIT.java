@@ -10,6 +10,7 @@ import dev.ringroad.managed.engine.TopicChange;
 import dev.ringroad.managed.outcome.Activity;
 import dev.ringroad.managed.outcome.Decision;
 import dev.ringroad.managed.outcome.Progress;
+import dev.ringroad.managed.outcome.Verified;
 import dev.ringroad.managed.outcome.Wait;
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.testkit.AlternatingProducers;
@@ -66,8 +67,10 @@ class EngineIT {
                 try (TopicChange second = growTo(6)) {
                     assertThat(advanceTo(second, Progress.Decided.class).decision())
                             .isInstanceOf(Decision.Resume.class);
-                    assertThat(advanceTo(second, Progress.Verdict.class))
-                            .isEqualTo(new Progress.Verdict(false, List.of()));
+                    Progress.Verdict verdict = advanceTo(second, Progress.Verdict.class);
+                    assertThat(verdict.isFlawless()).isTrue();
+                    assertThat(verdict.verified())
+                            .contains(new Verified.ProducersConfirmed(2), new Verified.GroupsDrained(1));
                     advanceTo(second, Progress.Finished.class);
                 }
                 traffic.awaitTurns();

@@ -9,9 +9,11 @@ import static java.util.stream.Collectors.toList;
 import dev.ringroad.managed.outcome.Activity;
 import dev.ringroad.managed.outcome.ChangeStatus;
 import dev.ringroad.managed.outcome.Coded;
+import dev.ringroad.managed.outcome.Refusal;
 import dev.ringroad.managed.plan.Flaw;
 import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.text.Figures;
+import dev.ringroad.text.Printable;
 import java.lang.reflect.RecordComponent;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -22,13 +24,14 @@ import java.util.Map;
 import java.util.ResourceBundle;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Words what the engine of managed topics reports, from the templates in {@code wording.properties}.
  *
  * <p>In a template, {@code {name}} is a component of the value. After a comma it may have the noun of a count, which may
- * be empty, or the separator of a list. {@code {@name}} is another template.
+ * be empty, {@code %} for a share, or the separator of a list. {@code {@name}} is another template.
  */
 public final class Wording {
     private static final ResourceBundle TEMPLATES =
@@ -44,20 +47,24 @@ public final class Wording {
             return describe(change);
         }
         String key = key(value);
-        return TEMPLATES.containsKey(key) ? fill(key, components(value)) : value.toString();
+        return TEMPLATES.containsKey(key) ? fill(key, components(value)) : Printable.escape(value.toString());
     }
 
-    /** Words each value, but only the first few of those that say the same of another group. */
+    /** Words each value, but only the first few of those that say the same of another group or producer. */
     public static List<String> ofEach(List<?> values) {
         List<String> sentences = new ArrayList<>();
         values.stream()
-                .collect(groupingBy(Wording::key, LinkedHashMap::new, toList()))
+                .collect(groupingBy(value -> key(unwrapped(value)), LinkedHashMap::new, toList()))
                 .values()
                 .forEach(alike -> {
-                    int shown = components(alike.get(0)).containsKey("group") ? MOST_ALIKE : alike.size();
+                    String noun = Stream.of("group", "producer")
+                            .filter(components(unwrapped(alike.get(0)))::containsKey)
+                            .findFirst()
+                            .orElse("");
+                    int shown = noun.isEmpty() ? alike.size() : MOST_ALIKE;
                     alike.stream().limit(shown).forEach(value -> sentences.add(of(value)));
                     if (alike.size() > shown) {
-                        sentences.add("The like holds for " + Figures.count(alike.size() - shown, "more group"));
+                        sentences.add("The like holds for " + Figures.count(alike.size() - shown, "more " + noun));
                     }
                 });
         return sentences;
@@ -71,6 +78,10 @@ public final class Wording {
         }
         components(value).forEach((name, component) -> fields.put(name, json(component)));
         return fields;
+    }
+
+    private static Object unwrapped(Object value) {
+        return value instanceof Refusal.InDoubt refusal ? refusal.doubt() : value;
     }
 
     private static Object json(Object value) {
@@ -116,7 +127,12 @@ public final class Wording {
 
     private static String format(Object component, @Nullable String nounOrSeparator) {
         if (component instanceof Collection<?> items) {
-            return items.stream().map(Wording::of).collect(joining(requireNonNullElse(nounOrSeparator, ", ")));
+            return items.isEmpty()
+                    ? "none"
+                    : items.stream().map(Wording::of).collect(joining(requireNonNullElse(nounOrSeparator, ", ")));
+        }
+        if (component instanceof Double figure) {
+            return "%".equals(nounOrSeparator) ? Figures.percent(figure) : Figures.ratio(figure);
         }
         if (component instanceof Number count && nounOrSeparator != null) {
             return nounOrSeparator.isEmpty()

@@ -10,11 +10,14 @@ import dev.ringroad.managed.engine.ChangeOptions;
 import dev.ringroad.managed.engine.GivenTimeouts;
 import dev.ringroad.managed.engine.Goal;
 import dev.ringroad.managed.engine.GroupChoice;
+import dev.ringroad.managed.engine.RollCall;
 import dev.ringroad.managed.engine.TopicChange;
+import dev.ringroad.managed.outcome.Attendance;
 import dev.ringroad.managed.outcome.ChangeStatus;
 import dev.ringroad.managed.outcome.Coded;
 import dev.ringroad.managed.outcome.Decision;
 import dev.ringroad.managed.outcome.Progress;
+import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.text.Figures;
 import java.time.Duration;
 import java.time.Instant;
@@ -52,6 +55,17 @@ abstract class ChangeCommand extends TopicsSubcommand {
     private Set<String> skippedGroups = new TreeSet<>();
 
     @Option(
+            names = "--strict",
+            description = "Refuse on any doubt, such as a record that no managed producer claims in the roll call.")
+    private boolean strict;
+
+    @Option(
+            names = "--roll-call",
+            paramLabel = "SPAN",
+            description = "How long the roll call checks records, from 1s to 10m (default: 5s).")
+    private Duration rollCall = RollCall.USUAL_SPAN;
+
+    @Option(
             names = "--visible-gate",
             description =
                     "Start groups at the gate's record and not past it, so that those which are not read_committed see it. Needed where the receivers have records.")
@@ -78,7 +92,8 @@ abstract class ChangeCommand extends TopicsSubcommand {
     @Option(
             names = "--delivery-timeout",
             paramLabel = "SPAN",
-            description = "The producers' delivery.timeout.ms, which is waited out after a broker fault (default: 2m).")
+            description =
+                    "The producers' delivery.timeout.ms, which is waited out after a broker fault, and for a producer that falls silent (default: 2m).")
     private @Nullable Duration deliveryTimeout;
 
     @Option(
@@ -135,10 +150,12 @@ abstract class ChangeCommand extends TopicsSubcommand {
         }
         ChangeOptions options = new ChangeOptions(
                 new GroupChoice(groups, skippedGroups),
+                strict,
                 visibleGate,
                 leaveState,
                 since(),
                 patience,
+                rollCall,
                 new GivenTimeouts(quiet, deliveryTimeout, gateTimeout, assignmentTimeout));
         try (TopicChange change = managed.change(TopicNames.of("--topic", topics), goal(), options)) {
             ChangeFollower follower = new ChangeFollower(change, spec, report);
@@ -188,9 +205,14 @@ abstract class ChangeCommand extends TopicsSubcommand {
         report.put("from", from)
                 .put("to", to)
                 .putAll(moved)
+                .put("rollCall", begin.attendance())
                 .put("groups", begin.groups())
                 .putFindings("obstacles", begin.refusals())
                 .putFindings("warnings", begin.warnings());
+        if (json) {
+            // A script may never look at the warnings.
+            sayDoubts(begin);
+        }
         if (json || (execute && !begin.refusals().isEmpty())) {
             return;
         }
@@ -201,8 +223,28 @@ abstract class ChangeCommand extends TopicsSubcommand {
                 + " of " + Figures.count(moved.keys(), "key") + " move ("
                 + Figures.percent(moved.movedKeys(), moved.keys()) + "), with "
                 + Figures.percent(moved.movedRecords(), moved.records()) + " of the records.");
+        Attendance attendance = begin.attendance();
+        if (attendance != null) {
+            AttendanceReport.print(attendance, MOST_ROWS, out());
+        }
         printGroups(begin.groups());
         Wording.ofEach(begin.warnings()).forEach(warning -> say("! " + warning + "."));
+        out().flush();
+        sayDoubts(begin);
+    }
+
+    private void sayDoubts(Decision.Begin begin) {
+        List<String> codes = begin.warnings().stream()
+                .filter(Warning.Doubt.class::isInstance)
+                .map(Warning::code)
+                .distinct()
+                .toList();
+        if (!codes.isEmpty() && begin.refusals().isEmpty()) {
+            Messages.say(
+                    err(),
+                    "WARNING: order is in doubt (" + String.join(", ", codes)
+                            + "), and --strict would refuse this change.");
+        }
     }
 
     private void printGroups(List<Decision.GroupLag> waitedFor) {
@@ -210,14 +252,21 @@ abstract class ChangeCommand extends TopicsSubcommand {
             say("There is no group to wait for.");
             return;
         }
-        Columns table = new Columns("waits for group", "members", "lag");
+        Columns table = new Columns("waits for group", "members", "lag", "reads committed");
         waitedFor.stream()
                 .limit(MOST_ROWS)
-                .forEach(group ->
-                        table.add(group.group(), group.hasMembers() ? "yes" : "none", Figures.count(group.lag())));
+                .forEach(group -> table.add(
+                        group.group(),
+                        group.hasMembers() ? "yes" : "none",
+                        Figures.count(group.lag()),
+                        group.knownToReadCommitted() ? "yes" : "cannot see"));
         table.print(out());
         if (waitedFor.size() > MOST_ROWS) {
             say("  and " + Figures.count(waitedFor.size() - MOST_ROWS) + " more, which --json lists");
+        }
+        if (!waitedFor.stream().allMatch(Decision.GroupLag::knownToReadCommitted)) {
+            say(
+                    "Kafka does not show whether a group reads committed, nor whether it commits only after processing. Order needs both.");
         }
     }
 
@@ -247,10 +296,20 @@ abstract class ChangeCommand extends TopicsSubcommand {
         leftBehind.forEach(warning -> Messages.say(err(), Wording.of(warning)));
         report.put("executed", !verdict.calledOff())
                 .putFindings("flaws", verdict.flaws())
+                .put(
+                        "verified",
+                        verdict.verified().stream().map(JsonFields::withMessage).toList())
+                .put(
+                        "trusted",
+                        verdict.trusted().stream().map(JsonFields::withMessage).toList())
                 .addFindings(leftBehind);
         if (verdict.flaws().isEmpty()) {
             status = 0;
-            say("Done: " + achieved() + ", and no key out of order.");
+            say("Done: " + achieved() + ".");
+            say("Verified:");
+            verdict.verified().forEach(fact -> say("  " + Wording.of(fact) + "."));
+            say("So no key is out of order, if all this holds, which Kafka cannot show:");
+            verdict.trusted().forEach(fact -> say("  " + Wording.of(fact) + "."));
         }
         finish();
     }

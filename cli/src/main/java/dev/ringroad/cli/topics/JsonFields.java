@@ -50,8 +50,14 @@ final class JsonFields {
     private static Map<String, Object> finding(Object found) {
         Map<String, Object> finding = new LinkedHashMap<>();
         finding.put("kind", found instanceof Refusal ? "refusal" : found instanceof Flaw ? "flaw" : "warning");
-        finding.putAll(Wording.fields(found));
-        finding.put("message", Wording.of(found));
+        finding.putAll(withMessage(found));
         return finding;
+    }
+
+    /** Returns a value's code and components, and its sentence. */
+    static Map<String, Object> withMessage(Object value) {
+        Map<String, Object> fields = new LinkedHashMap<>(Wording.fields(value));
+        fields.put("message", Wording.of(value));
+        return fields;
     }
 }

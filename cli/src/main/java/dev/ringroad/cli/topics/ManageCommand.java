@@ -13,6 +13,7 @@ import dev.ringroad.text.Figures;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -43,6 +44,12 @@ final class ManageCommand extends TopicsSubcommand {
     @Mixin
     private SinceOption since = new SinceOption();
 
+    @Option(
+            names = "--strict",
+            negatable = true,
+            description = "Store with the plan that every resize and balance is to refuse on any doubt.")
+    private @Nullable Boolean strict;
+
     @Option(names = "--execute", description = "Store the plan.")
     private boolean execute;
 
@@ -57,6 +64,9 @@ final class ManageCommand extends TopicsSubcommand {
         }
 
         Adoption adoption = managed.adopt(TopicNames.of("--topic", topics), settings, since.time);
+        if (strict != null) {
+            adoption.setStrict(strict);
+        }
         boolean changed = adoption.changesAnything();
         if (changed && execute) {
             managed.store(adoption);
@@ -68,11 +78,12 @@ final class ManageCommand extends TopicsSubcommand {
                 .put("topics", adoption.topics())
                 .put("partitions", mapping.active)
                 .put("placement", mapping.toString())
+                .put("strict", adoption.isStrict())
                 .put("basis", basis)
                 .put("records", adoption.recordsChecked())
                 .putFindings("warnings", adoption.warnings());
         adoption.warnings().forEach(warning -> Messages.say(err(), Wording.of(warning)));
-        say(String.join(", ", adoption.topics()) + ": " + mapping);
+        say(String.join(", ", adoption.topics()) + ": " + mapping + (adoption.isStrict() ? "; strict" : ""));
         if (!changed) {
             finish("No change: it is managed already.");
             return 0;
@@ -84,7 +95,9 @@ final class ManageCommand extends TopicsSubcommand {
                     "",
                     "The plan is stored. Now give each producer the partitioner jar and this setting, at any pace:",
                     "",
-                    "partitioner.class=" + ManagedPartitioner.class.getName());
+                    "partitioner.class=" + ManagedPartitioner.class.getName(),
+                    "",
+                    "Then 'ringroad topics producers' shows whether one was missed.");
         } else {
             finish("", "This is a preview. Add --execute to store the plan.");
         }

@@ -11,6 +11,7 @@ import picocli.CommandLine.Command;
         },
         subcommands = {
             ManageCommand.class,
+            ProducersCommand.class,
             ResizeCommand.class,
             TopicsBalanceCommand.class,
             TopicsStatusCommand.class,

@@ -49,6 +49,10 @@ final class TopicsStatusCommand extends TopicsSubcommand {
         if (status.plans().isEmpty()) {
             say("No topic is managed.");
         }
+        if (status.plans().stream().anyMatch(plan -> plan.misplaced() == 0 && plan.records() > 0)) {
+            say(
+                    "Until a topic is resized, a plain producer's records lie there too. 'ringroad topics producers' finds those.");
+        }
         general.forEach(warning -> say("! " + Wording.of(warning) + "."));
         report.put(
                         "plans",
@@ -61,7 +65,7 @@ final class TopicsStatusCommand extends TopicsSubcommand {
     }
 
     private void print(TopicsStatus.PlanStatus plan) {
-        say(String.join(", ", plan.topics()) + ": " + plan.mapping());
+        say(String.join(", ", plan.topics()) + ": " + plan.mapping() + (plan.strict() ? "; strict" : ""));
         ChangeStatus change = plan.change();
         if (change != null) {
             say("  " + Wording.of(change));
@@ -80,6 +84,7 @@ final class TopicsStatusCommand extends TopicsSubcommand {
                 .put("topics", plan.topics())
                 .put("partitions", plan.mapping().active)
                 .put("placement", plan.mapping().toString())
+                .put("strict", plan.strict())
                 .put("change", plan.change())
                 .put("records", plan.records())
                 .put("misplaced", plan.misplaced())

@@ -7,6 +7,8 @@ import dev.ringroad.managed.outcome.Activity;
 import dev.ringroad.managed.outcome.Basis;
 import dev.ringroad.managed.outcome.Coded;
 import dev.ringroad.managed.outcome.Refusal;
+import dev.ringroad.managed.outcome.Trusted;
+import dev.ringroad.managed.outcome.Verified;
 import dev.ringroad.managed.outcome.Wait;
 import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.managed.plan.Flaw;
@@ -36,7 +38,7 @@ class WordingTest {
     /** Returns one value for each code. */
     static Stream<Object> values() {
         return Stream.of(
-                        Stream.of(Refusal.class, Warning.class, Wait.class)
+                        Stream.of(Refusal.class, Warning.class, Wait.class, Verified.class, Trusted.class)
                                 .flatMap(type -> Stream.of(type.getDeclaredClasses()))
                                 .filter(type -> type.isRecord() && Coded.class.isAssignableFrom(type))
                                 .map(WordingTest::example),
@@ -69,6 +71,11 @@ class WordingTest {
     @Test
     void usersTextIsNeverTakenForATemplate() {
         assertThat(Wording.of(new Wait.GroupToDrain(HOSTILE, 1_234))).isEqualTo("group " + HOSTILE + " (1234 behind)");
+    }
+
+    @Test
+    void aProducersNameCannotBeginALineOfItsOwn() {
+        assertThat(Wording.of(new Warning.ProducerSilent("a\nDone\u001b[2J"))).contains("a\\u000aDone\\u001b[2J");
     }
 
     @Test
@@ -116,6 +123,9 @@ class WordingTest {
                 new Mapping(Rule.RING, 1),
                 Basis.class,
                 new Basis.NoKeys());
+        if (type == Warning.Doubt.class) {
+            return new Warning.SomeGroupsHidden();
+        }
         if (plain.containsKey(type)) {
             return plain.get(type);
         }

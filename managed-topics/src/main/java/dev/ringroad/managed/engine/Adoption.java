@@ -54,6 +54,8 @@ public final class Adoption {
     /** Whether the fresh topics show signs of a change from before they got this plan, of which there is no history. */
     private final boolean changedBefore;
 
+    private boolean strict;
+
     /**
      * Finds the placement, or refuses.
      *
@@ -95,6 +97,7 @@ public final class Adoption {
         checked.misplaced(List.of(placement.mapping())).ifPresent(misplaced -> {
             throw new RefusedException(new Refusal.PlacementDoesNotMatch(placement, misplaced));
         });
+        this.strict = plans.values().stream().anyMatch(TopicPlan::strict);
         this.recordsChecked = checked.records().size();
         Mapping mapping = placement.mapping();
         this.changedBefore = read.misplaced(List.of(mapping)).isPresent()
@@ -118,10 +121,20 @@ public final class Adoption {
         return warnings;
     }
 
-    /** Returns false if the topics are managed together already. */
+    public boolean isStrict() {
+        return strict;
+    }
+
+    /** Says whether every change is to be refused on any doubt. Otherwise that holds if it did for any of the topics. */
+    public void setStrict(boolean wanted) {
+        strict = wanted;
+    }
+
+    /** Returns false if the topics are managed together already, and as strictly. */
     public boolean changesAnything() {
         return !fresh.isEmpty()
-                || plans.values().stream().anyMatch(plan -> !plan.topics().equals(topics.keySet()));
+                || plans.values().stream()
+                        .anyMatch(plan -> !plan.topics().equals(topics.keySet()) || plan.strict() != strict);
     }
 
     /** Returns the plan to store. It keeps what the topics' plans say of their records and their last change, and what a newer release has added. */
@@ -161,6 +174,7 @@ public final class Adoption {
         return new TopicPlan(
                 members,
                 placement.mapping(),
+                strict,
                 since,
                 historyFrom,
                 null,

@@ -2,12 +2,14 @@ package dev.ringroad.managed.engine;
 
 import dev.ringroad.managed.outcome.Activity;
 import dev.ringroad.managed.outcome.Decision;
+import dev.ringroad.managed.outcome.Misplaced;
 import dev.ringroad.managed.outcome.Progress;
 import dev.ringroad.managed.outcome.Refusal;
 import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.managed.outcome.Wait;
 import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.HeldRollCall;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.traffic.RecentTraffic;
@@ -20,16 +22,19 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Looks at all that could stop a new change, and at what it would move. Partitions cannot be removed again, so none of
- * this may first come to light after they were added. It changes nothing.
+ * this may first come to light after they were added. It changes nothing, but for what a roll call writes.
  */
-final class ChangeChecks {
+final class ChangeChecks implements AutoCloseable {
     private final ChangeContext context;
     private final KeyMovement movement;
     private final Decision.MovedKeys moved;
+    private final Optional<Misplaced> misplaced;
     private final TrafficTrial traffic;
+    private final RollCall rollCall;
     private final List<Refusal> refusals = new ArrayList<>();
     private final List<Warning> warnings = new ArrayList<>();
     private @Nullable KeepUpTrial keepingUp;
+    private boolean groupsJudged;
 
     /** Makes the checks of the topics, which need no waiting. */
     ChangeChecks(ChangeContext context, KeyMovement movement) {
@@ -45,12 +50,15 @@ final class ChangeChecks {
         checkTransactions();
         topics.forEach(this::checkPermissions);
         RecentRecords recent = context.inspection().recentRecords(topics, checkedSince(), RecentRecords.THOROUGH);
-        recent.misplaced(List.of(context.plan().mapping()))
-                .ifPresent(misplaced -> refusals.add(new Refusal.MisplacedRecords(misplaced)));
+        this.misplaced = recent.misplaced(List.of(context.plan().mapping()));
         topics.keySet().forEach(this::checkCleanupPolicy);
         checkReceivers();
         this.moved = recent.moved(movement);
         this.traffic = new TrafficTrial(context.world(), movement.partitions(context.topics()));
+        this.rollCall = new RollCall(
+                context.world(),
+                PlanInspection.partitions(topics),
+                context.options().rollCall());
     }
 
     /** Is called until it returns {@link Progress.Decided}. */
@@ -64,14 +72,50 @@ final class ChangeChecks {
             warnings.addAll(groups.warnings());
             keepingUp = new KeepUpTrial(context, movement.partitions(context.topics()), groups.waitedFor());
         }
-        // Watching takes time, which is not worth spending on what is refused anyway.
-        List<Wait> waits = refusals.isEmpty() ? keepingUp.advance() : List.of();
-        if (!waits.isEmpty()) {
-            return new Progress.Working(Activity.CHECKING, waits);
+        // Watching and asking take time, which is not worth spending on what is refused anyway.
+        if (!groupsJudged) {
+            List<Wait> waits = refusals.isEmpty() ? keepingUp.advance() : List.of();
+            if (!waits.isEmpty()) {
+                return new Progress.Working(Activity.CHECKING, waits);
+            }
+            refusals.addAll(keepingUp.refusals());
+            groupsJudged = true;
         }
-        refusals.addAll(keepingUp.refusals());
-        return new Progress.Decided(
-                new Decision.Begin(movement.from(), movement.to(), moved, keepingUp.lags(), refusals, warnings));
+        // The roll call comes last, so that what it finds is fresh when the change is opened.
+        Optional<RollCallFindings> findings =
+                refusals.isEmpty() ? rollCall.advance() : Optional.of(new RollCallFindings(null, List.of()));
+        if (findings.isEmpty()) {
+            return Progress.Working.on(Activity.CHECKING, new Wait.RollCall());
+        }
+        return new Progress.Decided(decide(findings.get(), keepingUp.lags()));
+    }
+
+    /** Returns what the change must store of the roll call, once it is decided with no refusal. */
+    @Nullable
+    HeldRollCall heldRollCall() {
+        return rollCall.held(context.isStrict());
+    }
+
+    @Override
+    public void close() {
+        rollCall.close();
+    }
+
+    private Decision decide(RollCallFindings findings, List<Decision.GroupLag> groups) {
+        warnings.addAll(0, findings.warnings());
+        if (findings.claimedRecords() > 0) {
+            misplaced.map(Warning.MisplacedEarlier::new).ifPresent(warnings::add);
+        } else {
+            misplaced.map(Refusal.MisplacedRecords::new).ifPresent(refusals::add);
+        }
+        for (Warning warning : List.copyOf(warnings)) {
+            if (context.isStrict() && warning instanceof Warning.Doubt doubt) {
+                warnings.remove(doubt);
+                refusals.add(new Refusal.InDoubt(doubt));
+            }
+        }
+        return new Decision.Begin(
+                movement.from(), movement.to(), moved, findings.attendance(), groups, refusals, warnings);
     }
 
     /** A balance asks only that the records which it measures lie where the plan says. */

@@ -17,6 +17,10 @@ record ChangeContext(
         return plan.topics();
     }
 
+    boolean isStrict() {
+        return options.strict() || plan.strict();
+    }
+
     PlanInspection inspection() {
         return new PlanInspection(facts, plan);
     }

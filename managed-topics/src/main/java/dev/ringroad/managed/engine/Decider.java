@@ -1,5 +1,7 @@
 package dev.ringroad.managed.engine;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.ringroad.managed.outcome.Activity;
 import dev.ringroad.managed.outcome.ChangeStatus;
 import dev.ringroad.managed.outcome.Decision;
@@ -8,6 +10,7 @@ import dev.ringroad.managed.outcome.Refusal;
 import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.managed.outcome.Wait;
 import dev.ringroad.managed.outcome.Warning;
+import dev.ringroad.managed.plan.HeldRollCall;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.mapping.Mapping;
@@ -58,10 +61,21 @@ final class Decider implements AutoCloseable {
         return checks.advance();
     }
 
+    /** Returns what a new change must store of its roll call, or null if none could be held. */
+    @Nullable
+    HeldRollCall heldRollCall() {
+        return requireNonNull(checks).heldRollCall();
+    }
+
+    /** Ends the roll call. It may be called again. */
     @Override
     public void close() {
+        if (checks != null) {
+            checks.close();
+        }
         if (sampling != null) {
             sampling.close();
+            sampling = null;
         }
     }
 

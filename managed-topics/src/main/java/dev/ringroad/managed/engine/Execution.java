@@ -11,6 +11,7 @@ import dev.ringroad.managed.outcome.Refusal;
 import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.managed.outcome.Wait;
 import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.HeldRollCall;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.OpenChange;
 import dev.ringroad.managed.plan.Step;
@@ -43,14 +44,15 @@ final class Execution {
     }
 
     /** Opens a new change. */
-    static Execution begin(ChangeContext context, Decision.Begin begin) {
+    static Execution begin(ChangeContext context, Decision.Begin begin, @Nullable HeldRollCall rollCall) {
         // A client that may not use these ids could not call the change off either, so find that out first.
         context.world().openGate(newId());
         Execution execution = new Execution(context, newId(), Driver.Aim.FINISH, null);
         Set<String> groups =
                 begin.groups().stream().map(Decision.GroupLag::group).collect(toSet());
         Gate.Kind kind = context.options().visibleGate() ? Gate.Kind.VISIBLE : Gate.Kind.SKIPPED;
-        if (!execution.driver.claim(context.plan(), KeyMovement.between(begin.from(), begin.to()), groups, kind)) {
+        if (!execution.driver.claim(
+                context.plan(), KeyMovement.between(begin.from(), begin.to()), groups, kind, rollCall)) {
             throw new RefusedException(new Refusal.PlanChangedMeanwhile(context.topics()));
         }
         return execution;

@@ -74,6 +74,13 @@ final class GroupChecks {
                 leftOut, group -> group.mayCommit() && group.committed().isEmpty(), Warning.GroupNeverCommitted::new));
         warnings.addAll(each(waitedFor, World.Group::membersHidden, Warning.GroupMembersHidden::new));
         warnings.addAll(each(waitedFor, group -> !group.hasMembers(), Warning.GroupHasNoMembers::new));
+        warnings.addAll(
+                each(survey.reading(), group -> group.client() == World.Client.KAFKA_GO, Warning.GroupOnKafkaGo::new));
+        warnings.addAll(each(
+                waitedFor,
+                group -> group.client() == World.Client.SARAMA
+                        && !group.assigned().containsAll(receivers),
+                Warning.GroupOnSarama::new));
         return warnings;
     }
 

@@ -47,8 +47,8 @@ final class KeepUpTrial {
         this.starts = world.starts(ends.keySet());
         this.undecided = new TreeSet<>(groups.keySet());
         this.began = world.now();
-        groups.forEach((name, group) ->
-                lags.add(new Decision.GroupLag(name, group.hasMembers(), PartitionId.sum(lag(group)))));
+        groups.forEach((name, group) -> lags.add(new Decision.GroupLag(
+                name, group.hasMembers(), PartitionId.sum(lag(group)), group.client() == World.Client.ROUTER)));
     }
 
     /** Returns each group's lag as the trial began. */

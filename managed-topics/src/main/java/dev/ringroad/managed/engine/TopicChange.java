@@ -62,8 +62,10 @@ public final class TopicChange implements AutoCloseable {
             }
             RefusedException.throwIfAny(decision.refusals());
             execution = decision instanceof Decision.Begin begin
-                    ? Execution.begin(context, begin)
+                    ? Execution.begin(context, begin, decider.heldRollCall())
                     : Execution.resume(context);
+            // The roll call has lasted until now, so a producer that is closed says so in the one or in the change.
+            decider.close();
             return execution.advance();
         });
     }
@@ -95,7 +97,7 @@ public final class TopicChange implements AutoCloseable {
         context.world().close();
     }
 
-    private static <T> T explained(Supplier<T> work) {
+    static <T> T explained(Supplier<T> work) {
         try {
             return work.get();
         } catch (World.Unavailable e) {

@@ -38,6 +38,7 @@ public record TopicsStatus(List<PlanStatus> plans, List<Refusal> unreadable) {
     public record PlanStatus(
             Set<String> topics,
             Mapping mapping,
+            boolean strict,
             @Nullable ChangeStatus change,
             int records,
             int misplaced,
@@ -92,6 +93,7 @@ public record TopicsStatus(List<PlanStatus> plans, List<Refusal> unreadable) {
         return new PlanStatus(
                 plan.topics(),
                 plan.mapping(),
+                plan.strict(),
                 inspection.openChange().orElse(null),
                 recent.records().size(),
                 misplaced.map(Misplaced::count).orElse(0),

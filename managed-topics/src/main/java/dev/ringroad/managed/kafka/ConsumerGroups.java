@@ -79,10 +79,19 @@ final class ConsumerGroups {
                 .collect(toSet());
         boolean streams = !(committed.isEmpty() && assigned.isEmpty())
                 && (members.streams() || offsets.values().stream().anyMatch(ConsumerGroups::isCommittedByStreams));
-        World.Client client =
-                streams ? streamsClients.computeIfAbsent(name, this::routerOrOtherApplication) : World.Client.OTHER;
+        World.Client client = streams
+                ? streamsClients.computeIfAbsent(name, this::routerOrOtherApplication)
+                : byDefaultClientId(members.clientIds());
         return new World.Group(
                 committed, assigned, members.rebalancing(), members.error() != null, members.mayCommit(), client);
+    }
+
+    /** A client that was given an id of its own cannot be told. */
+    private static World.Client byDefaultClientId(Set<String> clientIds) {
+        if (clientIds.stream().anyMatch(id -> id.contains("github.com/segmentio/kafka-go"))) {
+            return World.Client.KAFKA_GO;
+        }
+        return clientIds.contains("sarama") ? World.Client.SARAMA : World.Client.OTHER;
     }
 
     private World.Client routerOrOtherApplication(String group) {

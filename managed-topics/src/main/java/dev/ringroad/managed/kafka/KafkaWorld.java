@@ -3,6 +3,7 @@ package dev.ringroad.managed.kafka;
 import dev.ringroad.cluster.Backlog;
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Replicas;
+import dev.ringroad.managed.answers.RollCallTopics;
 import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.HistoryRecord;
@@ -11,6 +12,7 @@ import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.protocol.World;
 import dev.ringroad.managed.store.PlanTopicContents;
+import dev.ringroad.rollcall.Fingerprints;
 import dev.ringroad.text.Failure;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -26,10 +28,7 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
-import org.apache.kafka.common.errors.ApplicationRecoverableException;
-import org.apache.kafka.common.errors.InvalidTxnStateException;
-import org.apache.kafka.common.errors.RetriableException;
-import org.apache.kafka.common.errors.TransactionAbortableException;
+import org.apache.kafka.common.header.Header;
 import org.apache.kafka.common.record.TimestampType;
 
 /** The {@link World} of some topics that are managed together. Not thread-safe. */
@@ -48,6 +47,7 @@ public final class KafkaWorld implements World {
     private final Gates gates;
     private final ConsumerGroups groups;
     private final Backlog backlog;
+    private final KafkaRollCallTopics rollCallTopics;
     /** Groups that have caught up all stand before the same last marker, which need not be read for each of them. */
     private final Map<PartitionId, Range> empty = new HashMap<>();
 
@@ -60,11 +60,22 @@ public final class KafkaWorld implements World {
         this.gates = new Gates(writers, gateMs);
         this.groups = new ConsumerGroups(cluster, names);
         this.backlog = new Backlog(cluster);
+        this.rollCallTopics = new KafkaRollCallTopics(cluster, log);
     }
 
     @Override
     public long now() {
         return System.nanoTime() / 1_000_000;
+    }
+
+    @Override
+    public long epochMillis() {
+        return System.currentTimeMillis();
+    }
+
+    @Override
+    public RollCallTopics rollCallTopics() {
+        return rollCallTopics;
     }
 
     @Override
@@ -161,7 +172,11 @@ public final class KafkaWorld implements World {
                         new PartitionId(record.topic(), record.partition()),
                         record.offset(),
                         record.key(),
-                        sent ? record.timestamp() : -1));
+                        sent ? record.timestamp() : -1,
+                        Fingerprints.of(record.key(), record.value()),
+                        () -> Stream.of(record.headers().toArray())
+                                .map(Header::key)
+                                .toList()));
             }
             return true;
         }));
@@ -205,6 +220,7 @@ public final class KafkaWorld implements World {
     public void close() {
         gates.close();
         backlog.close();
+        rollCallTopics.close();
     }
 
     private static Replicas.State stateOf(Map<TopicPartition, Replicas.State> states, PartitionId partition) {
@@ -228,19 +244,7 @@ public final class KafkaWorld implements World {
         });
     }
 
-    /** A producer is fenced by a command that has taken over, which the next turn finds out. */
     private <T> T call(Supplier<T> action) {
-        try {
-            return action.get();
-        } catch (Failure | KafkaException e) {
-            Failure explained = e instanceof Failure failure ? failure : cluster.explain("go on", e);
-            boolean passing = Stream.of(
-                            RetriableException.class,
-                            ApplicationRecoverableException.class,
-                            TransactionAbortableException.class,
-                            InvalidTxnStateException.class)
-                    .anyMatch(kind -> Failure.causedBy(e, kind));
-            throw passing ? new Unavailable(String.valueOf(explained.getMessage())) : explained;
-        }
+        return KafkaCalls.call(cluster, action);
     }
 }

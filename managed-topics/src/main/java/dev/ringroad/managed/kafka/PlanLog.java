@@ -150,7 +150,7 @@ public final class PlanLog implements AutoCloseable {
         return true;
     }
 
-    private long append(String key, PlanText text) {
+    long append(String key, PlanText text) {
         return cluster.await(
                         producer().send(new ProducerRecord<>(name, 0, key.getBytes(UTF_8), text.bytes())),
                         "write to topic " + name)

@@ -13,12 +13,14 @@ public sealed interface Decision {
     /**
      * It will make a new change.
      *
+     * @param attendance what the roll call found, or null if none was held
      * @param groups those that it will wait for
      */
     record Begin(
             Mapping from,
             Mapping to,
             MovedKeys moved,
+            @Nullable Attendance attendance,
             List<GroupLag> groups,
             List<Refusal> refusals,
             List<Warning> warnings)
@@ -42,6 +44,11 @@ public sealed interface Decision {
     /** What would move, of the latest records that have a key. */
     record MovedKeys(long records, long keys, long movedRecords, long movedKeys) {}
 
-    /** The lag is in offsets. */
-    record GroupLag(String group, boolean hasMembers, long lag) {}
+    /**
+     * A group that is waited for.
+     *
+     * @param lag in offsets
+     * @param knownToReadCommitted false for nearly all, since Kafka does not show it
+     */
+    record GroupLag(String group, boolean hasMembers, long lag, boolean knownToReadCommitted) {}
 }

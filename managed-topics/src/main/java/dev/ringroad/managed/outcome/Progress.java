@@ -30,9 +30,14 @@ public sealed interface Progress {
     /**
      * The gate is open. The change is closed only when it is advanced again, so that a crash cannot lose its verdict.
      *
-     * @param flaws none if every promise held
+     * @param flaws none if every promise held, as far as it could see. Only then does it say how far that was.
      */
-    record Verdict(boolean calledOff, List<Flaw> flaws) implements Progress {}
+    record Verdict(boolean calledOff, List<Flaw> flaws, List<Verified> verified, List<Trusted> trusted)
+            implements Progress {
+        public boolean isFlawless() {
+            return !calledOff && flaws.isEmpty();
+        }
+    }
 
     /** The end: the change is closed, or there was nothing to do. */
     record Finished() implements Progress {}

@@ -16,6 +16,11 @@ public sealed interface Refusal extends Coded {
 
     record IsThePlanTopic(String topic) implements OfArguments {}
 
+    record RollCallSpanOutOfRange(long shortestSeconds, long longestSeconds) implements OfArguments {}
+
+    /** The change is strict. */
+    record InDoubt(Warning.Doubt doubt) implements Refusal {}
+
     // The plan topic.
 
     record NoPlanTopic(String planTopic) implements Refusal {}

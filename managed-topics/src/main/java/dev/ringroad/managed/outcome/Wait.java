@@ -12,6 +12,16 @@ public sealed interface Wait extends Coded {
 
     record GroupToKeepUp(String group) implements Wait {}
 
+    /** Producers are noting their records, or their answers are being held against the topic. */
+    record RollCall() implements Wait {}
+
+    /** A producer that answered the roll call has not said that it knows of the change. */
+    record ProducerToJoin(String producer, long limitSeconds) implements Wait {}
+
+    record ProducerToConfirm(String producer, long limitSeconds) implements Wait {}
+
+    record ProducerToDeliver(String producer) implements Wait {}
+
     record ReplicasInSync() implements Wait {}
 
     record LatestRecords() implements Wait {}

@@ -4,11 +4,45 @@ import java.util.Set;
 
 /** Something that stops nothing, and that a user should know. The names of the components are those of the JSON. */
 public sealed interface Warning extends Coded {
+    /** A warning that order or a record may be at risk, for a reason that a user can remove. A strict change refuses on it. */
+    sealed interface Doubt extends Warning {}
+
+    // What a roll call finds.
+
+    record NoRollCall(String answerTopic, String error) implements Doubt {}
+
+    record UnclaimedRecords(Attendance.Unclaimed unclaimed) implements Doubt {}
+
+    /** As {@link UnclaimedRecords}, where they may be a silent producer's, or are all dated before the roll call. */
+    record PossiblyDelayedRecords(Attendance.Unclaimed unclaimed) implements Doubt {}
+
+    /** Unclaimed records have the header that Spring Cloud Stream adds when it picks the partition itself. */
+    record SpringCloudStreamPartitions() implements Doubt {}
+
+    record ProducerSilent(String producer) implements Doubt {}
+
+    record RecordsRepeated(long records) implements Doubt {}
+
+    record AnswersUnreadable(long answers) implements Doubt {}
+
+    record SampleTooSmall(long checked, long records) implements Doubt {}
+
+    record RecordsAlike(double share) implements Warning {}
+
+    record NoRecordsToClaim() implements Warning {}
+
+    /** Every record of the roll call is claimed, so whoever misplaced these has stopped, or is idle. */
+    record MisplacedEarlier(Misplaced misplaced) implements Warning {}
+
+    // The plan topic.
+
     record PlanTopicEmpty(String planTopic) implements Warning {}
 
     record PlanTopicSetting(String planTopic, WrongSetting setting) implements Warning {}
 
     record PlanTopicUnderReplicated(String planTopic, String error) implements Warning {}
+
+    // The topics and their groups.
 
     /** In a shrink or a balance, the keys that stay in a receiver wait behind the gate with those that come. */
     record ReceiversWait() implements Warning {}
@@ -24,17 +58,23 @@ public sealed interface Warning extends Coded {
 
     record SkippedGroupUnknown(String group) implements Warning {}
 
-    record GroupMembersHidden(String group) implements Warning {}
+    /** Its client hands the gate's record and transaction markers to the application, even when it reads committed. */
+    record GroupOnKafkaGo(String group) implements Warning {}
+
+    /** By default, its client does not find new partitions in time. */
+    record GroupOnSarama(String group) implements Warning {}
+
+    record GroupMembersHidden(String group) implements Doubt {}
 
     // Each of these four means that a group gets no offsets in the receivers.
 
-    record SomeGroupsHidden() implements Warning {}
+    record SomeGroupsHidden() implements Doubt {}
 
-    record GroupHidden(String group) implements Warning {}
+    record GroupHidden(String group) implements Doubt {}
 
     record GroupNeverCommitted(String group) implements Warning {}
 
-    record GroupReadOnly(String group) implements Warning {}
+    record GroupReadOnly(String group) implements Doubt {}
 
     record ChangeNotInHistory(String topic) implements Warning {}
 

@@ -1,12 +1,13 @@
 package dev.ringroad.managed.plan;
 
+import java.util.EnumSet;
 import java.util.stream.Stream;
 
 /**
  * A reason why a change did not keep its promises, or was called off.
  *
  * @param code the name of its {@link Kind}, or a name that only a newer release knows
- * @param subject the group, topic or partition that it concerns, or ""
+ * @param subject the group, producer, topic or partition that it concerns, or ""
  */
 public record Flaw(String code, String subject) {
     /** What happened. Plans store these names, and docs/codes.md says what each means. */
@@ -15,6 +16,10 @@ public record Flaw(String code, String subject) {
         STRAY_RECORD,
         LATE_RECORD,
         AFTER_CUT,
+        PRODUCER_SILENT,
+        PRODUCER_LATE,
+        RECORD_UNDELIVERED,
+        ANSWERS_LOST,
         GATE_LOST,
         GATE_RAN_OUT,
         RECEIVER_TRIMMED,
@@ -41,6 +46,17 @@ public record Flaw(String code, String subject) {
 
     public static Flaw of(Kind kind, Object subject) {
         return new Flaw(kind.name(), subject.toString());
+    }
+
+    /** Returns whether it is about a group or a producer. Those need mending one by one, and else one flaw of a kind says enough. */
+    boolean isWorthOneEach() {
+        return EnumSet.of(
+                        Kind.PASSED_GATE,
+                        Kind.NOT_ASSIGNED,
+                        Kind.PRODUCER_SILENT,
+                        Kind.PRODUCER_LATE,
+                        Kind.RECORD_UNDELIVERED)
+                .contains(kind());
     }
 
     public Kind kind() {

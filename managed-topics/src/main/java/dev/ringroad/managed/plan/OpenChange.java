@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param driver the one command that may act on it
  * @param groups the consumer groups that it waits for
  * @param timeouts what its driver allows, or null if that is release 0.2, which did not store them
+ * @param rollCall null if none could be held, and then no producer confirms it
  * @param checkedTo the offsets before which every record has been checked against the mappings
  * @param cut in each giver, the offset just past its last record of a moved key. Empty until the cut is final.
  * @param giverEpochs the sum of the givers' leader epochs at its start, which shows a later broker fault
@@ -24,6 +25,7 @@ public record OpenChange(
         KeyMovement movement,
         Set<String> groups,
         @Nullable Timeouts timeouts,
+        @Nullable HeldRollCall rollCall,
         Gate gate,
         Map<PartitionId, Long> checkedTo,
         Map<PartitionId, Long> cut,
@@ -46,12 +48,12 @@ public record OpenChange(
 
     public OpenChange drivenBy(String command, Set<String> waitedFor, Timeouts allowed) {
         return new OpenChange(
-                id, command, step, movement, waitedFor, allowed, gate, checkedTo, cut, giverEpochs, switchAt);
+                id, command, step, movement, waitedFor, allowed, rollCall, gate, checkedTo, cut, giverEpochs, switchAt);
     }
 
     public OpenChange with(Gate another) {
         return new OpenChange(
-                id, driver, step, movement, groups, timeouts, another, checkedTo, cut, giverEpochs, switchAt);
+                id, driver, step, movement, groups, timeouts, rollCall, another, checkedTo, cut, giverEpochs, switchAt);
     }
 
     public OpenChange announced(Map<PartitionId, Long> checked) {
@@ -75,6 +77,7 @@ public record OpenChange(
     }
 
     private OpenChange at(Step next, Map<PartitionId, Long> checked, Map<PartitionId, Long> newCut, long time) {
-        return new OpenChange(id, driver, next, movement, groups, timeouts, gate, checked, newCut, giverEpochs, time);
+        return new OpenChange(
+                id, driver, next, movement, groups, timeouts, rollCall, gate, checked, newCut, giverEpochs, time);
     }
 }

@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * The plan of some topics that are managed together.
  *
  * @param members by name
+ * @param strict whether every change of it is refused on any doubt
  * @param since the offsets from which records must lie as the mapping says
  * @param historyFrom the offsets from which every change has a history record. Empty if that holds from the start.
  * @param flaws what the open change has met so far, or else what the last one met
@@ -22,6 +23,7 @@ import org.jspecify.annotations.Nullable;
 public record TopicPlan(
         SortedMap<String, TopicRevision> members,
         Mapping mapping,
+        boolean strict,
         Map<PartitionId, Long> since,
         Map<PartitionId, Long> historyFrom,
         @Nullable OpenChange change,
@@ -44,7 +46,7 @@ public record TopicPlan(
     /** Returns a plan that has had no change. */
     public static TopicPlan first(
             SortedMap<String, TopicRevision> members, Mapping mapping, Map<PartitionId, Long> since) {
-        return new TopicPlan(members, mapping, since, Map.of(), null, List.of(), UnknownParts.NONE, 0);
+        return new TopicPlan(members, mapping, false, since, Map.of(), null, List.of(), UnknownParts.NONE, 0);
     }
 
     /** Returns the members, but for those that are known to be deleted. */
@@ -59,19 +61,16 @@ public record TopicPlan(
         SortedMap<String, TopicRevision> marked = new TreeMap<>(members);
         marked.replaceAll((topic, member) -> new TopicRevision(member.revision(), member.id(), topics.contains(topic)));
         OpenChange rest = change == null ? null : change.with(change.gate().without(topics));
-        return new TopicPlan(marked, mapping, since, historyFrom, rest, flaws, unknown, timestamp);
+        return new TopicPlan(marked, mapping, strict, since, historyFrom, rest, flaws, unknown, timestamp);
     }
 
     /** Returns the next revision, with the change as given. Writing it succeeds only while this one is in force. */
     public TopicPlan next(OpenChange updated, List<Flaw> more) {
         Transition.require(step(), updated.step());
-        // One of each kind says enough, but for groups, which need mending one by one.
         List<Flaw> all = new ArrayList<>(change == null ? List.of() : flaws);
         for (Flaw flaw : more) {
             if (!all.contains(flaw)
-                    && (flaw.kind() == Flaw.Kind.PASSED_GATE
-                            || flaw.kind() == Flaw.Kind.NOT_ASSIGNED
-                            || all.stream().noneMatch(known -> known.kind() == flaw.kind()))) {
+                    && (flaw.isWorthOneEach() || all.stream().noneMatch(known -> known.kind() == flaw.kind()))) {
                 all.add(flaw);
             }
         }
@@ -79,6 +78,7 @@ public record TopicPlan(
         return new TopicPlan(
                 nextRevisions(),
                 switched ? updated.to() : updated.from(),
+                strict,
                 since,
                 historyFrom,
                 updated,
@@ -93,7 +93,15 @@ public record TopicPlan(
         Map<PartitionId, Long> from = new HashMap<>(since);
         from.putAll(ended.calledOff() ? Map.of() : ended.checkedTo());
         return new TopicPlan(
-                nextRevisions(), mapping, from, historyFrom, null, ended.calledOff() ? List.of() : flaws, unknown, 0);
+                nextRevisions(),
+                mapping,
+                strict,
+                from,
+                historyFrom,
+                null,
+                ended.calledOff() ? List.of() : flaws,
+                unknown,
+                0);
     }
 
     public boolean has(Flaw.Kind kind) {

@@ -20,40 +20,54 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The work between the switch and the opening of the gate.
+ * The work between the announcement and the opening of the gate.
  *
  * <p>Order holds if the gate is seen to be shut <em>after</em> the groups are seen to have passed the cut, and no
- * record of a moved key lies beyond the cut. So each turn looks at the records, then the groups, and the gate last.
+ * record of a moved key lies beyond the cut. So each turn looks at the producers' answers and the records, then the groups, and
+ * the gate last.
  */
 final class Draining {
 
     private final World world;
     private final Timeouts timeouts;
+    private final Confirmations producers;
     private final RecordAudit audit;
-    private final long startedAt;
+    /** In epoch milliseconds, by the plan topic's leader. */
+    private final long switchAt;
+    /** Records that are read before this time were not sent after the switch, whatever their timestamps say. */
+    private final long switchNotBefore;
+
+    /** When it took its first turn after the switch. */
+    private @Nullable Long startedAt;
+
     private long quietFrom;
+    private long steadyFrom = Long.MIN_VALUE / 2;
     private long epochs;
     private boolean allInSync = true;
-
     /** Until this time a send may be in flight since a fault. */
-    private long inFlightUntil;
-
+    private long inFlightUntil = Long.MIN_VALUE / 2;
     /** The cut, once it no longer follows late records. */
     private @Nullable Map<PartitionId, Long> fixedCut;
 
-    Draining(World world, Timeouts timeouts, OpenChange change) {
+    /** The change is as it is or will be at {@link dev.ringroad.managed.plan.Step#SWITCHED}. */
+    Draining(World world, Timeouts timeouts, OpenChange change, Confirmations producers, long switchNotBefore) {
         this.world = world;
         this.timeouts = timeouts;
-        this.audit = new RecordAudit(world, change);
-        this.startedAt = world.now();
-        this.quietFrom = startedAt;
-        this.inFlightUntil = startedAt;
+        this.producers = producers;
+        this.audit = new RecordAudit(world, change, this::seeOldWay);
+        this.switchAt = change.switchAt();
+        this.switchNotBefore = switchNotBefore;
         this.epochs = change.giverEpochs();
     }
 
     /** A record may be on its way, or with a leader that waits for a follower, where no reader sees it. */
     void troubled() {
-        quietFrom = world.now();
+        steadyFrom = world.now();
+    }
+
+    /** Reads the records while the switch is still to come, so that it knows when they arrived, and has few left afterwards. */
+    void readAhead(TopicPlan plan, OpenChange switched) {
+        var unused = audit.catchUp(plan.topics(), switched);
     }
 
     static List<Flaw> passed(Map<String, World.Group> groups, Gate gate) {
@@ -69,6 +83,12 @@ final class Draining {
 
     Progress turn(TopicPlan plan, OpenChange change) {
         long asOf = world.now();
+        if (startedAt == null) {
+            startedAt = asOf;
+            quietFrom = asOf;
+        }
+        long began = startedAt;
+        producers.update();
         boolean caughtUp = audit.catchUp(plan.topics(), change);
         Map<PartitionId, Long> cut = fixedCut != null ? fixedCut : audit.cut();
         Map<String, World.Group> groups = world.groups(change.groups());
@@ -85,14 +105,24 @@ final class Draining {
             flaws.addAll(passed(groups, change.gate()));
             mayHaveBeenForgotten(health, change.gate()).ifPresent(flaws::add);
         }
-        Optional<Wait> unquiet = unquiet(asOf, caughtUp, health, flaws);
+        Optional<Wait> unquiet = unquiet(asOf, began, caughtUp, health, flaws);
+        List<Wait> unconfirmed = producers.waits(asOf, began);
+        if (unconfirmed.isEmpty() && caughtUp) {
+            flaws.addAll(producers.flaws());
+        }
+        if (unconfirmed.stream().noneMatch(Wait.ProducerToConfirm.class::isInstance)) {
+            producers.lateRecord().ifPresent(flaws::add);
+        }
         TopicPlan noted = plan.next(change, flaws);
         if (!noted.flaws().equals(plan.flaws())) {
             world.write(noted);
             return Working.on(Activity.TAKING_CUT);
         }
+        if (fixedCut == null && !unconfirmed.isEmpty()) {
+            return new Working(Activity.TAKING_CUT, unconfirmed);
+        }
         // A producer that never switches would hold the moved keys until the gate ran out, and for nothing.
-        if (fixedCut == null && plan.has(Flaw.Kind.LATE_RECORD) && asOf - startedAt > 3 * timeouts.quiet()) {
+        if (fixedCut == null && plan.has(Flaw.Kind.LATE_RECORD) && asOf - began > 3 * timeouts.quiet()) {
             fixedCut = cut;
         }
         if (fixedCut == null && unquiet.isPresent()) {
@@ -114,7 +144,7 @@ final class Draining {
     }
 
     /** Says why more records of moved keys may still come, if they may. */
-    private Optional<Wait> unquiet(long asOf, boolean caughtUp, World.Health health, List<Flaw> flaws) {
+    private Optional<Wait> unquiet(long asOf, long began, boolean caughtUp, World.Health health, List<Flaw> flaws) {
         if (!health.allHaveLeaders()) {
             troubled();
             return Optional.of(new Wait.PartitionLeaders());
@@ -131,7 +161,9 @@ final class Draining {
         Optional<PartitionId> latest = audit.takeLatest();
         if (latest.isPresent()) {
             quietFrom = world.now();
-            if (caughtUp && asOf > Math.max(inFlightUntil, startedAt + timeouts.delivery()) + timeouts.quiet()) {
+            if (caughtUp
+                    && !producers.explainAll(asOf)
+                    && asOf > Math.max(inFlightUntil, began + timeouts.delivery()) + timeouts.quiet()) {
                 flaws.add(Flaw.of(Flaw.Kind.LATE_RECORD, latest.get()));
             }
         }
@@ -141,7 +173,16 @@ final class Draining {
         if (!caughtUp) {
             return Optional.of(new Wait.LatestRecords());
         }
-        return asOf - quietFrom >= timeouts.quiet() ? Optional.empty() : Optional.of(new Wait.GiversToBeQuiet());
+        boolean quiet = asOf - steadyFrom >= timeouts.quiet()
+                && (asOf - quietFrom >= timeouts.quiet() || producers.explainAll(asOf));
+        return quiet ? Optional.empty() : Optional.of(new Wait.GiversToBeQuiet());
+    }
+
+    /** A producer that does not confirm switches by its own clock, so its timestamps show it to be late however wrong that clock is. */
+    private void seeOldWay(World.Keyed record) {
+        long now = world.now();
+        boolean datedLate = record.sentAt() >= switchAt && now >= switchNotBefore;
+        producers.oldWay().add(new OldWayRecords.Seen(record.partition(), record.fingerprint(), now, datedLate));
     }
 
     private List<Wait> undrained(

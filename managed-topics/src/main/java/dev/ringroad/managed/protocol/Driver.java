@@ -1,11 +1,14 @@
 package dev.ringroad.managed.protocol;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.ringroad.managed.outcome.Activity;
 import dev.ringroad.managed.outcome.Progress;
 import dev.ringroad.managed.outcome.Progress.Working;
 import dev.ringroad.managed.outcome.Wait;
 import dev.ringroad.managed.plan.Flaw;
 import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.HeldRollCall;
 import dev.ringroad.managed.plan.HistoryRecord;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.OpenChange;
@@ -50,7 +53,14 @@ public final class Driver {
     private final Aim aim;
     private final @Nullable Set<String> groups;
     private boolean drove;
+    /** The announcement is written after this time, if this command writes it. */
+    private long lastShuttingTurnAt = Long.MIN_VALUE / 2;
+
     private @Nullable Long heardAt;
+    /** When the timers would have let the gate open at the earliest. */
+    private @Nullable Long timersEndAt;
+
+    private @Nullable Confirmations producers;
     private @Nullable Shutting shutting;
     private @Nullable Draining draining;
     private @Nullable RecordAudit afterCut;
@@ -80,7 +90,12 @@ public final class Driver {
     }
 
     /** Opens the change, and returns false if another command has written to the plan since it was read. */
-    public boolean claim(TopicPlan plan, KeyMovement movement, Set<String> waitedFor, Gate.Kind kind) {
+    public boolean claim(
+            TopicPlan plan,
+            KeyMovement movement,
+            Set<String> waitedFor,
+            Gate.Kind kind,
+            @Nullable HeldRollCall rollCall) {
         Gate gate = Gate.unshut(kind);
         Map<PartitionId, Long> ends = world.ends(movement.partitions(plan.topics()), false);
 
@@ -88,7 +103,18 @@ public final class Driver {
         drove = true;
         return world.write(plan.next(
                 new OpenChange(
-                        changeId, me, Step.SHUTTING, movement, waitedFor, timeouts, gate, ends, Map.of(), epochs, 0),
+                        changeId,
+                        me,
+                        Step.SHUTTING,
+                        movement,
+                        waitedFor,
+                        timeouts,
+                        rollCall,
+                        gate,
+                        ends,
+                        Map.of(),
+                        epochs,
+                        0),
                 List.of()));
     }
 
@@ -104,6 +130,10 @@ public final class Driver {
                 return judged ? new Progress.Finished() : ousted(change);
             }
             drove = change.driver().equals(me);
+            if (change.step() != Step.SHUTTING && timersEndAt == null) {
+                long untilSwitched = change.step() == Step.ANNOUNCED ? OpenChange.LEAD_MS + HEARING_MS : 0;
+                timersEndAt = world.now() + untilSwitched + timeouts.quiet();
+            }
             return turn(plan, change);
         } catch (World.Unavailable e) {
             if (shutting != null) {
@@ -139,12 +169,13 @@ public final class Driver {
             return Working.on(Activity.TAKING_OVER);
         }
         if (change.step() == Step.SHUTTING) {
-            shutting = shutting != null ? shutting : new Shutting(world, timeouts, ids, change);
+            shutting =
+                    shutting != null ? shutting : new Shutting(world, timeouts, ids, change, producers(plan, change));
+            lastShuttingTurnAt = world.now();
             return shutting.turn(plan, change);
         }
         if (change.step() == Step.SWITCHED) {
-            draining = draining != null ? draining : new Draining(world, timeouts, change);
-            return draining.turn(plan, change);
+            return draining(plan, change).turn(plan, change);
         }
         return open(plan, change);
     }
@@ -156,11 +187,32 @@ public final class Driver {
     private Progress awaitSwitch(TopicPlan plan, OpenChange mine) {
         long heard = heardAt != null ? heardAt : world.now();
         heardAt = heard;
-        if (world.now() - heard < OpenChange.LEAD_MS + HEARING_MS) {
+        OpenChange switched = mine.switchedAt(plan.timestamp() + OpenChange.LEAD_MS);
+        if (mine.rollCall() != null && aim == Aim.FINISH) {
+            producers(plan, mine).update();
+            draining(plan, switched).readAhead(plan, switched);
+        }
+        long hearing = producers(plan, mine).areComplete() ? 0 : HEARING_MS;
+        if (world.now() - heard < OpenChange.LEAD_MS + hearing) {
             return Working.on(Activity.SWITCHING, new Wait.ProducersToSwitch(OpenChange.LEAD_MS / 1_000));
         }
-        world.write(plan.next(mine.switchedAt(plan.timestamp() + OpenChange.LEAD_MS), List.of()));
+        world.write(plan.next(switched, List.of()));
         return Working.on(Activity.SWITCHING);
+    }
+
+    private Confirmations producers(TopicPlan plan, OpenChange change) {
+        producers = producers != null
+                ? producers
+                : new Confirmations(world, timeouts, plan.members().keySet(), change);
+        return producers;
+    }
+
+    private Draining draining(TopicPlan plan, OpenChange switched) {
+        long switchNotBefore = lastShuttingTurnAt + OpenChange.LEAD_MS;
+        draining = draining != null
+                ? draining
+                : new Draining(world, timeouts, switched, producers(plan, switched), switchNotBefore);
+        return draining;
     }
 
     private Progress open(TopicPlan plan, OpenChange change) {
@@ -170,6 +222,12 @@ public final class Driver {
         }
         if (gateOpenedAt == null) {
             change.gate().ids().forEach(world::openGate);
+        }
+        if (plan.flaws().isEmpty() && change.rollCall() != null && world.now() < requireNonNull(timersEndAt)) {
+            // Confirmations let consumers go on sooner. The verdict still waits as long for a producer that nobody
+            // knows of.
+            gateOpenedAt = gateOpenedAt != null ? gateOpenedAt : world.now();
+            return Working.on(Activity.OPENING_GATE, new Wait.GiversToBeQuiet());
         }
         if (plan.flaws().isEmpty()) {
             afterCut = afterCut != null ? afterCut : new RecordAudit(world, change);
@@ -189,8 +247,17 @@ public final class Driver {
                 return Working.on(Activity.OPENING_GATE, new Wait.GiversToBeQuiet());
             }
         }
+        Progress.Verdict verdict = verdict(plan, change);
         judged = true;
-        return new Progress.Verdict(change.calledOff(), plan.flaws());
+        return verdict;
+    }
+
+    private Progress.Verdict verdict(TopicPlan plan, OpenChange change) {
+        if (change.calledOff() || !plan.flaws().isEmpty()) {
+            return new Progress.Verdict(change.calledOff(), plan.flaws(), List.of(), List.of());
+        }
+        producers(plan, change).update();
+        return Verdicts.flawless(change, producers(plan, change), timeouts);
     }
 
     /** The history record comes first, since nobody could write it once the change is closed. */

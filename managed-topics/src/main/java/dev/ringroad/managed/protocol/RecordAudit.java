@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Judges each record that the topics get during a change. Not thread-safe. */
@@ -21,6 +22,7 @@ final class RecordAudit {
     private static final long LONGEST_READ_MS = 20_000;
 
     private final World world;
+    private final Consumer<World.Keyed> oldWay;
     private final Placer from;
     private final Placer to;
     private final Map<PartitionId, Long> read;
@@ -35,7 +37,13 @@ final class RecordAudit {
 
     /** Starts where the change's records were last known to be checked. */
     RecordAudit(World world, OpenChange change) {
+        this(world, change, record -> {});
+    }
+
+    /** As the other, and passes on each record of a moved key that lies in its old partition. */
+    RecordAudit(World world, OpenChange change, Consumer<World.Keyed> oldWay) {
         this.world = world;
+        this.oldWay = oldWay;
         this.from = Placer.of(change.from());
         this.to = Placer.of(change.to());
         this.read = new HashMap<>(change.checkedTo());
@@ -88,6 +96,8 @@ final class RecordAudit {
     }
 
     private void judge(World.Keyed record, OpenChange change) {
+        // A read that fails is made again, and must not pass a record on twice.
+        read.put(record.partition(), record.offset() + 1);
         boolean switched = change.switchAt() != 0;
         int index = record.partition().index();
         if (index == (switched ? to : from).partition(record.key())) {
@@ -101,10 +111,8 @@ final class RecordAudit {
         cut.merge(record.partition(), record.offset() + 1, Math::max);
         if (change.step() == Step.OPENING) {
             note(Flaw.Kind.AFTER_CUT, record.partition());
-        } else if (record.sentAt() >= change.switchAt()) {
-            // A producer that has heard switches by its own clock, so this holds however wrong that clock is.
-            note(Flaw.Kind.LATE_RECORD, record.partition());
         }
+        oldWay.accept(record);
     }
 
     private void note(Flaw.Kind kind, PartitionId partition) {

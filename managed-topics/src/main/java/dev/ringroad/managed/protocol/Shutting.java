@@ -32,6 +32,8 @@ final class Shutting {
     private final Timeouts timeouts;
     private final Supplier<String> ids;
     private final String driver;
+    private final Confirmations producers;
+    private final long startedAt;
     private final RecordAudit audit;
     private final ShuttingClock clock;
     private final Assignments assignments = new Assignments();
@@ -49,11 +51,13 @@ final class Shutting {
     /** Whether all groups of the cluster were seen to have their offsets, with nothing but records waited for since. */
     private boolean allHaveOffsets;
 
-    Shutting(World world, Timeouts timeouts, Supplier<String> ids, OpenChange change) {
+    Shutting(World world, Timeouts timeouts, Supplier<String> ids, OpenChange change, Confirmations producers) {
         this.world = world;
         this.timeouts = timeouts;
         this.ids = ids;
         this.driver = change.driver();
+        this.producers = producers;
+        this.startedAt = world.now();
         this.audit = new RecordAudit(world, change);
         this.clock = new ShuttingClock(world::now);
     }
@@ -110,7 +114,7 @@ final class Shutting {
         }
         clock.caughtUp();
         if (gate.offsets().isEmpty()) {
-            return shut(plan, change);
+            return gate.ids().isEmpty() ? shutOnceProducersHaveJoined(plan, change) : shut(plan, change);
         }
         assignments.update(groups, change.movement().receivers(plan.topics()), world.now());
         List<Flaw> overdue = assignments.unassignedBefore(world.now() - timeouts.assignment()).stream()
@@ -151,6 +155,21 @@ final class Shutting {
             waits.add(new Wait.ClusterToSettle());
         }
         return new Working(Activity.SHUTTING_GATE, waits);
+    }
+
+    /** This comes before the first gate, so a silent producer holds no consumer up, and can stop a growth before it adds partitions. */
+    private Progress shutOnceProducersHaveJoined(TopicPlan plan, OpenChange change) {
+        producers.update();
+        if (!producers.notJoined().isEmpty() && world.now() - startedAt < timeouts.delivery()) {
+            return new Working(
+                    Activity.SHUTTING_GATE,
+                    producers.notJoined().stream()
+                            .<Wait>map(producer -> new Wait.ProducerToJoin(producer.name(), producers.seconds()))
+                            .toList());
+        }
+        List<Flaw> silent = producers.flawsOfSilence(producers.notJoined());
+        boolean strict = change.rollCall() != null && change.rollCall().strict();
+        return strict && !silent.isEmpty() ? callOff(plan, change, silent) : shut(plan, change);
     }
 
     private Progress shut(TopicPlan plan, OpenChange change) {

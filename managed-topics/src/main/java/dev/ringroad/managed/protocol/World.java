@@ -1,5 +1,6 @@
 package dev.ringroad.managed.protocol;
 
+import dev.ringroad.managed.answers.RollCallTopics;
 import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.HistoryRecord;
 import dev.ringroad.managed.plan.KeyMovement;
@@ -11,6 +12,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /** What a {@link Driver} sees of the cluster, and does to it. Any call may throw {@link Unavailable}, having worked or not. */
 public interface World extends AutoCloseable {
@@ -48,6 +50,8 @@ public interface World extends AutoCloseable {
         /** Ringroad's router, which always reads committed. Kafka does not show that of any other. */
         ROUTER,
         STREAMS,
+        KAFKA_GO,
+        SARAMA,
         OTHER
     }
 
@@ -84,11 +88,23 @@ public interface World extends AutoCloseable {
      * A record with a key, committed or not.
      *
      * @param sentAt its producer's clock as it was sent, or -1 if it does not show that
+     * @param fingerprint as its producer would have noted it
      */
-    record Keyed(PartitionId partition, long offset, byte[] key, long sentAt) {}
+    record Keyed(
+            PartitionId partition,
+            long offset,
+            byte[] key,
+            long sentAt,
+            int fingerprint,
+            Supplier<List<String>> headerNames) {}
 
     /** Returns milliseconds on a clock that never jumps. */
     long now();
+
+    /** Returns the time of day. Nothing that order rests on may go by it. */
+    long epochMillis();
+
+    RollCallTopics rollCallTopics();
 
     /** Returns the plan that is in force, with those of its topics marked that have been deleted. */
     TopicPlan read();

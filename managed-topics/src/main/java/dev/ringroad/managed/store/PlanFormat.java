@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.toSet;
 
 import dev.ringroad.managed.plan.Flaw;
 import dev.ringroad.managed.plan.Gate;
+import dev.ringroad.managed.plan.HeldRollCall;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.OpenChange;
 import dev.ringroad.managed.plan.PartitionId;
@@ -16,6 +17,7 @@ import dev.ringroad.managed.plan.UnknownParts;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.plan.PlanRecord;
 import dev.ringroad.plan.PlanText;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -29,6 +31,12 @@ import org.jspecify.annotations.Nullable;
 public final class PlanFormat {
     /** What a command must be able to do in order to drive a change of today: write its history record. */
     private static final String HISTORY_FEATURE = "history";
+    /** To drive a change that had a roll call: wait for its producers. */
+    private static final String CONFIRM_FEATURE = "confirm";
+    /** To begin a change of a strict plan: refuse on any doubt. */
+    private static final String STRICT_FEATURE = "strict";
+
+    private static final Set<String> FEATURES = Set.of(HISTORY_FEATURE, CONFIRM_FEATURE, STRICT_FEATURE);
 
     /**
      * The command of release 0.2 knows no line {@code needs}, but refuses to read a plan with a flaw that it does not know,
@@ -43,6 +51,9 @@ public final class PlanFormat {
             "now",
             "switch",
             "next",
+            "confirm",
+            "strict",
+            "roll-call",
             "since",
             "history",
             "flaw",
@@ -71,6 +82,10 @@ public final class PlanFormat {
         if (change != null) {
             write(change, text);
         }
+        if (plan.strict()) {
+            text.add("strict");
+        }
+        addNeeds(plan, text);
         Words.addOffsets(text, "history", plan.historyFrom());
         plan.members().keySet().stream()
                 .filter(topic -> plan.historyFrom().keySet().stream()
@@ -111,7 +126,34 @@ public final class PlanFormat {
         Words.addOffsets(text, "gate", gate.offsets());
         Words.addOffsets(text, "marks", change.checkedTo());
         Words.addOffsets(text, "cut", change.cut());
-        text.add("needs", HISTORY_FEATURE).add("flaw", STOPS_VERSION_0_2, "-");
+        HeldRollCall rollCall = change.rollCall();
+        if (rollCall != null) {
+            text.add(
+                    "roll-call",
+                    rollCall.id(),
+                    rollCall.answersFrom(),
+                    rollCall.answers(),
+                    rollCall.claimedRecords(),
+                    rollCall.strict());
+        }
+        if (rollCall != null && change.step() != Step.OPENING) {
+            text.add("confirm", change.id(), change.step() == Step.SWITCHED ? 1 : 0);
+        }
+    }
+
+    private static void addNeeds(TopicPlan plan, PlanText text) {
+        List<String> needs = new ArrayList<>();
+        OpenChange change = plan.change();
+        if (change != null) {
+            needs.addAll(
+                    change.rollCall() == null ? List.of(HISTORY_FEATURE) : List.of(HISTORY_FEATURE, CONFIRM_FEATURE));
+        }
+        if (plan.strict()) {
+            needs.add(STRICT_FEATURE);
+        }
+        if (!needs.isEmpty()) {
+            text.add("needs", needs.toArray()).add("flaw", STOPS_VERSION_0_2, "-");
+        }
     }
 
     /** Reads the plan of those of a record's topics for which it is in force, or throws an {@link IllegalArgumentException}. */
@@ -127,6 +169,7 @@ public final class PlanFormat {
             return new TopicPlan(
                     members,
                     mapping,
+                    !text.all("strict").isEmpty(),
                     Words.offsets(text, "since", topics),
                     historyFrom(text, members),
                     change(text, topics),
@@ -157,7 +200,7 @@ public final class PlanFormat {
         return new UnknownParts(
                 text.all("needs").stream()
                         .flatMap(List::stream)
-                        .filter(feature -> !feature.equals(HISTORY_FEATURE))
+                        .filter(feature -> !FEATURES.contains(feature))
                         .toList(),
                 !change.isEmpty() && Step.of(change.get(2)) == Step.UNKNOWN ? change.get(2) : null,
                 Stream.of(new String(text.bytes(), ISO_8859_1).split("\n"))
@@ -183,6 +226,7 @@ public final class PlanFormat {
                 movement(text),
                 text.words("groups").stream().map(Words::unescape).collect(toCollection(TreeSet::new)),
                 timeouts(text),
+                rollCall(text.words("roll-call")),
                 gate,
                 Words.offsets(text, "marks", topics),
                 Words.offsets(text, "cut", topics),
@@ -196,6 +240,17 @@ public final class PlanFormat {
     private static @Nullable Timeouts timeouts(PlanText text) {
         List<Long> millis = text.words("timing").stream().map(Long::valueOf).toList();
         return millis.isEmpty() ? null : new Timeouts(millis.get(0), millis.get(1), millis.get(2), millis.get(3));
+    }
+
+    private static @Nullable HeldRollCall rollCall(List<String> words) {
+        return words.isEmpty()
+                ? null
+                : new HeldRollCall(
+                        words.get(0),
+                        Long.parseLong(words.get(1)),
+                        Integer.parseInt(words.get(2)),
+                        Long.parseLong(words.get(3)),
+                        Boolean.parseBoolean(words.get(4)));
     }
 
     /** A balance's roles take long to work out, and a plan is read at every turn. */

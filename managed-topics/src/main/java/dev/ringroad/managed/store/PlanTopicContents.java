@@ -1,6 +1,5 @@
 package dev.ringroad.managed.store;
 
-import dev.ringroad.plan.Moment;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
@@ -10,10 +9,12 @@ import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
+import dev.ringroad.plan.Moment;
 import dev.ringroad.plan.PlanRecord;
 import dev.ringroad.plan.PlanText;
 import dev.ringroad.plan.Plans;
 import dev.ringroad.plan.Schedule;
+import dev.ringroad.rollcall.RollCalls;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -94,7 +95,7 @@ public final class PlanTopicContents {
             lastNeeded.remove(key);
         } else if (key.equals(Plans.HEADER) && text.version() > 0) {
             headerVersion = text.version();
-        } else if (text.version() == PlanText.VERSION) {
+        } else if (text.version() == PlanText.VERSION || key.startsWith(RollCalls.KEY_PREFIX)) {
             lastNeeded.put(key, timestamp);
         }
     }
@@ -157,7 +158,7 @@ public final class PlanTopicContents {
         return topics.stream().allMatch(topic -> key.equals(inForce.get(topic)));
     }
 
-    /** Returns the keys of the plans that have long been out of force. */
+    /** Returns the keys of the plans that have long been out of force, and of the roll calls whose commands have died. */
     public Set<String> expiredPlans() {
         long longAgo = newestTimestamp - KEPT_AFTER_REPLACEMENT.toMillis();
         Set<String> expired = new HashSet<>(lastNeeded.keySet());

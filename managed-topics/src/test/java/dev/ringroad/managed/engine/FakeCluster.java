@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringroad.managed.answers.RollCallTopics;
 import dev.ringroad.managed.outcome.Decision;
 import dev.ringroad.managed.outcome.Progress;
 import dev.ringroad.managed.plan.Gate;
@@ -44,6 +45,7 @@ final class FakeCluster implements World, ClusterFacts {
     final List<RecentRecords.Seen> records = new ArrayList<>();
     final PlanTopicContents planTopic = new PlanTopicContents("plans");
 
+    final FakeProducers producers = new FakeProducers(this);
     String cleanupPolicy = "delete";
     Denial transactions;
     Denial growth;
@@ -83,6 +85,7 @@ final class FakeCluster implements World, ClusterFacts {
     /** Advances a change until it is decided, and leaves the pauses that it asks for. */
     Decision decide(TopicChange change) {
         for (int turns = 0; turns < 10_000; turns++) {
+            producers.write();
             Progress progress = change.advance();
             if (progress instanceof Progress.Decided decided) {
                 return decided.decision();
@@ -202,6 +205,16 @@ final class FakeCluster implements World, ClusterFacts {
     }
 
     @Override
+    public long epochMillis() {
+        return now;
+    }
+
+    @Override
+    public RollCallTopics rollCallTopics() {
+        return producers;
+    }
+
+    @Override
     public TopicPlan read() {
         if (fault != null) {
             throw fault;
@@ -230,6 +243,10 @@ final class FakeCluster implements World, ClusterFacts {
     @Override
     public Map<PartitionId, Long> scan(
             Map<PartitionId, Long> from, Map<PartitionId, Long> to, long millis, Consumer<Keyed> each) {
+        producers.arrived.stream()
+                .filter(record -> record.offset() >= from.getOrDefault(record.partition(), 0L)
+                        && record.offset() < to.getOrDefault(record.partition(), 0L))
+                .forEach(each);
         return flooded ? from : to;
     }
 

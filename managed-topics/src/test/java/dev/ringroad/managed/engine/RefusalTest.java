@@ -13,6 +13,7 @@ import dev.ringroad.managed.outcome.FoundPlacement;
 import dev.ringroad.managed.outcome.Misplaced;
 import dev.ringroad.managed.outcome.Refusal;
 import dev.ringroad.managed.outcome.RefusedException;
+import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.managed.outcome.WrongSetting;
 import dev.ringroad.managed.plan.ExamplePlans;
 import dev.ringroad.managed.plan.PartitionId;
@@ -58,7 +59,7 @@ class RefusalTest {
     }
 
     static Stream<Case> cases() {
-        return Stream.of(ofThePlanTopic(), ofThePlan(), ofManaging(), ofTheTopics(), ofTheGroups())
+        return Stream.of(ofThePlanTopic(), ofThePlan(), ofManaging(), ofTheTopics(), ofTheGroups(), ofTheProducers())
                 .flatMap(cases -> cases);
     }
 
@@ -126,11 +127,11 @@ class RefusalTest {
                         new Refusal.NeedsNewerRelease(ORDERS, List.of("copying")),
                         cluster -> execute(cluster.withPlans(ExamplePlans.at("copying")), new Goal.Released())),
                 new Case(
-                        new Refusal.NeedsNewerRelease(ORDERS, List.of("strict")),
-                        cluster -> execute(cluster.withPlans(ExamplePlans.settled() + "needs strict"), GROW)),
+                        new Refusal.NeedsNewerRelease(ORDERS, List.of("mirror")),
+                        cluster -> execute(cluster.withPlans(ExamplePlans.settled() + "needs mirror"), GROW)),
                 new Case(
-                        new Refusal.NeedsNewerRelease(ORDERS, List.of("strict")),
-                        cluster -> join(cluster.withPlans(ExamplePlans.settled() + "needs strict"), 2)),
+                        new Refusal.NeedsNewerRelease(ORDERS, List.of("mirror")),
+                        cluster -> join(cluster.withPlans(ExamplePlans.settled() + "needs mirror"), 2)),
                 growing(
                         new Refusal.TopicDeleted("orders"),
                         cluster -> cluster.topics.put("orders", new TopicFacts("another", 2))),
@@ -220,8 +221,7 @@ class RefusalTest {
     }
 
     private static Stream<Case> ofTheGroups() {
-        ChangeOptions forTypo = new ChangeOptions(
-                new GroupChoice(Set.of("typo"), Set.of()), false, false, null, null, GivenTimeouts.NONE);
+        ChangeOptions forTypo = ExampleOptions.waitingFor(new GroupChoice(Set.of("typo"), Set.of()));
         return Stream.of(
                 new Case(
                         new Refusal.GroupDoesNotRead("typo", ORDERS),
@@ -246,6 +246,17 @@ class RefusalTest {
                 lagging(new Refusal.GroupHasNoOffset("g", FIRST), Map.of(), Set.of(FIRST)),
                 lagging(new Refusal.GroupTooSlow("g", 7, FIRST, 70), Map.of(FIRST, 3L), Set.of(FIRST)),
                 lagging(new Refusal.GroupStopped("g", 7, FIRST, 15), Map.of(FIRST, 3L), Set.of()));
+    }
+
+    private static Stream<Case> ofTheProducers() {
+        return Stream.of(
+                new Case(
+                        new Refusal.RollCallSpanOutOfRange(1, 600),
+                        cluster -> ExampleOptions.withRollCall(Duration.ofMinutes(11))),
+                new Case(new Refusal.InDoubt(new Warning.NoRollCall("plans-answers", "no ACL")), cluster -> {
+                    cluster.producers.obstacle = "no ACL";
+                    execute(cluster.withPlans(ExamplePlans.settled()), GROW, ExampleOptions.STRICT);
+                }));
     }
 
     private static Case growing(Refusal refusal, Consumer<FakeCluster> spoil) {

@@ -65,7 +65,7 @@ class TopicChangeTest {
                 .groups
                 .put("g", new World.Group(Map.of(FIRST, 0L), Set.of(), false, true, true, World.Client.OTHER));
         Decision.Begin begin = (Decision.Begin) decide(new Goal.Partitions(3));
-        assertThat(begin.groups()).containsExactly(new Decision.GroupLag("g", false, 0));
+        assertThat(begin.groups()).containsExactly(new Decision.GroupLag("g", false, 0, false));
         assertThat(begin.warnings()).contains(new Warning.GroupMembersHidden("g"));
         assertThat(begin.refusals()).isEmpty();
     }
@@ -84,6 +84,7 @@ class TopicChangeTest {
         assertThat(begin.groups()).map(Decision.GroupLag::group).containsExactly("billing");
         assertThat(begin.warnings())
                 .containsExactlyInAnyOrder(
+                        new Warning.NoRecordsToClaim(),
                         new Warning.GroupNotWaitedFor("abandoned"),
                         new Warning.GroupHidden("secret"),
                         new Warning.SkippedGroupUnknown("typo"));
@@ -219,8 +220,7 @@ class TopicChangeTest {
     }
 
     private Decision decideSkipping(String... groups) {
-        ChangeOptions options =
-                new ChangeOptions(new GroupChoice(null, Set.of(groups)), false, false, null, null, GivenTimeouts.NONE);
+        ChangeOptions options = ExampleOptions.waitingFor(new GroupChoice(null, Set.of(groups)));
         return cluster.decide(cluster.change(new Goal.Partitions(3), options));
     }
 

@@ -1,5 +1,7 @@
 package dev.ringroad.managed.protocol;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.store.HistoryRecords;
@@ -41,7 +43,7 @@ final class SimCluster {
     /** A record, numbered by key. A gate's has no key. */
     record Entry(String key, int number, long sentAt, Txn txn) {}
 
-    record Stored(byte[] value, long timestamp) {}
+    record Stored(byte[] key, byte[] value, long timestamp) {}
 
     final Map<PartitionId, List<Entry>> partitions = new LinkedHashMap<>();
 
@@ -50,6 +52,7 @@ final class SimCluster {
 
     final Set<String> deleted = new HashSet<>();
     final List<Stored> planLog = new ArrayList<>();
+    final List<byte[]> answers = new ArrayList<>();
     final HistoryRecords history = new HistoryRecords();
     final Map<String, Txn> gates = new HashMap<>();
     final Set<String> fenced = new HashSet<>();
@@ -81,12 +84,16 @@ final class SimCluster {
         return TOPICS.get(Math.floorMod(key.hashCode(), TOPICS.size()));
     }
 
+    static byte[] value(int number) {
+        return Integer.toString(number).getBytes(UTF_8);
+    }
+
     void grow(int count) {
         PartitionId.range(TOPICS, 0, count).forEach(partition -> partitions.putIfAbsent(partition, new ArrayList<>()));
     }
 
     boolean write(TopicPlan next) {
-        Stored stored = new Stored(PlanFormat.write(next, "log").bytes(), now);
+        Stored stored = new Stored(null, PlanFormat.write(next, "log").bytes(), now);
         planLog.add(stored);
         boolean won = !plans.accept(null, stored.value(), now).isEmpty();
         plan = PlanFormat.read(plans.byTopic().get(TOPICS.get(0)), Set.copyOf(TOPICS));

@@ -1,76 +1,68 @@
 package dev.ringroad.managed.protocol;
 
-import dev.ringroad.plan.Moment;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.toCollection;
 
 import dev.ringroad.managed.plan.PartitionId;
-import dev.ringroad.mapping.Placer;
-import dev.ringroad.plan.Plans;
-import dev.ringroad.plan.Schedule;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Random;
 
-/** A producer with the real {@link Schedule}, a clock of its own, and sends that take a while. */
+/** A producer whose sends block while its partitioner says so, and then take a while to arrive. */
 final class SimProducer {
     private record Send(SimCluster.Entry entry, long arrivesAt) {}
 
+    private record Blocked(String key, int number) {}
+
+    final SimPartitioner partitioner;
+
+    /** Until then nothing of it runs. */
+    long frozenUntil;
+
+    /** Whether it is about to be frozen or closed, and takes no more records. */
+    boolean flushing;
+
+    /** How far ahead of its clock it dates its records. */
+    long eventTimeAheadMs;
+
+    /** Whether the brokers replace its timestamps with their own. */
+    boolean logAppendTime;
+
     private final SimCluster cluster;
     private final Random random;
-    private final long skew;
-    private final long hearingMs;
     private final boolean transactional;
-    private final Plans plans = new Plans();
-    private final Schedule schedule;
+    private final Deque<Blocked> blocked = new ArrayDeque<>();
     private final Map<PartitionId, Deque<Send>> inFlight = new LinkedHashMap<>();
-    private int heard;
     private SimCluster.Txn txn;
     private long commitAt;
 
-    /** Whether it stops listening, as one that is not managed never does. */
-    boolean deaf;
-
-    SimProducer(SimCluster cluster, Placer.Factory placers, Random random, long skew, long hearingMs) {
+    SimProducer(SimCluster cluster, Random random, SimPartitioner partitioner) {
         this.cluster = cluster;
         this.random = random;
-        this.skew = skew;
-        this.hearingMs = hearingMs;
+        this.partitioner = partitioner;
         this.transactional = random.nextInt(3) == 0;
-        this.schedule = new Schedule(placers, new Schedule.Clocks() {
-            @Override
-            public long wall() {
-                return cluster.now + skew;
-            }
-
-            @Override
-            public long elapsed() {
-                return cluster.now;
-            }
-        });
-        setPlan(0);
     }
 
     /** Returns whether a key's last record is still on its way, so that no other producer can be said to send after it. */
     boolean isSending(String key) {
-        return inFlight.values().stream()
-                .flatMap(Deque::stream)
-                .anyMatch(send -> send.entry().key().equals(key));
+        return blocked.stream().anyMatch(send -> send.key().equals(key))
+                || inFlight.values().stream()
+                        .flatMap(Deque::stream)
+                        .anyMatch(send -> send.entry().key().equals(key));
+    }
+
+    boolean takesRecords() {
+        return !flushing && cluster.now >= frozenUntil;
+    }
+
+    boolean isFlushed() {
+        return blocked.isEmpty() && inFlight.isEmpty() && txn == null;
     }
 
     void send(String key, int number) {
-        if (transactional && txn == null) {
-            txn = new SimCluster.Txn();
-            commitAt = cluster.now + random.nextInt(9_000);
-        }
-        SimCluster.Entry entry =
-                new SimCluster.Entry(key, number, cluster.now + skew, transactional ? txn : SimCluster.Txn.committed());
-        PartitionId partition =
-                new PartitionId(SimCluster.topicOf(key), schedule.placer().partition(key.getBytes(UTF_8)));
-        inFlight.computeIfAbsent(partition, unused -> new ArrayDeque<>())
-                .add(new Send(entry, cluster.now + random.nextInt(1_500)));
+        blocked.add(new Blocked(key, number));
+        place();
     }
 
     /** A fault makes it retry what it had in flight, for a long while. */
@@ -81,9 +73,11 @@ final class SimProducer {
     }
 
     void tick() {
-        if (!deaf) {
-            setPlan(hearingMs);
+        if (cluster.now < frozenUntil) {
+            return;
         }
+        partitioner.tick();
+        place();
         inFlight.forEach((partition, sends) -> {
             while (!sends.isEmpty()
                     && sends.peek().arrivesAt() <= cluster.now
@@ -105,14 +99,31 @@ final class SimProducer {
         }
     }
 
-    private void setPlan(long delay) {
-        for (;
-                heard < cluster.planLog.size() && cluster.planLog.get(heard).timestamp() + delay <= cluster.now;
-                heard++) {
-            SimCluster.Stored stored = cluster.planLog.get(heard);
-            plans.accept(null, stored.value(), stored.timestamp()).stream()
-                    .findFirst()
-                    .ifPresent(topic -> schedule.setPlan(plans.byTopic().get(topic), new Moment(0, 0)));
+    private void place() {
+        while (!blocked.isEmpty()) {
+            Blocked next = blocked.peek();
+            int index = partitioner.partition(next.key(), SimCluster.value(next.number()));
+            if (index < 0) {
+                return;
+            }
+            blocked.remove();
+            if (transactional && txn == null) {
+                txn = new SimCluster.Txn();
+                commitAt = cluster.now + random.nextInt(9_000);
+            }
+            SimCluster.Entry entry = new SimCluster.Entry(
+                    next.key(),
+                    next.number(),
+                    logAppendTime ? -1 : partitioner.wall() + eventTimeAheadMs,
+                    transactional ? txn : SimCluster.Txn.committed());
+            inFlight.computeIfAbsent(
+                            new PartitionId(SimCluster.topicOf(next.key()), index), unused -> new ArrayDeque<>())
+                    .add(new Send(entry, batchLeavesAt() + random.nextInt(1_500)));
         }
+    }
+
+    private long batchLeavesAt() {
+        long linger = partitioner.lingerMs;
+        return linger == 0 ? cluster.now : (cluster.now / linger + 1) * linger;
     }
 }

@@ -3,6 +3,8 @@ package dev.ringroad.managed.protocol;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.toMap;
 
+import dev.ringroad.managed.answers.Answer;
+import dev.ringroad.managed.answers.RollCallTopics;
 import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.HistoryRecord;
 import dev.ringroad.managed.plan.KeyMovement;
@@ -10,19 +12,23 @@ import dev.ringroad.managed.plan.OpenChange;
 import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.managed.plan.TopicPlan;
+import dev.ringroad.managed.store.AnswerFormat;
 import dev.ringroad.managed.store.HistoryFormat;
 import dev.ringroad.plan.PlanText;
+import dev.ringroad.rollcall.Fingerprints;
+import java.nio.ByteBuffer;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /** One command's view of the simulated cluster. Anything may happen before and after each of its calls. */
-final class SimWorld implements World {
+final class SimWorld implements World, RollCallTopics {
     private final SimCluster cluster;
     private final Map<String, SimGroup> groups;
     private final Runnable meanwhile;
@@ -38,6 +44,52 @@ final class SimWorld implements World {
     @Override
     public long now() {
         return cluster.now;
+    }
+
+    @Override
+    public long epochMillis() {
+        return cluster.now;
+    }
+
+    @Override
+    public RollCallTopics rollCallTopics() {
+        return this;
+    }
+
+    @Override
+    public String answerTopic() {
+        return "answers";
+    }
+
+    @Override
+    public Optional<String> prepare() {
+        return call(Optional::empty);
+    }
+
+    @Override
+    public long answersEnd() {
+        return call(cluster.answers::size);
+    }
+
+    @Override
+    public void call(String id, Set<String> topics, int round, long lastsMs) {
+        byte[] value = AnswerFormat.rollCall(topics, round, lastsMs).bytes();
+        run(() -> cluster.planLog.add(new SimCluster.Stored(id.getBytes(UTF_8), value, cluster.now)));
+    }
+
+    @Override
+    public void end(String id) {
+        cluster.planLog.add(new SimCluster.Stored(id.getBytes(UTF_8), null, cluster.now));
+    }
+
+    @Override
+    public long readAnswers(long from, Consumer<Optional<Answer>> each) {
+        return call(() -> {
+            cluster.answers.subList((int) from, cluster.answers.size()).stream()
+                    .map(AnswerFormat::read)
+                    .forEach(each);
+            return cluster.answers.size();
+        });
     }
 
     @Override
@@ -163,7 +215,9 @@ final class SimWorld implements World {
                 for (int left = starved ? 0 : 40; offset < end && left > 0; offset++, left--) {
                     SimCluster.Entry entry = log(partition).get(offset);
                     if (entry.key() != null) {
-                        each.accept(new Keyed(partition, offset, entry.key().getBytes(UTF_8), entry.sentAt()));
+                        byte[] key = entry.key().getBytes(UTF_8);
+                        int fingerprint = Fingerprints.of(key, ByteBuffer.wrap(SimCluster.value(entry.number())));
+                        each.accept(new Keyed(partition, offset, key, entry.sentAt(), fingerprint, List::of));
                     }
                 }
                 reached.put(partition, (long) offset);

@@ -7,7 +7,11 @@ import dev.ringroad.balance.Balancer;
 import dev.ringroad.balance.Limits;
 import dev.ringroad.balance.Load;
 import dev.ringroad.balance.PartitionSpread;
+import dev.ringroad.managed.engine.RollCall;
+import dev.ringroad.managed.engine.RollCallFindings;
 import dev.ringroad.managed.outcome.Progress;
+import dev.ringroad.managed.outcome.Trusted;
+import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.managed.plan.Flaw;
 import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.HistoryRecord;
@@ -18,11 +22,10 @@ import dev.ringroad.managed.plan.Step;
 import dev.ringroad.managed.plan.Timeouts;
 import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.mapping.Mapping;
-import dev.ringroad.mapping.Placer;
 import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.testkit.DeliveryChecker;
-import java.util.ArrayList;
+import dev.ringroad.text.Failure;
 import java.util.Comparator;
 import java.util.EnumSet;
 import java.util.HashMap;
@@ -32,6 +35,7 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.stream.IntStream;
 
 /**
@@ -43,15 +47,30 @@ final class Simulation {
     static final Set<String> WAITED_FOR = Set.of("a", "b");
     static final String LEFT_OUT = "left-out";
 
-    private static final Timeouts TIMING = new Timeouts(2_000, 15_000, SimCluster.GATE_MS, 60_000);
-    private static final Placer.Factory PLACERS = new Placer.Factory();
-    private static final int SKEW_MS = 400;
-    private static final int KEYS = 40;
-    private static final String DOOMED = SimCluster.TOPICS.get(0);
+    static final Timeouts TIMING = new Timeouts(2_000, 15_000, SimCluster.GATE_MS, 60_000);
+    static final String DOOMED = SimCluster.TOPICS.get(0);
 
     /** Departures from what the promises rest on. */
     enum Twist {
         NO_GATE,
+        /** Changes hold no roll call, so nobody confirms them. */
+        NO_CONFIRMATIONS,
+        /** A roll call that leaves any doubt refuses the change. */
+        STRICT,
+        /** Neither a broker nor a command fails. */
+        CALM,
+        /** One producer is of release 0.2. */
+        RELEASED_PRODUCER,
+        PLAIN_PRODUCER,
+        FRAMEWORK_PICKS_PARTITIONS,
+        /** One producer flushes, and then stands still for up to 40 s, as a serverless function does. */
+        FROZEN_PRODUCER,
+        /** One producer's reader of the plans stalls for 12 s at a time, and its records show no time of sending. */
+        STALLED_READER,
+        LONG_LINGER,
+        CLOCK_AHEAD,
+        EVENT_TIMES_AHEAD,
+        /** One producer of release 0.2 hears of plans 5 s late. */
         LATE_PRODUCER,
         UNMANAGED_PRODUCER,
         UNCOMMITTED_GROUP,
@@ -85,24 +104,26 @@ final class Simulation {
         }
     }
 
-    private record Turn(SimProducer producer, long at) {}
-
     final Set<Flaw.Kind> reported = EnumSet.noneOf(Flaw.Kind.class);
     final Set<Step> crashedIn = EnumSet.noneOf(Step.class);
     final Set<Gate.Kind> gates = EnumSet.noneOf(Gate.Kind.class);
+    final Set<String> doubts = new TreeSet<>();
     int ousted;
+
+    /** How many changes ended with every producer's confirmation, so that nothing rested on the timers. */
+    int confirmed;
 
     private final Random random;
     private final Set<Twist> twists;
     private final SimCluster cluster = new SimCluster(new Mapping(Rule.adopted(ModuloHash.MURMUR2, 12), 12), 12);
-    private final List<SimProducer> producers = new ArrayList<>();
     private final Map<String, SimGroup> groups = new TreeMap<>();
-    private final Map<String, Turn> lastSent = new HashMap<>();
+    private final SimTraffic traffic;
     private final SimWorld world;
     private Mapping target;
     private int crashesLeft;
     private int names;
     private int commands;
+    private int refusalsInARow;
     private boolean sending = true;
 
     Simulation(long seed, Set<Twist> twists) {
@@ -113,9 +134,7 @@ final class Simulation {
         groups.put("b", new SimGroup(cluster, random, !twists.contains(Twist.UNCOMMITTED_GROUP), 20));
         groups.put(LEFT_OUT, new SimGroup(cluster, random, true, 400));
         groups.get("a").unaware = twists.contains(Twist.UNAWARE_GROUP);
-        addProducer(twists.contains(Twist.LATE_PRODUCER) ? 5_000 : 0);
-        addProducer(random.nextInt(400));
-        producers.get(0).deaf = twists.contains(Twist.UNMANAGED_PRODUCER);
+        this.traffic = new SimTraffic(cluster, random, twists, this::number);
     }
 
     /** Runs it, and returns each group's verdict. */
@@ -201,14 +220,14 @@ final class Simulation {
 
     /** Some clients make every further change be called off. */
     private boolean isRefusedForGood() {
-        return twists.stream().anyMatch(twist -> reported.contains(CALLED_OFF_FOR.get(twist)));
+        return refusalsInARow > 5 || twists.stream().anyMatch(twist -> reported.contains(CALLED_OFF_FOR.get(twist)));
     }
 
     /** Balances for a load that makes a few of the keys hot. */
     private Mapping balanced(Mapping now) {
         PartitionSpread spread = new PartitionSpread(now);
         Load.Builder builder = new Load.Builder();
-        IntStream.range(0, KEYS)
+        IntStream.range(0, SimTraffic.KEYS)
                 .forEach(key -> builder.add(spread.cell(("key-" + key).getBytes(UTF_8)), 1 + random.nextInt(9)));
         Load load = builder.build(0);
         Mapping balanced = spread.after(Balancer.plan(spread.shares(load), Limits.USUAL), load)
@@ -227,7 +246,7 @@ final class Simulation {
             if (open != null || (!plan.mapping().equals(target) && claim(driver, plan))) {
                 drive(driver);
             }
-        } catch (Crash | World.Unavailable e) {
+        } catch (Crash | World.Unavailable | Failure e) {
             Optional.ofNullable(cluster.plan().change()).ifPresent(change -> crashedIn.add(change.step()));
         } finally {
             commands--;
@@ -246,8 +265,43 @@ final class Simulation {
         boolean unused =
                 world.used(world.ends(movement.receivers(plan.topics()), false)).isEmpty();
         Gate.Kind kind = unused ? Gate.Kind.SKIPPED : Gate.Kind.VISIBLE;
-        gates.add(kind);
-        return driver.claim(plan, movement, WAITED_FOR, kind);
+        if (twists.contains(Twist.NO_CONFIRMATIONS)) {
+            gates.add(kind);
+            return driver.claim(plan, movement, WAITED_FOR, kind, null);
+        }
+        boolean strict = twists.contains(Twist.STRICT);
+        List<PartitionId> partitions = List.copyOf(
+                world.ends(movement.partitions(plan.topics()), false).keySet());
+        try (RollCall rollCall = new RollCall(world, partitions, RollCall.USUAL_SPAN)) {
+            List<String> found = hold(rollCall).warnings().stream()
+                    .filter(Warning.Doubt.class::isInstance)
+                    .map(Warning::code)
+                    .toList();
+            doubts.addAll(found);
+            refusalsInARow = strict && !found.isEmpty() ? refusalsInARow + 1 : 0;
+            if (refusalsInARow > 0) {
+                return false;
+            }
+            gates.add(kind);
+            return driver.claim(plan, movement, WAITED_FOR, kind, rollCall.held(strict));
+        }
+    }
+
+    private RollCallFindings hold(RollCall rollCall) {
+        for (int turns = 0; turns < 5_000; turns++) {
+            try {
+                Optional<RollCallFindings> findings = rollCall.advance();
+                if (findings.isPresent()) {
+                    return findings.get();
+                }
+            } catch (World.Unavailable e) {
+                if (!world.read().topics().containsAll(SimCluster.TOPICS) && random.nextInt(20) == 0) {
+                    throw e;
+                }
+            }
+            ticks(2);
+        }
+        throw new AssertionError("The roll call does not end");
     }
 
     private void drive(Driver driver) {
@@ -259,6 +313,10 @@ final class Simulation {
                             .map(Flaw::kind)
                             .filter(kind -> kind != Flaw.Kind.CANCELLED)
                             .forEach(reported::add);
+                    confirmed += verdict.isFlawless()
+                                    && verdict.trusted().stream().noneMatch(Trusted.Timers.class::isInstance)
+                            ? 1
+                            : 0;
                 } else if (!(progress instanceof Progress.Working)) {
                     ousted += progress instanceof Progress.Ousted ? 1 : 0;
                     return;
@@ -273,8 +331,11 @@ final class Simulation {
 
     /** Happens around each call of a command. While a second command runs, the first stands still, and then wakes. */
     private void meanwhile() {
+        if (twists.contains(Twist.CALM)) {
+            return;
+        }
         OpenChange change = cluster.plan().change();
-        int dice = random.nextInt(change != null && change.step() == Step.SWITCHED ? 4_000 : 300);
+        int dice = random.nextInt(change == null || change.step() == Step.SWITCHED ? 4_000 : 300);
         if (dice < 3 && crashesLeft > 0) {
             crashesLeft--;
             throw new Crash();
@@ -290,11 +351,10 @@ final class Simulation {
     private void ticks(int count) {
         for (int i = 0; i < count; i++) {
             cluster.tick(100);
-            faults();
-            if (sending) {
-                random.ints(3, 0, KEYS).forEach(key -> send("key-" + key));
+            if (!twists.contains(Twist.CALM)) {
+                faults();
             }
-            producers.forEach(SimProducer::tick);
+            traffic.tick(sending);
             groups.values().forEach(SimGroup::tick);
         }
     }
@@ -305,13 +365,10 @@ final class Simulation {
             cluster.epochs++;
             cluster.retriesUntil = cluster.now + TIMING.delivery() - 3_000;
             cluster.downUntil = cluster.now + random.nextInt(3_000);
-            producers.forEach(producer -> producer.retry(TIMING.delivery() - 3_000));
+            traffic.retry(TIMING.delivery() - 3_000);
         }
         if (sending && cluster.now > cluster.degradedUntil + 5_000 && random.nextInt(300) == 0) {
             cluster.degradedUntil = cluster.now + random.nextInt(9_000);
-        }
-        if (producers.size() < 6 && random.nextInt(100) == 0) {
-            addProducer(random.nextInt(400));
         }
         OpenChange change = twists.isEmpty() ? null : cluster.plan().change();
         if (change != null && twists.contains(Twist.DELETED_TOPIC) && random.nextInt(300) == 0) {
@@ -327,24 +384,9 @@ final class Simulation {
         }
     }
 
-    /** Producers take turns on a key, further apart than their clocks differ. */
-    private void send(String key) {
-        if (twists.contains(Twist.DELETED_TOPIC) && SimCluster.topicOf(key).equals(DOOMED)) {
-            return;
-        }
-        SimProducer producer = producers.get(random.nextInt(producers.size()));
-        Turn last = lastSent.get(key);
-        if (last != null
-                && (cluster.now - last.at() <= 2 * SKEW_MS || last.producer().isSending(key))) {
-            producer = last.producer();
-        }
-        lastSent.put(key, new Turn(producer, cluster.now));
+    private int number(String key) {
         groups.get("b").checker.send(key);
         groups.get(LEFT_OUT).checker.send(key);
-        producer.send(key, groups.get("a").checker.send(key));
-    }
-
-    private void addProducer(long hearingMs) {
-        producers.add(new SimProducer(cluster, PLACERS, random, random.nextInt(-SKEW_MS, SKEW_MS), hearingMs));
+        return groups.get("a").checker.send(key);
     }
 }

@@ -27,7 +27,8 @@ class SimulationTest {
         int ranOut = 0;
         for (int i = 0; i < 400; i++) {
             long seed = seeds.nextLong();
-            Simulation history = new Simulation(seed, Set.of());
+            Simulation history =
+                    new Simulation(seed, i % 4 == 0 ? Set.of(Simulation.Twist.RELEASED_PRODUCER) : Set.of());
             Map<String, DeliveryChecker.Verdict> verdicts = history.run();
             assertNothingIsLost(verdicts, seed);
             // A long enough run of crashes and faults uses up the gate's time, which is outside them.

@@ -149,6 +149,7 @@ class PlanFormatTest {
                 movement,
                 Set.of(),
                 null,
+                null,
                 Gate.unshut(Gate.Kind.VISIBLE),
                 Map.of(),
                 Map.of(),
@@ -158,6 +159,7 @@ class PlanFormatTest {
                 new TopicPlan(
                         new TreeMap<>(Map.of("t", new TopicPlan.TopicRevision(1, "id"))),
                         movement.from(),
+                        false,
                         Map.of(),
                         Map.of(),
                         change,

@@ -221,7 +221,7 @@ public class ResizeIT {
 
     public static void assertDone(ChildProcess.Result result) {
         assertThat(result.status()).as(result.err()).isZero();
-        assertThat(result.out()).contains("no key out of order");
+        assertThat(result.out()).contains("Verified:", "no key is out of order");
     }
 
     public static void assertFails(ChildProcess.Result result, String... words) {

@@ -1,0 +1,18 @@
+package dev.ringroad.managed.outcome;
+
+import java.util.List;
+
+/** What order also rests on, and a change could not see. The names of the components are those of the JSON. */
+public sealed interface Trusted extends Coded {
+    /** Producers that did not confirm switched in time, and delivered within the quiet time. */
+    record Timers(long quietMs) implements Trusted {}
+
+    record NoIdlePlainProducer() implements Trusted {}
+
+    /** The first few of the producers that fell silent, and that say they fail their sends when they are out of touch. */
+    record SilentProducersFail(List<String> producers) implements Trusted {}
+
+    record GroupsReadCommitted() implements Trusted {}
+
+    record NoReaderWithoutGroup() implements Trusted {}
+}

@@ -1,0 +1,22 @@
+package dev.ringroad.managed.engine;
+
+import java.time.Duration;
+
+/** The default options, with one of them changed. */
+final class ExampleOptions {
+    static final ChangeOptions STRICT = of(GroupChoice.ALL, true, RollCall.USUAL_SPAN);
+
+    private ExampleOptions() {}
+
+    static ChangeOptions waitingFor(GroupChoice groups) {
+        return of(groups, false, RollCall.USUAL_SPAN);
+    }
+
+    static ChangeOptions withRollCall(Duration span) {
+        return of(GroupChoice.ALL, false, span);
+    }
+
+    private static ChangeOptions of(GroupChoice groups, boolean strict, Duration rollCall) {
+        return new ChangeOptions(groups, strict, false, false, null, null, rollCall, GivenTimeouts.NONE);
+    }
+}
