@@ -1,5 +1,8 @@
 package dev.ringroad.ring;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.util.Arrays;
 import java.util.Locale;
 import java.util.zip.CRC32;
 
@@ -22,34 +25,30 @@ public enum ModuloHash {
 
     /** Returns the 32 bits of the whole key's hash. */
     public int hash(byte[] key) {
-        switch (this) {
-            case CRC32:
-                return crc32(key);
-            case FNV1A:
-            case FNV1A_MASKED:
-                return fnv1a(key);
-            case KAFKAJS_LEGACY:
-                return KafkaJsLegacyHash.hash(key);
-            case JAVA_HASHCODE:
-                return JavaStringHash.hash(key);
-            default:
-                return Murmur2.hash(key, 0, key.length, Murmur2.KAFKA_SEED);
+        if (this == MURMUR2 || this == MURMUR2_UNMASKED) {
+            return Murmur2.hash(key, 0, key.length, Murmur2.KAFKA_SEED);
         }
+        if (this == FNV1A || this == FNV1A_MASKED) {
+            return fnv1a(key);
+        }
+        if (this == CRC32) {
+            return crc32(key);
+        }
+        return this == KAFKAJS_LEGACY ? kafkaJsLegacy(key) : stringHashCode(key);
     }
 
     /** Returns the partition that this modulo partitioner picks for a {@link #hash}. Each treats the sign its own way. */
     public int partition(int hash, int partitions) {
-        switch (this) {
-            case CRC32:
-            case MURMUR2_UNMASKED:
-                return Integer.remainderUnsigned(hash, partitions);
-            case FNV1A:
-                return Math.abs(hash % partitions);
-            case JAVA_HASHCODE:
-                return hash == Integer.MIN_VALUE ? 0 : Math.abs(hash) % partitions;
-            default:
-                return (hash & 0x7fffffff) % partitions;
+        if (this == CRC32 || this == MURMUR2_UNMASKED) {
+            return Integer.remainderUnsigned(hash, partitions);
         }
+        if (this == FNV1A) {
+            return Math.abs(hash % partitions);
+        }
+        if (this == JAVA_HASHCODE) {
+            return hash == Integer.MIN_VALUE ? 0 : Math.abs(hash) % partitions;
+        }
+        return (hash & 0x7fffffff) % partitions;
     }
 
     /**
@@ -82,5 +81,43 @@ public enum ModuloHash {
             h = (h ^ (b & 0xff)) * 0x01000193;
         }
         return h;
+    }
+
+    /** No string gave a key that is not UTF-8. Each of its bytes counts as a character, which any language can copy. */
+    private static int stringHashCode(byte[] key) {
+        int ofBytes = 0;
+        boolean ascii = true;
+        for (byte b : key) {
+            ofBytes = 31 * ofBytes + (b & 0xff);
+            ascii &= b >= 0;
+        }
+        if (ascii) {
+            return ofBytes;
+        }
+        String text = new String(key, UTF_8);
+        return Arrays.equals(text.getBytes(UTF_8), key) ? text.hashCode() : ofBytes;
+    }
+
+    /** Murmur2 with the two slips of KafkaJS 1: products are rounded to doubles, and a short last block is mixed in twice. */
+    private static int kafkaJsLegacy(byte[] key) {
+        int h = Murmur2.KAFKA_SEED ^ key.length;
+        int block = 0;
+        for (int at = 0; at < key.length; at += 4) {
+            block = 0;
+            for (int i = Math.min(key.length, at + 4) - 1; i >= at; i--) {
+                block = block << 8 | (key[i] & 0xff);
+            }
+            int k = timesAsDouble(block);
+            h = timesAsDouble(h) ^ timesAsDouble(k ^ (k >>> 24));
+        }
+        if (key.length % 4 != 0) {
+            h = timesAsDouble(h ^ block);
+        }
+        h = timesAsDouble(h ^ (h >>> 13));
+        return h ^ (h >>> 15);
+    }
+
+    private static int timesAsDouble(int value) {
+        return (int) (long) (value * (double) 0x5bd1e995);
     }
 }
