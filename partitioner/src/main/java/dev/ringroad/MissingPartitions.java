@@ -6,7 +6,6 @@ import java.util.function.LongToIntFunction;
 import org.apache.kafka.common.Cluster;
 import org.apache.kafka.common.Uuid;
 import org.apache.kafka.common.errors.ApiException;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Fails one topic's records that its plan sends to a partition which is gone. Thread-safe.
@@ -15,24 +14,12 @@ import org.jspecify.annotations.Nullable;
  * certain if the metadata has the topic id that the plan has. Otherwise either of the two may be about an earlier topic of
  * that name, so the brokers are asked.
  */
-@SuppressWarnings("ReferenceEquality")
 final class MissingPartitions {
     /** How long the brokers' answer stands. */
     private static final Duration ANSWER_MAX_AGE = Duration.ofSeconds(1);
 
     /** Without topic ids, a broker that lags behind a growth looks the same, so it gets this long to catch up. */
     private static final Duration BROKER_LAG = Duration.ofSeconds(3);
-
-    /** The partition count in one snapshot of the producer's metadata. */
-    private static final class CachedCount {
-        final Cluster cluster;
-        final int partitions;
-
-        CachedCount(Cluster cluster, int partitions) {
-            this.cluster = cluster;
-            this.partitions = partitions;
-        }
-    }
 
     private final String topic;
     private final Schedule schedule;
@@ -41,9 +28,6 @@ final class MissingPartitions {
     private final LongToIntFunction askBroker;
 
     private final long maxBlockMs;
-
-    /** Read and written without a lock: its fields are final, and one for other metadata is simply replaced. */
-    private @Nullable CachedCount cachedCount;
 
     /** The last question and its answer, which are guarded by this. */
     private int askedFor;
@@ -60,12 +44,7 @@ final class MissingPartitions {
 
     /** Throws if the partition, one of the {@code needed} that the plan uses, is gone. The producer fails the record with that. */
     void check(int partition, int needed, Cluster cluster) {
-        CachedCount seen = cachedCount;
-        if (seen == null || seen.cluster != cluster) {
-            seen = new CachedCount(cluster, cluster.partitionsForTopic(topic).size());
-            cachedCount = seen;
-        }
-        if (partition >= seen.partitions) {
+        if (partition >= cluster.partitionsForTopic(topic).size()) {
             checkWithBrokers(partition, needed, cluster.topicId(topic));
         }
     }
