@@ -13,8 +13,8 @@
 
   <properties>
     <maven.compiler.release>11</maven.compiler.release>
-    <!-- The jar is to stay under 100 kB. Stack traces keep their lines, and only a debugger misses the names of local variables. -->
-    <maven.compiler.debuglevel>source,lines</maven.compiler.debuglevel>
+    <!-- The jar is to stay under 100 kB, and line numbers would add a tenth. For a build with them, set this to lines,source. -->
+    <maven.compiler.debuglevel>none</maven.compiler.debuglevel>
   </properties>
 
   <dependencies>
@@ -63,8 +63,30 @@
     </testResources>
     <plugins>
       <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-compile</id>
+            <configuration>
+              <!-- This too keeps the jar small. No string is built for a record that is placed. -->
+              <compilerArgs combine.children="append">
+                <arg>-XDstringConcat=inline</arg>
+              </compilerArgs>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>
+          <!-- Only the public packages need their annotations at run time. -->
+          <excludes>
+            <exclude>**/config/package-info.class</exclude>
+            <exclude>**/copies/package-info.class</exclude>
+            <exclude>**/mapping/package-info.class</exclude>
+            <exclude>**/plan/package-info.class</exclude>
+            <exclude>**/rollcall/package-info.class</exclude>
+          </excludes>
           <archive>
             <addMavenDescriptor>false</addMavenDescriptor>
             <!-- A producer's answers name the version. -->
