@@ -52,6 +52,12 @@
   </dependencies>
 
   <build>
+    <resources>
+      <resource>
+        <directory>src/main/resources</directory>
+        <filtering>true</filtering>
+      </resource>
+    </resources>
     <testResources>
       <testResource>
         <directory>src/test/resources</directory>
@@ -89,10 +95,6 @@
           </excludes>
           <archive>
             <addMavenDescriptor>false</addMavenDescriptor>
-            <!-- A producer's answers name the version. -->
-            <manifest>
-              <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
-            </manifest>
             <manifestEntries>
               <Automatic-Module-Name>dev.ringroad</Automatic-Module-Name>
             </manifestEntries>

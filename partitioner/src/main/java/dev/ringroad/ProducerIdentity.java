@@ -1,7 +1,6 @@
 package dev.ringroad;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNullElse;
 
 import dev.ringroad.plan.PlanText;
 import java.io.IOException;
@@ -19,7 +18,12 @@ import org.jspecify.annotations.Nullable;
 final class ProducerIdentity {
     private static final int MOST_BYTES = 200;
     private static final String UNKNOWN = "unknown";
-    private static final String KAFKA_VERSION = kafkaVersion();
+
+    /** The class that reads this file for Kafka is not public API, and has moved between versions. */
+    private static final String KAFKA_VERSION = version(ProducerConfig.class, "/kafka/kafka-version.properties");
+
+    /** In an application's own fat jar, the manifest would give that application's version. */
+    private static final String RINGROAD_VERSION = version(ProducerIdentity.class, "version.properties");
 
     final String clientId;
     private final String id = UUID.randomUUID().toString();
@@ -45,7 +49,7 @@ final class ProducerIdentity {
                             word(host()),
                             "kafka-clients",
                             word(KAFKA_VERSION),
-                            word(requireNonNullElse(getClass().getPackage().getImplementationVersion(), UNKNOWN)))
+                            word(RINGROAD_VERSION))
                     .add("delivery", delivery);
         }
         return answers;
@@ -84,10 +88,9 @@ final class ProducerIdentity {
         return known;
     }
 
-    /** The class that reads this file for Kafka is not public API, and has moved between versions. */
-    private static String kafkaVersion() {
+    private static String version(Class<?> owner, String resource) {
         Properties properties = new Properties();
-        try (InputStream file = ProducerConfig.class.getResourceAsStream("/kafka/kafka-version.properties")) {
+        try (InputStream file = owner.getResourceAsStream(resource)) {
             if (file != null) {
                 properties.load(file);
             }

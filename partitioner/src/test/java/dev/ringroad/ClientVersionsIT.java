@@ -103,6 +103,35 @@ class ClientVersionsIT {
         }
     }
 
+    /** Clients before 4.0 ask twice about a record that opens a batch, as each of the probe's does. */
+    @ParameterizedTest
+    @ValueSource(strings = {"2.8.2", "3.9.1", "4.4.0"})
+    void aManagedProducerClaimsEachRecordOnce(String version) {
+        String topic = kafka.createTopic(Kafka.unique("managed"), 3);
+        PlanTopic plans = PlanTopic.create(kafka, Kafka.unique("plans"));
+        String answers = kafka.createTopic(plans.name() + "-answers", 1);
+        plans.plan(topic, 1, new Mapping(Rule.RING, 2));
+        plans.write(
+                "roll-call-1",
+                new PlanText()
+                        .add("ringroad-roll-call", 1)
+                        .add("topics", topic)
+                        .add("round", 0)
+                        .add("lasts", 600_000));
+        try (ChildProcess probe = startManagedProbe(version, plans, topic)) {
+            kafka.awaitRecords(1, answers);
+            plans.plan(topic, 2, new Mapping(Rule.RING, 3));
+            assertThat(probe.finish().out()).contains("Reached 2").doesNotContain("ringroad", "kafka");
+        }
+
+        List<ConsumerRecord<byte[], byte[]>> said = kafka.read(answers);
+        assertThat(new String(said.get(said.size() - 1).value(), UTF_8))
+                .contains(
+                        "\nplaced " + kafka.read(topic).size() + "\n",
+                        "\nclosed\n",
+                        " kafka-clients " + version + " " + System.getProperty("project.version") + "\n");
+    }
+
     /** This client's metadata has no topic ids. */
     @Test
     void theOldestClientSaysWhyAPlannedPartitionIsMissing() {
