@@ -1,5 +1,7 @@
 package dev.ringroad.testkit;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.Closeable;
 import java.io.DataInputStream;
 import java.io.EOFException;
@@ -22,6 +24,7 @@ public final class BrokerProxy implements AutoCloseable {
     // Places in a frame, which begins with its length.
     private static final int REQUEST_API_KEY = 4;
     private static final int REQUEST_CORRELATION_ID = 8;
+    private static final int REQUEST_CLIENT_ID = 12;
     private static final int RESPONSE_CORRELATION_ID = 4;
 
     private final ServerSocket server;
@@ -66,6 +69,17 @@ public final class BrokerProxy implements AutoCloseable {
         requestFilter = filter;
     }
 
+    public static short apiKey(ByteBuffer request) {
+        return request.getShort(REQUEST_API_KEY);
+    }
+
+    /** Returns the client id in a request's frame. */
+    public static String clientId(ByteBuffer request) {
+        byte[] clientId = new byte[Math.max(0, request.getShort(REQUEST_CLIENT_ID))];
+        request.get(REQUEST_CLIENT_ID + Short.BYTES, clientId);
+        return new String(clientId, UTF_8);
+    }
+
     public ResponseRewriter responses() {
         return responses;
     }
@@ -98,7 +112,7 @@ public final class BrokerProxy implements AutoCloseable {
         }
         Map<Integer, Short> apiKeys = new ConcurrentHashMap<>();
         threads.execute(() -> carry(near, far, request -> {
-            apiKeys.put(request.getInt(REQUEST_CORRELATION_ID), request.getShort(REQUEST_API_KEY));
+            apiKeys.put(request.getInt(REQUEST_CORRELATION_ID), apiKey(request));
             return requestFilter.test(request);
         }));
         threads.execute(() -> carry(far, near, response -> {
