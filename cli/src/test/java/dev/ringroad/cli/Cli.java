@@ -34,10 +34,12 @@ public final class Cli {
     }
 
     public static JsonNode json(Object... args) {
+        return parse(ok(Stream.concat(Arrays.stream(args), Stream.of("--json")).toArray()));
+    }
+
+    public static JsonNode parse(String json) {
         try {
-            return new ObjectMapper()
-                    .readTree(ok(Stream.concat(Arrays.stream(args), Stream.of("--json"))
-                            .toArray()));
+            return new ObjectMapper().readTree(json);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

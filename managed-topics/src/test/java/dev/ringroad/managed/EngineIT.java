@@ -85,7 +85,6 @@ class EngineIT {
                         Activity.CHECKING,
                         Activity.SHUTTING_GATE,
                         Activity.SWITCHING,
-                        Activity.TAKING_CUT,
                         Activity.DRAINING,
                         Activity.TAKING_OVER,
                         Activity.OPENING_GATE);

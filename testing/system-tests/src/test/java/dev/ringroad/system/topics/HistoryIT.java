@@ -105,7 +105,7 @@ class HistoryIT {
                 .allMatch(record -> record.offset() < cut.get(record.partition()));
     }
 
-    private static Map<Integer, Long> offsets(JsonNode list) {
+    static Map<Integer, Long> offsets(JsonNode list) {
         Map<Integer, Long> offsets = new HashMap<>();
         list.forEach(each ->
                 offsets.put(each.get("partition").asInt(), each.get("offset").asLong()));
