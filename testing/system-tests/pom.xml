@@ -82,6 +82,19 @@
       </exclusions>
     </dependency>
     <dependency>
+      <groupId>dev.ringroad</groupId>
+      <artifactId>ringroad-spring-cloud-stream</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <version>1.5.1</version>

@@ -31,6 +31,7 @@ class ArchitectureTest {
             Map.entry("testing/testkit", ""),
             Map.entry("testing/old-broker", ""),
             Map.entry("testing/spark", ""),
+            Map.entry("testing/spring-cloud-stream", ""),
             Map.entry("partitioner", ""),
             Map.entry("tool-io", ""),
             Map.entry("balance", "partitioner tool-io"),

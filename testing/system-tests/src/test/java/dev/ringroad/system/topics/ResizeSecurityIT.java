@@ -22,6 +22,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 import org.apache.kafka.clients.admin.RemoveMembersFromConsumerGroupOptions;
 import org.apache.kafka.common.acl.AclBinding;
 import org.apache.kafka.common.acl.AclBindingFilter;
@@ -62,7 +63,8 @@ class ResizeSecurityIT {
 
             ChildProcess.Result grown = fixture.resize(3, operator);
             ResizeIT.assertDone(grown);
-            assertThat(grown.out()).contains(consumers.group(), "only for groups that it may describe");
+            assertThat(grown.out())
+                    .contains(consumers.group(), "only for groups that it may describe", "1 producer confirmed");
             ResizeIT.assertDone(fixture.resize(2, "--visible-gate", operator));
             Cli.ok(fixture.command("status", operator));
             traffic.close();
@@ -89,6 +91,31 @@ class ResizeSecurityIT {
 
             assertThatThrownBy(() -> fixture.write(fixture.topic, fixture.managed(login("stranger")), 1))
                     .hasMessageContaining("needs Describe and Read");
+        }
+    }
+
+    @Test
+    void theAclsOfReleaseTwoResizeWithAWarningAndRefuseAStrictChange() throws IOException {
+        try (Kafka kafka = new Kafka(InProcessBroker.withUsers(AUTHORIZER, "producer", "operator"));
+                TopicFixture fixture = new TopicFixture(kafka, 2)) {
+            CheckedConsumers consumers = fixture.consumerGroup(Map.of()).join(Duration.ZERO);
+            grant(fixture, consumers.group(), "an-application", row -> !row.contains("answers"));
+            String operator = "--command-property=" + InProcessBroker.login("operator");
+            Cli.ok(fixture.command("manage", "--execute", operator));
+            AlternatingProducers traffic = fixture.traffic(List.of(fixture.managed(login("producer"))), consumers);
+
+            ResizeIT.assertFails(fixture.resize(3, "--strict", operator), "No roll call can be held");
+            assertThat(fixture.partitions()).isEqualTo(2);
+            ChildProcess.Result withoutRollCall = fixture.resize(3, operator);
+            ResizeIT.assertDone(withoutRollCall);
+            assertThat(withoutRollCall.err()).contains("WARNING", "NO_ROLL_CALL");
+
+            // An administrator can hold a roll call, and the producer still may not answer it.
+            ChildProcess.Result unanswered = fixture.resize(4);
+            ResizeIT.assertDone(unanswered);
+            assertThat(unanswered.out()).contains("no Write on the topic of answers", "did not confirm");
+            traffic.close();
+            assertThat(consumers.checker().awaitVerdict()).isEqualTo(DeliveryChecker.Verdict.CLEAN);
         }
     }
 
@@ -145,10 +172,18 @@ class ResizeSecurityIT {
     }
 
     private static void grant(TopicFixture fixture, String group, String application) throws IOException {
+        grant(fixture, group, application, row -> true);
+    }
+
+    /** Grants some rows of the table in the docs. */
+    private static void grant(TopicFixture fixture, String group, String application, Predicate<String> rows)
+            throws IOException {
         ResourcePattern topic = new ResourcePattern(ResourceType.TOPIC, fixture.topic, PatternType.LITERAL);
         Map<String, ResourcePattern> resources = Map.of(
                 "The plan topic",
                 new ResourcePattern(ResourceType.TOPIC, fixture.plans, PatternType.LITERAL),
+                "The topic of answers",
+                new ResourcePattern(ResourceType.TOPIC, fixture.plans + "-answers", PatternType.LITERAL),
                 "Managed topics",
                 topic,
                 "Topics `<application.id>-*` of Streams applications that read them",
@@ -163,6 +198,7 @@ class ResizeSecurityIT {
                 .lines()
                 .filter(line -> line.startsWith("| "))
                 .skip(1)
+                .filter(rows)
                 .map(row -> row.split("\\|", -1))
                 .forEach(cells -> {
                     AclIT.allow("producer", cells[2], resources.get(cells[1].strip()), bindings);
