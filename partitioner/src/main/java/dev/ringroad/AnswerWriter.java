@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Writes answers without waiting for a broker, on a connection that it has only while there are calls. Not thread-safe. */
+/** Writes answers and waits for a broker only for a moment, on a connection that it has only while there are calls. Not thread-safe. */
 final class AnswerWriter {
     private static final Logger LOG = LoggerFactory.getLogger(ManagedPartitioner.class);
 
@@ -44,6 +44,9 @@ final class AnswerWriter {
             Future<?> attempt = unwritten.get(answer);
             try {
                 if (attempt == null) {
+                    // This throws what send would only put into its future, so that one wait for metadata ends the
+                    // turn.
+                    producer().partitionsFor(topic);
                     unwritten.put(answer, producer().send(new ProducerRecord<>(topic, 0, null, answer.bytes())));
                 } else if (attempt.isDone()) {
                     attempt.get();
@@ -51,6 +54,7 @@ final class AnswerWriter {
                 }
             } catch (ExecutionException | KafkaException | InterruptedException e) {
                 failed(answer, e.getCause() != null ? e.getCause() : e);
+                break;
             }
         }
         return unwritten.isEmpty();

@@ -15,7 +15,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * Answers calls for all the producers that share a {@link PlanFollower}, on a thread of its own. That thread never waits for
+ * Answers calls for all the producers that share a {@link PlanFollower}, on a thread of its own. That thread hardly waits for
  * a broker, so it is also the one that notices when the process has slept. Thread-safe.
  */
 final class Answering implements Runnable {
@@ -103,6 +103,7 @@ final class Answering implements Runnable {
         List<CountDownLatch> waiting = new ArrayList<>(closing);
         boolean busy = !waiting.isEmpty();
         while (!lastAnswers.isEmpty()) {
+            busy = true;
             writer.add(lastAnswers.remove());
         }
         for (Map.Entry<Participant, ProducerIdentity> each : participants.entrySet()) {

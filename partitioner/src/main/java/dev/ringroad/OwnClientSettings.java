@@ -59,7 +59,8 @@ final class OwnClientSettings {
         settings.put(ProducerConfig.ACKS_CONFIG, "all");
         settings.put(ProducerConfig.ENABLE_IDEMPOTENCE_CONFIG, false);
         settings.put(ProducerConfig.LINGER_MS_CONFIG, 0);
-        settings.put(ProducerConfig.MAX_BLOCK_MS_CONFIG, 0);
+        // With no wait at all, a refusal would look like a time-out.
+        settings.put(ProducerConfig.MAX_BLOCK_MS_CONFIG, 200);
         return settings;
     }
 }

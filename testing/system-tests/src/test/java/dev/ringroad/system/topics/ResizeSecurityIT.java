@@ -14,6 +14,7 @@ import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
+import dev.ringroad.testkit.NumberedMessage;
 import dev.ringroad.testkit.SelfSignedCertificate;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -111,7 +112,14 @@ class ResizeSecurityIT {
             assertThat(withoutRollCall.err()).contains("WARNING", "NO_ROLL_CALL");
 
             // An administrator can hold a roll call, and the producer still may not answer it.
+            ProducerProcess logging = new ProducerProcess(fixture, List.of(), login("producer"));
+            logging.send(
+                    fixture.topic,
+                    new byte[] {'k'},
+                    new NumberedMessage("k", consumers.checker().send("k"), 0).bytes(new byte[0]));
+            logging.flush();
             ChildProcess.Result unanswered = fixture.resize(4);
+            logging.process.awaitOutput("it needs Write on that topic");
             ResizeIT.assertDone(unanswered);
             assertThat(unanswered.out()).contains("no Write on the topic of answers", "did not confirm");
             traffic.close();
