@@ -7,6 +7,9 @@ public sealed interface Trusted extends Coded {
     /** Producers that did not confirm switched in time, and delivered within the quiet time. */
     record Timers(long quietMs) implements Trusted {}
 
+    /** A confirmation lists no record from before the announcement, and a send that has timed out is given up. */
+    record DeliveryTimes(long quietMs) implements Trusted {}
+
     record NoIdlePlainProducer() implements Trusted {}
 
     /** The first few of the producers that fell silent, and that say they fail their sends when they are out of touch. */

@@ -32,6 +32,9 @@ final class Confirmations {
     private final OldWayRecords oldWay;
     private long position;
 
+    /** The revision of the answers when this command took the cut, if it did. */
+    private int revisionAtCut = -1;
+
     Confirmations(World world, Timeouts timeouts, Set<String> topics, OpenChange change) {
         this.world = world;
         this.timeouts = timeouts;
@@ -85,6 +88,21 @@ final class Confirmations {
                 && silent().isEmpty();
     }
 
+    void cutIsTaken() {
+        revisionAtCut = toChange.revision();
+    }
+
+    /** An answer that came after the cut was not waited for, so its producer had only the timers. */
+    boolean wereCompleteAtCut() {
+        return areComplete() && revisionAtCut == toChange.revision();
+    }
+
+    /** Returns a flaw for each of some that say they went on by the old plan. */
+    List<Flaw> flawsOfLateness() {
+        return flaws(
+                Flaw.Kind.PRODUCER_LATE, answers(toChange).filter(Answer::late).map(Answer::producer));
+    }
+
     /** Returns a flaw for each of some that have been silent for the delivery time-out, if it may yet place or deliver a record the old way. */
     List<Flaw> flawsOfSilence(List<Answer.Producer> silent) {
         return areLost()
@@ -120,8 +138,7 @@ final class Confirmations {
     /** Returns what is wrong, once there are no {@link #waits}. */
     List<Flaw> flaws() {
         List<Flaw> flaws = new ArrayList<>(flawsOfSilence(silent()));
-        flaws.addAll(flaws(
-                Flaw.Kind.PRODUCER_LATE, answers(toChange).filter(Answer::late).map(Answer::producer)));
+        flaws.addAll(flawsOfLateness());
         flaws.addAll(flaws(
                 Flaw.Kind.RECORD_UNDELIVERED,
                 answers(toChange)

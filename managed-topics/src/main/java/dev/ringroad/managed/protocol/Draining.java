@@ -236,6 +236,7 @@ final class Draining {
     }
 
     private Progress open(TopicPlan plan, OpenChange change, Map<PartitionId, Long> cut, List<Flaw> flaws) {
+        producers.cutIsTaken();
         world.write(plan.next(change.cutAt(cut), flaws));
         return Working.on(Activity.OPENING_GATE);
     }

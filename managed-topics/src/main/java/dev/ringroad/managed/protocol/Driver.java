@@ -16,6 +16,7 @@ import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.managed.plan.Timeouts;
 import dev.ringroad.managed.plan.TopicPlan;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -232,10 +233,13 @@ public final class Driver {
         if (plan.flaws().isEmpty()) {
             afterCut = afterCut != null ? afterCut : new RecordAudit(world, change);
             boolean caughtUp = afterCut.catchUp(plan.topics(), change);
-            if (!afterCut.flaws().isEmpty()) {
-                world.write(plan.next(change, afterCut.flaws()));
+            producers(plan, change).update();
+            List<Flaw> flaws = new ArrayList<>(afterCut.flaws());
+            flaws.addAll(producers(plan, change).flawsOfLateness());
+            if (!flaws.isEmpty()) {
+                world.write(plan.next(change, flaws));
             }
-            if (!caughtUp || !afterCut.flaws().isEmpty()) {
+            if (!caughtUp || !flaws.isEmpty()) {
                 return Working.on(Activity.OPENING_GATE);
             }
         }
@@ -256,7 +260,6 @@ public final class Driver {
         if (change.calledOff() || !plan.flaws().isEmpty()) {
             return new Progress.Verdict(change.calledOff(), plan.flaws(), List.of(), List.of());
         }
-        producers(plan, change).update();
         return Verdicts.flawless(change, producers(plan, change), timeouts);
     }
 

@@ -28,15 +28,20 @@ final class Verdicts {
             verified.add(new Verified.ProducersConfirmed(producers.confirmed()));
         }
         verified.add(new Verified.NothingAfterCut());
-        if (!producers.areComplete()) {
+        if (!producers.wereCompleteAtCut()) {
             trusted.add(new Trusted.Timers(timeouts.quiet()));
         }
+        if (producers.confirmed() > 0) {
+            trusted.add(new Trusted.DeliveryTimes(timeouts.quiet()));
+        }
         trusted.add(new Trusted.NoIdlePlainProducer());
-        if (!producers.silent().isEmpty()) {
-            trusted.add(new Trusted.SilentProducersFail(producers.silent().stream()
-                    .map(Answer.Producer::name)
-                    .limit(MOST_NAMED)
-                    .toList()));
+        List<String> failing = producers.silent().stream()
+                .filter(Answer.Producer::failsOutOfTouch)
+                .map(Answer.Producer::name)
+                .limit(MOST_NAMED)
+                .toList();
+        if (!failing.isEmpty()) {
+            trusted.add(new Trusted.SilentProducersFail(failing));
         }
         if (!change.groups().isEmpty()) {
             verified.add(new Verified.GroupsDrained(change.groups().size()));
