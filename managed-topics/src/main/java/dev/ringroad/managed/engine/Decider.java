@@ -12,6 +12,7 @@ import dev.ringroad.managed.outcome.Wait;
 import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.managed.plan.HeldRollCall;
 import dev.ringroad.managed.plan.KeyMovement;
+import dev.ringroad.managed.plan.OpenChange;
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
@@ -90,6 +91,9 @@ final class Decider implements AutoCloseable {
         if (context.goal() instanceof Goal.Balanced && !open.balance()) {
             return new Decision.Nothing(open, context.plan().flaws());
         }
+        if (wouldGoOnUnchecked()) {
+            refuse(new Refusal.BegunWithoutStrict(context.topics(), open));
+        }
         GroupChoice choice = context.options().groups();
         Set<String> waitedFor = choice.among(open.groups());
         List<Warning> warnings = new ArrayList<>();
@@ -104,6 +108,17 @@ final class Decider implements AutoCloseable {
                 open,
                 choice.refuseStrangers(context.world().groups(choice.among(Set.of())), context.topics()),
                 warnings);
+    }
+
+    /** Partitions are added with the first gate. After that, stopping a change would no longer undo anything. */
+    private boolean wouldGoOnUnchecked() {
+        OpenChange change = requireNonNull(context.plan().change());
+        boolean finishing = context.goal() instanceof Goal.Partitions || context.goal() instanceof Goal.Balanced;
+        return finishing
+                && context.isStrict()
+                && change.step() == Step.SHUTTING
+                && change.gate().ids().isEmpty()
+                && (change.rollCall() == null || !change.rollCall().strict());
     }
 
     private Mapping resized(int partitions) {

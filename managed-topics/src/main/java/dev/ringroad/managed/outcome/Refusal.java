@@ -59,6 +59,9 @@ public sealed interface Refusal extends Coded {
 
     record AnotherChangeOpen(Set<String> topics, ChangeStatus change) implements Refusal {}
 
+    /** The open change has done nothing yet that cannot be undone, and its roll call may have left a doubt. */
+    record BegunWithoutStrict(Set<String> topics, ChangeStatus change) implements Refusal {}
+
     record TooLateToCancel(Set<String> topics, ChangeStatus change) implements Refusal {}
 
     // Managing a topic.

@@ -251,6 +251,14 @@ class RefusalTest {
     private static Stream<Case> ofTheProducers() {
         return Stream.of(
                 new Case(
+                        new Refusal.BegunWithoutStrict(
+                                ORDERS, new ChangeStatus(2, 3, false, "shutting", Set.of("billing"), Set.of(2), null)),
+                        cluster -> execute(
+                                cluster.withPlans(
+                                        ExamplePlans.at(Step.SHUTTING).replace("gates g\ngate orders 2:0\n", "")),
+                                GROW,
+                                ExampleOptions.STRICT)),
+                new Case(
                         new Refusal.RollCallSpanOutOfRange(1, 600),
                         cluster -> ExampleOptions.withRollCall(Duration.ofMinutes(11))),
                 new Case(new Refusal.InDoubt(new Warning.NoRollCall("plans-answers", "no ACL")), cluster -> {
