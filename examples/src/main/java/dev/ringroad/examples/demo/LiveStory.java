@@ -42,7 +42,7 @@ final class LiveStory {
                 "A resize under traffic. Two producers take turns on %d keys, and one of two consumers is slow.%n%n",
                 KEYS);
         kafka.write(Map.of(), IntStream.range(0, KEYS).mapToObj(i -> Kafka.record(topic, "key-" + i, null)));
-        run("manage", "--topic", topic, "--execute");
+        run("manage", "--topic", topic, "--strict", "--execute");
         try (CheckedConsumers ours = consumerGroup(topic);
                 CheckedConsumers theirs = consumerGroup(twin)) {
             try (AlternatingProducers managed = new AlternatingProducers(
