@@ -77,3 +77,21 @@ def test_closing_gives_up_on_a_silent_broker_and_leaves_no_thread(monkeypatch):
     answers.close()
     assert gave_up == [True]
     assert threading.enumerate() == before
+
+
+def test_an_answer_that_comes_during_a_failing_write_is_tried_without_a_pause(monkeypatch):
+    monkeypatch.setattr(_answer_queue, "_FIRST_BACKOFF", PATIENCE)
+    writer = ScriptedWriter(TimeoutError())
+    answers = AnswerQueue("plans-answers", writer)
+    scripted_write = writer.write
+
+    def add_and_write(*arguments):
+        if writer.errors:
+            answers.add([b"closed"])
+        scripted_write(*arguments)
+
+    writer.write = add_and_write
+    write(answers, b"a")
+    assert writer.attempts.get(timeout=PATIENCE) == [b"a"]
+    answers.close()
+    assert writer.attempts.get_nowait() == [b"a", b"closed"]

@@ -94,7 +94,7 @@ class AnswerQueue:
                 if self._write(answers):
                     backoff = _FIRST_BACKOFF
                 else:
-                    self._back_off(backoff)
+                    self._back_off(backoff, tried=len(answers))
                     backoff = min(2 * backoff, _LONGEST_BACKOFF)
         finally:
             self._writer.disconnect()
@@ -114,7 +114,7 @@ class AnswerQueue:
             if not isinstance(e, WriteDeniedError):
                 # The command may have made the topic just now, so only a producer that is being closed gives up.
                 with self._changed:
-                    self._refused = isinstance(e, TopicMissingError)
+                    self._refused = isinstance(e, TopicMissingError) and len(self._unwritten) == len(answers)
                     self._changed.notify_all()
                 return False
         else:
@@ -125,11 +125,10 @@ class AnswerQueue:
             self._changed.notify_all()
         return True
 
-    def _back_off(self, seconds: float) -> None:
-        """A new answer ends the pause, since it may be the last one of a producer that is being closed."""
+    def _back_off(self, seconds: float, *, tried: int) -> None:
+        """An answer that is yet to be tried ends the pause, since it may be the last of a producer that is closing."""
         with self._changed:
-            waiting = len(self._unwritten)
-            self._changed.wait_for(lambda: len(self._unwritten) != waiting or self._abandoned.is_set(), seconds)
+            self._changed.wait_for(lambda: len(self._unwritten) != tried or self._abandoned.is_set(), seconds)
 
     def _warn(self, cause: Exception) -> None:
         if not self._has_warned:
