@@ -87,6 +87,7 @@ class PortRollCallIT {
             ResizeIT.assertDone(fixture.resize(6));
 
             Placer after = Placer.of(fixture.plan().mapping());
+            Map<NonJavaClient, Long> misplaced = new EnumMap<>(NonJavaClient.class);
             producers.forEach((client, producer) -> {
                 Map<Integer, Long> ends = ends(fixture);
                 producer.flood(fixture.topic, records);
@@ -97,12 +98,15 @@ class PortRollCallIT {
                         .as(client.toString())
                         .hasSize(records)
                         .anyMatch(record -> before.partition(record.key()) != after.partition(record.key()));
-                assertThat(sent.stream()
+                misplaced.put(
+                        client,
+                        sent.stream()
                                 .filter(record -> record.partition() != after.partition(record.key()))
-                                .count())
-                        .as("records that %s placed by the old plan", client)
-                        .isZero();
+                                .count());
             });
+            assertThat(misplaced.values())
+                    .as("records placed by the old plan: %s", misplaced)
+                    .containsOnly(0L);
         }
     }
 
