@@ -54,8 +54,7 @@ class PortsAgreeIT {
                 "python",
                 2 * PLANS + " passed",
                 NonJavaClient.path("python/.venv/bin/pytest"),
-                "-k",
-                "test_plans");
+                "tests/test_vectors.py::test_plans");
         check(vectors, "go", "/" + (PLANS - 1) + " ", "go", "test", "-count=1", "-v", "-run", "TestPlans", ".");
         check(vectors, "node", "pass " + PLANS, "node", "--test-name-pattern", "plans:", "test/vectors.test.js");
     }
