@@ -218,7 +218,12 @@ func (p *Participant) beginToNote(noted *notes, change *plan.Change) {
 	if !p.notingChange {
 		last := p.lastPlacedAt.Load()
 		p.notingChange, noted.lastUnnotedAt = true, last
-		noted.late = last != never && change.AnnouncedAfter != nil && last-change.AnnouncedAfter.Elapsed >= noticeOfASwitchMillis
+		// A producer that is closed while it is out of touch may have missed the announcement.
+		announcedAfter := p.core.Contact.LastInTouch()
+		if change.AnnouncedAfter != nil {
+			announcedAfter = *change.AnnouncedAfter
+		}
+		noted.late = last != never && last-announcedAfter.Elapsed >= noticeOfASwitchMillis
 	}
 }
 

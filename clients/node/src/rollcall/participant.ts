@@ -173,7 +173,9 @@ export class Participant {
 
   private changeNotes(id: string, announcedAfter: Moment | undefined): Notes {
     const last = this.lastPlacedAt
-    const late = last && announcedAfter && last.elapsed - announcedAfter.elapsed >= NOTICE_OF_A_SWITCH_MS
+    // A producer that is closed while it is out of touch may have missed the announcement.
+    const earliest = announcedAfter ?? this.producer.contact.lastInTouch
+    const late = last && last.elapsed - earliest.elapsed >= NOTICE_OF_A_SWITCH_MS
     return (this.changeCall(id).notes ??= new Notes(id, this.topic, last, late))
   }
 }

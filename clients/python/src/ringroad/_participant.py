@@ -183,12 +183,10 @@ class Participant:
 
     def _notes_for_change(self, change: Change) -> Notes:
         if change.id not in self._notes:
-            last, announced_after = self._last_placed_at_ms(), change.announced_after
-            late = (
-                last is not None
-                and announced_after is not None
-                and last - announced_after.elapsed_ms >= _NOTICE_OF_A_SWITCH_MS
-            )
+            last = self._last_placed_at_ms()
+            # A producer that is closed while it is out of touch may have missed the announcement.
+            announced_after = change.announced_after or self.contact.last_in_touch
+            late = last is not None and last - announced_after.elapsed_ms >= _NOTICE_OF_A_SWITCH_MS
             self._notes[change.id] = Notes(change.id, last, late=late)
         return self._notes[change.id]
 

@@ -218,11 +218,10 @@ public final class Participant {
         if (!notingChange) {
             notingChange = true;
             long last = lastPlacedAt;
-            Moment announcedAfter = change.announcedAfter;
+            // A producer that is closed while it is out of touch may have missed the announcement.
+            Moment announcedAfter = change.announcedAfter != null ? change.announcedAfter : contact.lastInTouch();
             notes.lastUnnotedAt = last;
-            notes.late = last != Notes.NEVER
-                    && announcedAfter != null
-                    && last - announcedAfter.elapsed >= NOTICE_OF_A_SWITCH_MS;
+            notes.late = last != Notes.NEVER && last - announcedAfter.elapsed >= NOTICE_OF_A_SWITCH_MS;
         }
     }
 }
