@@ -187,9 +187,15 @@ public class ResizeIT {
     void anUnmanagedProducerIsReportedAndThenStopsTheNextResize() {
         CheckedConsumers consumers = fixture.consumerGroup(Map.of()).join(Duration.ZERO);
         fixture.traffic(List.of(fixture.managed(Map.of()), Map.of()), consumers);
-        assertFails(fixture.resize(6), "a producer is not managed");
+        assertFails(fixture.resize(6), "UNCLAIMED_RECORDS", "its writer is not managed");
         RouterFixture.patiently().until(() -> fixture.status().get("misplaced").asInt() > 0);
-        Cli.assertOneLine(fixture.resize(7), 1, "lie in the wrong partition", "ManagedPartitioner");
+        ChildProcess.Result next = fixture.resize(7);
+        String afterTheRollCall = next.err().replaceAll("(?m)^.* Checking: waiting for .*\\R", "");
+        Cli.assertOneLine(
+                new ChildProcess.Result(next.status(), next.out(), afterTheRollCall),
+                1,
+                "lie in the wrong partition",
+                "ManagedPartitioner");
     }
 
     /** Starts a resize whose group stops reading the old partitions, and waits until it says so. */

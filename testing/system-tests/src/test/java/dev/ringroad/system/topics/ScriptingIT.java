@@ -47,7 +47,8 @@ class ScriptingIT {
                 .isEqualTo(2);
 
         JsonNode done = fixture.json("resize", "--to-partitions", 5, "--skip-group", abandoned, "--execute");
-        assertThat(done.get("findings").findValuesAsText("code")).containsExactly("GROUP_NOT_WAITED_FOR");
+        assertThat(done.get("findings").findValuesAsText("code"))
+                .containsExactly("NO_RECORDS_TO_CLAIM", "GROUP_NOT_WAITED_FOR");
         assertThat(done.get("progress").findValuesAsText("activity"))
                 .containsSubsequence("SHUTTING_GATE", "SWITCHING", "OPENING_GATE");
         assertThat(done.get("progress").findValuesAsText("code")).contains("PRODUCERS_TO_SWITCH");
