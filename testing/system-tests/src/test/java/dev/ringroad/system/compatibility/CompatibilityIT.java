@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.SortedSet;
+import java.util.concurrent.FutureTask;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -37,9 +38,13 @@ class CompatibilityIT {
     }
 
     @Test
-    void noNameIsLost(@TempDir Path folder) throws IOException {
+    void noNameIsLost(@TempDir Path folder) throws Exception {
+        // These mostly wait for groups and roll calls, so they are collected beside the others.
+        FutureTask<SortedSet<String>> managed =
+                new FutureTask<>(() -> ManagedPublicNames.of(ChildProcess.projectRoot()));
+        new Thread(managed).start();
         SortedSet<String> today = PublicNames.of(ChildProcess.projectRoot(), folder);
-        today.addAll(ManagedPublicNames.of(ChildProcess.projectRoot()));
+        today.addAll(managed.get());
         Files.write(Path.of("target/names.txt"), today);
 
         assertThat(released("names.txt"))

@@ -22,6 +22,8 @@ import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -145,6 +147,7 @@ class LostTopicsIT {
     @ParameterizedTest
     @ValueSource(ints = {RouterPipeline.INPUT_PARTITIONS, RouterPipeline.INPUT_PARTITIONS - 1})
     @Slow
+    @Execution(ExecutionMode.CONCURRENT)
     void anInputThatIsMadeAgainIsReadFromItsFirstRecord(int partitions) {
         try (RouterFixture fixture = new RouterFixture("a")) {
             fixture.pipeline.workers("a,b");
@@ -164,6 +167,7 @@ class LostTopicsIT {
 
     @Test
     @Slow
+    @Execution(ExecutionMode.CONCURRENT)
     void aRouterThatHasInputAndMakesNoProgressIsNotReady() {
         try (RouterFixture fixture = new RouterFixture("a")) {
             fixture.pipeline.workers("a");

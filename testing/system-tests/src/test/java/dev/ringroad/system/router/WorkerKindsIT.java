@@ -13,6 +13,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.producer.Producer;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** Handoffs between workers that commit and group themselves in different ways. */
 @Slow
@@ -62,6 +64,7 @@ class WorkerKindsIT {
     }
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void streamsApplicationsOfBothProtocols() {
         try (RouterFixture fixture = new RouterFixture("a")) {
             StreamsWorker.start(fixture, "a", "classic");

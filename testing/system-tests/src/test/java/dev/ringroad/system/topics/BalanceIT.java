@@ -130,7 +130,8 @@ class BalanceIT {
         assertThat(Cli.ok(fixture.command("status")))
                 .contains("A balance is open", "ringroad topics balance ", "--topic " + fixture.topic + " --execute");
         Cli.assertOneLine(fixture.resize(4), 1, "A balance is open", "Finish it first");
-        assertThat(Cli.ok(fixture.command("balance", "--execute"))).contains("Done: ");
+        assertThat(Cli.ok(fixture.command("balance", "--execute", "--quiet", "2s")))
+                .contains("Done: ");
 
         leaveOpen(fixture.resizing(5, "--quiet", "1m"));
         assertThat(Cli.ok(fixture.command("balance", "--execute")))

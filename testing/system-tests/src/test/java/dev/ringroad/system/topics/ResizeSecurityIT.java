@@ -33,6 +33,8 @@ import org.apache.kafka.common.resource.ResourceType;
 import org.apache.kafka.streams.KafkaStreams;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 
 @Slow
 class ResizeSecurityIT {
@@ -53,6 +55,7 @@ class ResizeSecurityIT {
     }
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void theDocumentedAclsAreEnough() throws IOException {
         try (Kafka kafka = new Kafka(InProcessBroker.withUsers(AUTHORIZER, "producer", "operator", "stranger"));
                 TopicFixture fixture = new TopicFixture(kafka, 2)) {
@@ -96,6 +99,7 @@ class ResizeSecurityIT {
     }
 
     @Test
+    @Execution(ExecutionMode.CONCURRENT)
     void theAclsOfReleaseTwoResizeWithAWarningAndRefuseAStrictChange() throws IOException {
         try (Kafka kafka = new Kafka(InProcessBroker.withUsers(AUTHORIZER, "producer", "operator"));
                 TopicFixture fixture = new TopicFixture(kafka, 2)) {
