@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"testing/synctest"
 	"time"
 )
 
@@ -63,6 +64,8 @@ func (c *fakeCluster) append(key string, value []byte) {
 func (c *fakeCluster) expect(t *testing.T, writers int, answers ...string) {
 	t.Helper()
 	time.Sleep(time.Second)
+	// A timer of the producer may end at the same instant.
+	synctest.Wait()
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	var got []string

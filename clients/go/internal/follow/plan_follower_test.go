@@ -52,6 +52,8 @@ func withProducer(t *testing.T, settings map[string]string, test func(*testing.T
 		follower := cluster.start(t, settings)
 		topic := follower.NewProducerTopic("t")
 		expectPartition(t, topic, 6)
+		// Otherwise the reader may see what the test writes first at once, or only after a poll.
+		synctest.Wait()
 		test(t, cluster, follower, topic)
 	})
 }
