@@ -319,6 +319,7 @@
             <project.version>${project.version}</project.version>
             <kafka.image>${kafka.image}</kafka.image>
             <faults.long>${faults.long}</faults.long>
+            <fork.number>0${surefire.forkNumber}</fork.number>
             <junit.jupiter.execution.timeout.default>${test.timeout}</junit.jupiter.execution.timeout.default>
           </systemPropertyVariables>
         </configuration>

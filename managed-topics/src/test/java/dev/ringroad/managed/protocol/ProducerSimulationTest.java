@@ -12,13 +12,10 @@ import java.util.Set;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.Execution;
-import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** Ordinary producers that the timers alone do not cope with. */
-@Execution(ExecutionMode.CONCURRENT)
 class ProducerSimulationTest {
     private static final int HISTORIES = Integer.getInteger("histories", 20);
 
