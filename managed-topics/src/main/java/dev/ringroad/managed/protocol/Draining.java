@@ -121,8 +121,11 @@ final class Draining {
         if (fixedCut == null && !unconfirmed.isEmpty()) {
             return new Working(Activity.TAKING_CUT, unconfirmed);
         }
-        // A producer that never switches would hold the moved keys until the gate ran out, and for nothing.
-        if (fixedCut == null && plan.has(Flaw.Kind.LATE_RECORD) && asOf - began > 3 * timeouts.quiet()) {
+        // A producer that never switches would hold the moved keys until the gate ran out, and for nothing. A fault is
+        // still
+        // waited out, since the record may only be dated ahead, and order can then be kept.
+        long untroubledFor = asOf - Math.max(began, Math.max(inFlightUntil, steadyFrom));
+        if (fixedCut == null && plan.has(Flaw.Kind.LATE_RECORD) && untroubledFor > 3 * timeouts.quiet()) {
             fixedCut = cut;
         }
         if (fixedCut == null && unquiet.isPresent()) {

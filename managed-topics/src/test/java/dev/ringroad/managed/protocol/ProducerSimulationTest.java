@@ -54,6 +54,14 @@ class ProducerSimulationTest {
                 .isGreaterThan(3 * HISTORIES);
     }
 
+    /** In this history a record that is dated ahead passes for a late one, while sends are still retried after a fault. */
+    @Test
+    void aNeedlessFlawDoesNotCutTheWaitAfterAFaultShort() {
+        Simulation history = new Simulation(-3174397389874914314L, Set.of(Twist.CLOCK_AHEAD, Twist.STRICT));
+        assertThat(history.run().get("a")).isEqualTo(DeliveryChecker.Verdict.CLEAN);
+        assertThat(history.reported).containsExactly(Flaw.Kind.LATE_RECORD);
+    }
+
     @ParameterizedTest
     @EnumSource(names = {"STALLED_READER", "LONG_LINGER"})
     void withoutThemRecordsAreReorderedWithoutAWord(Twist twist) {
