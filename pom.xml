@@ -319,6 +319,7 @@
             <project.version>${project.version}</project.version>
             <kafka.image>${kafka.image}</kafka.image>
             <faults.long>${faults.long}</faults.long>
+            <!-- Maven drops a value that is only a property which it does not know itself. -->
             <fork.number>0${surefire.forkNumber}</fork.number>
             <junit.jupiter.execution.timeout.default>${test.timeout}</junit.jupiter.execution.timeout.default>
           </systemPropertyVariables>
