@@ -15,6 +15,7 @@ public final class Benchmarks {
             named("managed", args -> ManagedProducer.run()),
             named("clients", PortThroughput::run),
             named("resize", args -> Resizes.run()),
+            named("roll-call", args -> RollCalls.run()),
             named("gate-record", args -> GateSightings.run()),
             named("gate-fetches", args -> HeldFetches.run()),
             named("balance", args -> Balance.run()),

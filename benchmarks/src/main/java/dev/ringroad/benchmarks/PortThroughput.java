@@ -4,9 +4,11 @@ import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.NonJavaClient;
 import dev.ringroad.testkit.NonJavaProducer;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** Each client in another language produces with and without Ringroad, in alternating rounds. */
 final class PortThroughput {
@@ -15,19 +17,27 @@ final class PortThroughput {
 
     private PortThroughput() {}
 
-    static void run(List<String> only) {
+    /** An argument is a client, or else the folder of another build to compare with, in which clients/setup has run. */
+    static void run(List<String> args) {
+        Optional<Path> other =
+                args.stream().filter(arg -> arg.contains("/")).findFirst().map(Path::of);
+        List<String> only = args.stream().filter(arg -> !arg.contains("/")).toList();
         try (Kafka kafka = new Kafka(new InProcessBroker())) {
             Table.header(
-                    "Client", "Its default, records/s", "Ringroad, records/s", "Ratio", "With 1,000 slot overrides");
+                    "Client",
+                    "Its default, records/s",
+                    "Ringroad, records/s",
+                    "Ratio",
+                    other.isPresent() ? "Over the other build" : "With 1,000 slot overrides");
             for (NonJavaClient port : NonJavaClient.values()) {
                 if (only.isEmpty() || only.contains(port.toString())) {
-                    compare(kafka, port);
+                    compare(kafka, port, other);
                 }
             }
         }
     }
 
-    private static void compare(Kafka kafka, NonJavaClient port) {
+    private static void compare(Kafka kafka, NonJavaClient port, Optional<Path> other) {
         int records = switch (port) {
             case KAFKA_PYTHON -> 2_000;
             case KAFKAJS, SARAMA -> 10_000;
@@ -39,8 +49,10 @@ final class PortThroughput {
         Map<String, String> connection = Map.of("brokers", kafka.broker().bootstrapServers());
         try (NonJavaProducer alone = new NonJavaProducer(port, connection, null);
                 NonJavaProducer plain = new NonJavaProducer(port, connection, following(kafka, 0));
-                NonJavaProducer balanced = new NonJavaProducer(port, connection, following(kafka, 1_000))) {
-            List<NonJavaProducer> producers = List.of(alone, plain, balanced);
+                NonJavaProducer third = other.isPresent()
+                        ? new NonJavaProducer(other.get(), port, connection, following(kafka, 0))
+                        : new NonJavaProducer(port, connection, following(kafka, 1_000))) {
+            List<NonJavaProducer> producers = List.of(alone, plain, third);
             List<List<Double>> rates = List.of(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
             for (int round = -WARM_UP; round < ROUNDS; round++) {
                 for (int turn = 0; turn < producers.size(); turn++) {
@@ -56,7 +68,9 @@ final class PortThroughput {
                     Table.decimals(0, Table.median(rates.get(0))),
                     Table.decimals(0, Table.median(rates.get(1))),
                     Table.ratio(rates.get(1), rates.get(0)),
-                    Table.ratio(rates.get(2), rates.get(0)));
+                    other.isPresent()
+                            ? Table.ratio(rates.get(1), rates.get(2))
+                            : Table.ratio(rates.get(2), rates.get(0)));
         }
         kafka.deleteTopic(topic);
     }

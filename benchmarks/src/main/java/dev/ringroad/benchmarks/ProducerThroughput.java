@@ -34,7 +34,7 @@ final class ProducerThroughput {
                     for (int turn = 0; turn < 2 * (WARM_UP_ROUNDS + ROUNDS); turn++) {
                         // In the order ABBA, so that a drift in the machine's speed falls on both alike.
                         boolean ourTurn = turn % 4 == 1 || turn % 4 == 2;
-                        double rate = send(ourTurn ? ring : plain, topic, keyed);
+                        double rate = send(ourTurn ? ring : plain, topic, keyed, RECORDS, 100);
                         if (turn >= 2 * WARM_UP_ROUNDS) {
                             (ourTurn ? ours : theirs).add(rate);
                         }
@@ -49,19 +49,20 @@ final class ProducerThroughput {
         }
     }
 
-    private static double send(Producer<byte[], byte[]> producer, String topic, boolean keyed) {
-        byte[] value = new byte[100];
+    /** Returns the records a second. */
+    static double send(Producer<byte[], byte[]> producer, String topic, boolean keyed, int records, int valueBytes) {
+        byte[] value = new byte[valueBytes];
         AtomicInteger written = new AtomicInteger();
         Callback count = (metadata, error) -> written.addAndGet(error == null ? 1 : 0);
         long start = System.nanoTime();
-        for (int i = 0; i < RECORDS; i++) {
+        for (int i = 0; i < records; i++) {
             var unused = producer.send(
                     new ProducerRecord<>(topic, keyed ? ("user-" + i).getBytes(UTF_8) : null, value), count);
         }
         producer.flush();
-        if (written.get() != RECORDS) {
+        if (written.get() != records) {
             throw new IllegalStateException("Only " + written + " records were written");
         }
-        return RECORDS * 1e9 / (System.nanoTime() - start);
+        return records * 1e9 / (System.nanoTime() - start);
     }
 }
