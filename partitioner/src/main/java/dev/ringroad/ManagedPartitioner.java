@@ -44,7 +44,7 @@ import org.slf4j.LoggerFactory;
  *
  * <p>All producers of a JVM that have the same connection settings share one consumer and two threads, which end when
  * the last is closed. During a roll call or a change they also share a producer, which answers for them. It is safe for any
- * number of threads. At other times, and between metadata updates, a keyed record takes no lock and allocates nothing.
+ * number of threads. At other times, and between metadata updates, a keyed record takes no lock and reads one clock.
  */
 public final class ManagedPartitioner implements Partitioner {
     private static final Logger LOG = LoggerFactory.getLogger(ManagedPartitioner.class);

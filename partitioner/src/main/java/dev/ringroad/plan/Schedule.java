@@ -16,6 +16,22 @@ public final class Schedule {
     /** A producer's two clocks, in milliseconds. */
     public interface Clocks {
         Clocks SYSTEM = new Clocks() {
+            private volatile Moment last = new Moment(0, 0);
+
+            /**
+             * Reading a clock costs as much as all the rest of placing a record. A real wall clock can jump but never stands
+             * still alone, so while it shows the same millisecond, so does the other.
+             */
+            @Override
+            public Moment forARecord() {
+                Moment known = last;
+                if (known.wall != wall()) {
+                    known = Moment.now(this);
+                    last = known;
+                }
+                return known;
+            }
+
             @Override
             public long wall() {
                 return System.currentTimeMillis();
@@ -30,6 +46,11 @@ public final class Schedule {
         long wall();
 
         long elapsed();
+
+        /** Reads both, as is done for each record. */
+        default Moment forARecord() {
+            return Moment.now(this);
+        }
     }
 
     /** A change that producers confirm, as one revision of the plan has it. */

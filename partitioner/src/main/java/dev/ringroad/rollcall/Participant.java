@@ -83,8 +83,8 @@ public final class Participant {
      * @throws IllegalArgumentException if the topic's plan cannot be read
      */
     public int place(byte @Nullable [] key, byte @Nullable [] value, boolean repeated) {
-        long now = clocks.elapsed();
-        if (contact.lastInTouch().ageAt(clocks.wall(), now) > Contact.IN_TOUCH_MS) {
+        Moment now = clocks.forARecord();
+        if (contact.lastInTouch().ageAt(now.wall, now.elapsed) > Contact.IN_TOUCH_MS) {
             boolean mustFail = failsOutOfTouch && schedule.placer() != null;
             if ((mustFail || contact.hasSlept() || awaitsAnnouncement()) && contact.isWorthWaiting(patienceMs)) {
                 return WAIT;
@@ -97,11 +97,14 @@ public final class Participant {
         if (placer == null || key == null) {
             return NOT_BY_PLAN;
         }
-        if (schedule.change() == null && rollCalls.of(topic).isEmpty()) {
-            count(now, repeated);
-            return placer.partition(key);
+        if (schedule.change() != null) {
+            return placeAndNote(key, fingerprint(key, value), repeated);
         }
-        return placeAndNote(key, Fingerprints.of(key, value == null ? null : ByteBuffer.wrap(value)), repeated);
+        if (!repeated && !rollCalls.of(topic).isEmpty()) {
+            sample(fingerprint(key, value));
+        }
+        count(now.elapsed, repeated);
+        return placer.partition(key);
     }
 
     /** Returns the answers that have become due, without the lines that say who the producer is. */
@@ -173,12 +176,20 @@ public final class Participant {
             }
         }
         if (!repeated) {
-            for (RollCalls.RollCall call : rollCalls.of(topic)) {
-                notesFor(call).sample(fingerprint);
-            }
+            sample(fingerprint);
         }
         count(now, repeated);
         return partition;
+    }
+
+    private static int fingerprint(byte[] key, byte @Nullable [] value) {
+        return Fingerprints.of(key, value == null ? null : ByteBuffer.wrap(value));
+    }
+
+    private synchronized void sample(int fingerprint) {
+        for (RollCalls.RollCall call : rollCalls.of(topic)) {
+            notesFor(call).sample(fingerprint);
+        }
     }
 
     private void count(long now, boolean repeated) {
@@ -203,7 +214,12 @@ public final class Participant {
     }
 
     private Notes notesFor(RollCalls.RollCall call) {
-        return rollCallNotes.computeIfAbsent(call.id, id -> new Notes(id, lastPlacedAt));
+        Notes notes = rollCallNotes.get(call.id);
+        if (notes == null) {
+            notes = new Notes(call.id, lastPlacedAt);
+            rollCallNotes.put(call.id, notes);
+        }
+        return notes;
     }
 
     private Notes notesFor(Schedule.Change change) {
