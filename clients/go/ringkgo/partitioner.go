@@ -93,6 +93,7 @@ func (p *partitioner) awaitMetadata(record *kgo.Record) {
 // OnProduceRecordUnbuffered explains what franz-go does with a topic that it knew before it was made again: it keeps
 // the old partitions, and fails every record with no word about the plan.
 func (p *partitioner) OnProduceRecordUnbuffered(record *kgo.Record, err error) {
+	p.follower.RecordFinished()
 	if err == nil || !errors.Is(err, kerr.UnknownTopicID) {
 		return
 	}
@@ -171,7 +172,7 @@ func (t *topicPartitioner) mayCatchUp() bool {
 // the client's locks. That cannot deadlock, since the reader of the plans needs none of them.
 func (t *topicPartitioner) RequiresConsistency(record *kgo.Record) bool {
 	value := func() ([]byte, error) { return record.Value, nil }
-	return t.producerTopic.PrepareRecord(record.Context, record.Key, value) || t.fallback.RequiresConsistency(record)
+	return t.producerTopic.PrepareStampedRecord(record.Context, record.Timestamp, record.Key, value) || t.fallback.RequiresConsistency(record)
 }
 
 func (t *topicPartitioner) Partition(record *kgo.Record, n int) int {

@@ -76,6 +76,7 @@ type PlanFollower struct {
 	stopped         <-chan struct{}
 	stop            context.CancelFunc
 	running         sync.WaitGroup
+	burst           burst
 }
 
 // Start returns once the plans have been read to their end, and waits for at most a minute. If the settings say to

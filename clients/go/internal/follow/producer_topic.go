@@ -51,8 +51,22 @@ func (f *PlanFollower) NewProducerTopic(topic string) *ProducerTopic {
 //
 // It waits for as long as the record must, or until ctx ends. It asks for the value only during a call.
 func (t *ProducerTopic) PrepareRecord(ctx context.Context, key []byte, value func() ([]byte, error)) bool {
-	for t.participant != nil {
-		t.preparedAt = t.follower.core.Now()
+	if t.participant != nil {
+		t.prepare(ctx, t.follower.core.Now(), key, value)
+	}
+	return t.PlacesRecord()
+}
+
+// PrepareStampedRecord is PrepareRecord for a client that stamps its records first, and calls RecordFinished.
+func (t *ProducerTopic) PrepareStampedRecord(ctx context.Context, stamp time.Time, key []byte, value func() ([]byte, error)) bool {
+	if t.participant != nil {
+		t.prepare(ctx, t.follower.burst.now(stamp.UnixMilli(), t.follower.core.Now), key, value)
+	}
+	return t.PlacesRecord()
+}
+
+func (t *ProducerTopic) prepare(ctx context.Context, now plan.Moment, key []byte, value func() ([]byte, error)) {
+	for t.preparedAt = now; ; t.preparedAt = t.follower.core.Now() {
 		t.planned, t.err = t.participant.Place(t.preparedAt, key, value)
 		if t.err == rollcall.ErrOutOfTouch {
 			t.err = fmt.Errorf("ringroad: this producer is out of touch with the plans in topic %s, and has ringroad.out.of.touch=fail. "+
@@ -65,7 +79,6 @@ func (t *ProducerTopic) PrepareRecord(ctx context.Context, key []byte, value fun
 			break
 		}
 	}
-	return t.PlacesRecord()
 }
 
 // PreparedAt returns a time from after any wait of the prepared record, and from before a plan placed it.

@@ -16,7 +16,7 @@ var errClosed = errors.New("ringroad: the client was closed while a record waite
 // WaitAhead lets a record do its waiting before the client asks for its partition. It is safe for concurrent use.
 //
 // An ordinary record is let through on its timestamp, which spares it a reading of the clocks. That is safe even if
-// the user chose the timestamp, since PrepareRecord reads them, and has the last word.
+// the user chose the timestamp, since preparing the record has the last word.
 func (f *PlanFollower) WaitAhead(ctx context.Context, topic string, key []byte, timestamp time.Time) {
 	if !f.settings.FollowsPlans {
 		return
