@@ -93,7 +93,7 @@ func (p *partitioner) awaitMetadata(record *kgo.Record) {
 // OnProduceRecordUnbuffered explains what franz-go does with a topic that it knew before it was made again: it keeps
 // the old partitions, and fails every record with no word about the plan.
 func (p *partitioner) OnProduceRecordUnbuffered(record *kgo.Record, err error) {
-	p.follower.RecordFinished()
+	p.follower.RecordFinished(record.Timestamp)
 	if err == nil || !errors.Is(err, kerr.UnknownTopicID) {
 		return
 	}

@@ -2,6 +2,7 @@ package follow
 
 import (
 	"sync/atomic"
+	"time"
 
 	"ringroad.dev/clients/go/internal/plan"
 )
@@ -10,8 +11,9 @@ import (
 // a tenth of the throughput. It is safe for concurrent use.
 //
 // A record that is made after a sleep has another timestamp, and so gets a reading of its own. A user may give the old
-// timestamp to later records, so the reading is also dropped as soon as any record is finished. It can thus outlast a
-// sleep only in a process that was frozen with records unsent, which no reading could guard against.
+// timestamp to later records, so the reading is also dropped as soon as any record that shares it is finished, and at
+// each regular look at the clocks. It can thus outlast a sleep only in a process that was frozen with records unsent,
+// which no reading could guard against.
 type burst struct{ reading atomic.Pointer[plan.Moment] }
 
 func (b *burst) now(stampMillis int64, read func() plan.Moment) plan.Moment {
@@ -25,13 +27,18 @@ func (b *burst) now(stampMillis int64, read func() plan.Moment) plan.Moment {
 	return now
 }
 
-func (b *burst) end() {
-	if b.reading.Load() != nil {
-		b.reading.Store(nil)
+// finished keeps the reading for a record of another millisecond, since a busy client finishes those all the time.
+func (b *burst) finished(stampMillis int64) {
+	if known := b.reading.Load(); known != nil && known.Wall == stampMillis {
+		b.end()
 	}
 }
 
+func (b *burst) end() {
+	b.reading.Store(nil)
+}
+
 // RecordFinished is called when a record has been written or has failed.
-func (f *PlanFollower) RecordFinished() {
-	f.burst.end()
+func (f *PlanFollower) RecordFinished(stamp time.Time) {
+	f.burst.finished(stamp.UnixMilli())
 }

@@ -2,6 +2,8 @@ package follow
 
 import (
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"ringroad.dev/clients/go/internal/plan"
 )
@@ -24,4 +26,28 @@ func TestAReadingIsSharedOnlyWithinItsMillisecondAndUntilARecordIsFinished(t *te
 
 	b.end()
 	expect("one of the same millisecond, after a record was finished", 1_000, 60_001)
+}
+
+func TestAReadingEndsWithARecordThatSharesItOrWithALookAtTheClocks(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		follower := newFakeCluster().start(t, nil)
+		topic, stamp := follower.NewProducerTopic("t"), time.Now()
+		expect := func(what string, readAt time.Time) {
+			t.Helper()
+			if topic.PrepareStampedRecord(t.Context(), stamp, nil, nil); !topic.PreparedAt().Equal(readAt) {
+				t.Errorf("%s got the reading of %v, not of %v", what, topic.PreparedAt(), readAt)
+			}
+		}
+		expect("the first record", stamp)
+		time.Sleep(time.Millisecond)
+		follower.RecordFinished(stamp.Add(-time.Millisecond))
+		expect("one after an older record was finished", stamp)
+		follower.RecordFinished(stamp)
+		expect("one after the first record was finished", time.Now())
+
+		stamp = time.Now()
+		expect("the first record of another millisecond", stamp)
+		time.Sleep(watchInterval)
+		expect("one after a look at the clocks", time.Now())
+	})
 }

@@ -152,6 +152,7 @@ func Pause(ctx context.Context, wait time.Duration) bool {
 // watchClocks has a goroutine of its own, since one that waits for a broker could not tell that from a sleep.
 func (f *PlanFollower) watchClocks(ctx context.Context) {
 	for Pause(ctx, watchInterval) {
+		f.burst.end()
 		f.core.Contact.Awake()
 		f.core.RollCalls.Expire(f.core.Now())
 	}
