@@ -30,8 +30,15 @@ func murmur2(key []byte) uint32 {
 		k := binary.LittleEndian.Uint32(key) * m
 		h = h*m ^ (k^k>>24)*m
 	}
-	if len(key) > 0 {
-		h = (h ^ littleEndian(key)) * m
+	switch len(key) {
+	case 3:
+		h ^= uint32(key[2]) << 16
+		fallthrough
+	case 2:
+		h ^= uint32(key[1]) << 8
+		fallthrough
+	case 1:
+		h = (h ^ uint32(key[0])) * m
 	}
 	h = (h ^ h>>13) * m
 	return h ^ h>>15

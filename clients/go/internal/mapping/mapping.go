@@ -43,6 +43,8 @@ type Placer struct {
 	Mapping
 	ring, activeRing *ring
 	redis            bool
+	// hashesWholeKey is true where a key's position is its murmur2.
+	hashesWholeKey bool
 	// adoptedHashOf is nil where a key's position is all that the adopted partitioner needs.
 	adoptedHashOf func([]byte) uint32
 	// lastCells has the cell at which each slot override ends.
@@ -62,7 +64,8 @@ func NewPlacer(m Mapping) (*Placer, error) {
 		return nil, err
 	}
 	p := &Placer{Mapping: m, redis: m.Layout == "redis", lastCells: lastCells}
-	if m.AdoptedHash != "murmur2" || m.Tags || m.SkipSchemaID || p.redis {
+	p.hashesWholeKey = !m.Tags && !m.SkipSchemaID && !p.redis
+	if m.AdoptedHash != "murmur2" || !p.hashesWholeKey {
 		p.adoptedHashOf = adopted[m.AdoptedHash]
 	}
 	p.ring, p.activeRing = ringOf(m.Layout, m.Ring, m.Vnodes), ringOf(m.Layout, m.Active, m.Vnodes)
@@ -71,7 +74,12 @@ func NewPlacer(m Mapping) (*Placer, error) {
 
 // Partition returns that of a serialized key.
 func (p *Placer) Partition(key []byte) int32 {
-	position := p.position(key)
+	var position uint32
+	if p.hashesWholeKey {
+		position = murmur2(key)
+	} else {
+		position = p.position(key)
+	}
 	owner, slot := p.ring.owner(position), position>>16
 	if adoptedAt := uint32(p.AdoptedAt); owner < adoptedAt {
 		hash := position &^ sign
@@ -80,7 +88,9 @@ func (p *Placer) Partition(key []byte) int32 {
 		}
 		owner = hash % adoptedAt
 	}
-	owner = uint32(p.afterOverrides(int(owner), int(slot)))
+	if len(p.Overrides) > 0 {
+		owner = uint32(p.afterOverrides(int(owner), int(slot)))
+	}
 	if int(owner) >= p.Active {
 		owner = p.activeRing.owner(slot << 16)
 	}
