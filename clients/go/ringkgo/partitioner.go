@@ -54,16 +54,14 @@ func (p *partitioner) OnProduceRecordBuffered(record *kgo.Record) {
 	if record.Topic != "" {
 		p.follower.WaitAhead(record.Context, record.Topic, record.Key, record.Timestamp)
 	}
-	p.awaitMetadata(record)
+	if updates := p.follower.Plans.Updates.Load(); p.coveredUpdates.Load() != updates {
+		p.awaitMetadata(record, updates)
+	}
 }
 
 // The client cannot send to a partition that its metadata lacks, so the first record after an announcement waits for
 // a refresh, and later ones wait behind it.
-func (p *partitioner) awaitMetadata(record *kgo.Record) {
-	updates := p.follower.Plans.Updates.Load()
-	if p.coveredUpdates.Load() == updates {
-		return
-	}
+func (p *partitioner) awaitMetadata(record *kgo.Record, updates int64) {
 	ctx, cancel := context.WithTimeout(record.Context, follow.RequestTimeout)
 	defer cancel()
 	select {
@@ -180,6 +178,12 @@ func (t *topicPartitioner) Partition(record *kgo.Record, n int) int {
 }
 
 func (t *topicPartitioner) PartitionByBackup(record *kgo.Record, n int, backup kgo.TopicBackupIter) int {
+	// The usual record has been placed already.
+	if placer := t.producerTopic.Planned(); placer != nil && record.Key != nil {
+		if partition := int(t.producerTopic.Partition(placer, record.Key)); partition < n {
+			return partition
+		}
+	}
 	if !t.producerTopic.PlacesRecord() {
 		if byBackup, ok := t.fallback.(kgo.TopicBackupPartitioner); ok {
 			return byBackup.PartitionByBackup(record, n, backup)

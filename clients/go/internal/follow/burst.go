@@ -16,8 +16,16 @@ import (
 // which no reading could guard against.
 type burst struct{ reading atomic.Pointer[plan.Moment] }
 
-func (b *burst) now(stampMillis int64, read func() plan.Moment) plan.Moment {
+// shared returns the reading for the records of a millisecond, or nil if there is none.
+func (b *burst) shared(stampMillis int64) *plan.Moment {
 	if known := b.reading.Load(); known != nil && known.Wall == stampMillis {
+		return known
+	}
+	return nil
+}
+
+func (b *burst) now(stampMillis int64, read func() plan.Moment) plan.Moment {
+	if known := b.shared(stampMillis); known != nil {
 		return *known
 	}
 	now := read()
@@ -29,7 +37,7 @@ func (b *burst) now(stampMillis int64, read func() plan.Moment) plan.Moment {
 
 // finished keeps the reading for a record of another millisecond, since a busy client finishes those all the time.
 func (b *burst) finished(stampMillis int64) {
-	if known := b.reading.Load(); known != nil && known.Wall == stampMillis {
+	if b.shared(stampMillis) != nil {
 		b.end()
 	}
 }

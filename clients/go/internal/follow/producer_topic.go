@@ -59,9 +59,17 @@ func (t *ProducerTopic) PrepareRecord(ctx context.Context, key []byte, value fun
 
 // PrepareStampedRecord is PrepareRecord for a client that stamps its records first, and calls RecordFinished.
 func (t *ProducerTopic) PrepareStampedRecord(ctx context.Context, stamp time.Time, key []byte, value func() ([]byte, error)) bool {
-	if t.participant != nil {
-		t.prepare(ctx, t.follower.burst.now(stamp.UnixMilli(), t.follower.core.Now), key, value)
+	if t.participant == nil {
+		return t.PlacesRecord()
 	}
+	stampMillis := stamp.UnixMilli()
+	if now := t.follower.burst.shared(stampMillis); now != nil && key != nil {
+		if placer := t.participant.Admit(*now); placer != nil {
+			t.preparedAt, t.planned, t.err = *now, rollcall.Placement{Placer: placer, Partition: placer.Partition(key)}, nil
+			return true
+		}
+	}
+	t.prepare(ctx, t.follower.burst.now(stampMillis, t.follower.core.Now), key, value)
 	return t.PlacesRecord()
 }
 

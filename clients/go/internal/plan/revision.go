@@ -27,6 +27,7 @@ type Revision struct {
 	switchDelayMillis int64
 	err               error
 	switched          atomic.Bool
+	stable            atomic.Pointer[mapping.Placer]
 }
 
 // A Change is one that producers confirm.
@@ -34,6 +35,12 @@ type Change struct {
 	ID string
 	// AnnouncedAfter is the earliest that its announcement can have been written, or nil if it has none yet.
 	AnnouncedAfter *Moment
+}
+
+// StablePlacer returns the placer of a plan that has neither a switch nor a change. It returns nil for any other plan,
+// and until Placers has been called.
+func (r *Revision) StablePlacer() *mapping.Placer {
+	return r.stable.Load()
 }
 
 // Placers returns the placer for a record that is sent now, and any that is announced but not yet in force. Once
@@ -88,8 +95,11 @@ func (r *Revision) parseOnce() error {
 	r.parsed.Do(func() {
 		if err := r.parse(); err != nil {
 			r.err = fmt.Errorf("ringroad: the plan of topic %s cannot be followed: %w", r.schedule.topic, err)
-		} else {
-			r.schedule.log(r.now)
+			return
+		}
+		r.schedule.log(r.now)
+		if r.next == nil && r.Change == nil {
+			r.stable.Store(r.now)
 		}
 	})
 	return r.err

@@ -54,6 +54,23 @@ func (c *Core) NewParticipant(topic string) *Participant {
 	return p
 }
 
+// Admit is a short cut for the usual record with a key: the producer is in touch, the plan is stable and nobody calls.
+// It counts that record and returns its placer. For any other it returns nil, and Place has to decide.
+func (p *Participant) Admit(now plan.Moment) *mapping.Placer {
+	if !p.core.Contact.IsInTouchAt(now) {
+		return nil
+	}
+	revision := p.Schedule.Latest()
+	if revision == nil || len(p.core.RollCalls.of(p.topic)) > 0 {
+		return nil
+	}
+	placer := revision.StablePlacer()
+	if placer != nil {
+		p.count(now)
+	}
+	return placer
+}
+
 // Place places and counts a record, whose key is nil if it has none. It asks for the value only during a call.
 func (p *Participant) Place(now plan.Moment, key []byte, value func() ([]byte, error)) (Placement, error) {
 	if !p.core.Contact.IsInTouchAt(now) {

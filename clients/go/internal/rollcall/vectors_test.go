@@ -89,9 +89,17 @@ func TestSamples(t *testing.T) {
 }
 
 func TestCases(t *testing.T) {
+	runCases(t, false)
+}
+
+func TestCasesWithTheShortCut(t *testing.T) {
+	runCases(t, true)
+}
+
+func runCases(t *testing.T, admits bool) {
 	for _, c := range loadVectors(t).Cases {
 		t.Run(c.Name, func(t *testing.T) {
-			p := &scriptedProducer{now: plan.Moment{Wall: 1_000_000_000}, participants: map[string]*Participant{}}
+			p := &scriptedProducer{now: plan.Moment{Wall: 1_000_000_000}, participants: map[string]*Participant{}, admits: admits}
 			p.core = NewCore(func() plan.Moment { return p.now }, c.OutOfTouch == "fail", time.Duration(c.MaxBlockMs)*time.Millisecond)
 			for i, step := range c.Steps {
 				for name, with := range step {
@@ -108,6 +116,8 @@ type scriptedProducer struct {
 	now          plan.Moment
 	core         *Core
 	participants map[string]*Participant
+	// admits is true of a producer that tries Admit before Place.
+	admits bool
 }
 
 type scriptedRecord struct {
@@ -161,6 +171,11 @@ func (p *scriptedProducer) send(record scriptedRecord) string {
 	}
 	participant := p.participants[record.Topic]
 	mustWait := participant.MustWait(p.now, record.Key)
+	if p.admits && record.Key != nil {
+		if placer := participant.Admit(p.now); placer != nil {
+			return fmt.Sprint(placer.Partition(record.Key))
+		}
+	}
 	switch placement, err := participant.Place(p.now, record.Key, func() ([]byte, error) { return record.Value, nil }); {
 	case mustWait != (err == ErrWait):
 		return "one on which MustWait and Place disagree"
