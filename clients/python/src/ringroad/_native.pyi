@@ -1,5 +1,9 @@
 from collections.abc import Callable
 
+from ._fast_path import PureGate
+
+class Gate(PureGate): ...
+
 def murmur2(key: bytes, /) -> int: ...
 def lookup(
     table: bytes,

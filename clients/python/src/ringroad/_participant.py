@@ -1,6 +1,7 @@
 """One producer's part in one topic, by the rules of "Roll calls and answers" in docs/formats.md. Nothing here waits."""
 
 import enum
+import math
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -80,7 +81,8 @@ class Participant:
 
     def place(self, key: bytes | None, value: str | bytes | None) -> Claim | Hold | None:
         """Returns None for a record that may go on, but has no key or no plan. It raises if the plan is unreadable."""
-        if key is not None and (placer := self.fast_path.placer) is not None and self.fast_path.admit():
+        placer = self.fast_path.placer
+        if key is not None and placer is not None and self.fast_path.admit(placer) is not None:
             return Claim(placer.partition(key), placer, self)
         with self._lock:
             if self._has_answered_closed:
@@ -192,4 +194,4 @@ class Participant:
 
     def _last_placed_at_ms(self) -> int | None:
         last = self.fast_path.last_placed_at
-        return None if last is None else round(last * 1000)
+        return None if last == -math.inf else round(last * 1000)

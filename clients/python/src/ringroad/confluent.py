@@ -1,10 +1,9 @@
 """For confluent-kafka, which has no hook for a partitioner."""
 
 import ctypes
-import time
 import weakref
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
 from confluent_kafka import KafkaError, KafkaException, cimpl
 
@@ -17,7 +16,7 @@ from ._confluent_reader import ConfluentReader
 from ._confluent_topic import MAX_BLOCK, UNASSIGNED, ConfluentTopic
 from ._confluent_writer import ConfluentWriter
 from ._errors import RingroadError
-from ._fast_path import FastPath
+from ._fast_path import NOT_READY, FastPath
 from ._fingerprints import as_bytes
 from ._fork import FORKED_PRODUCER, register_fork_listener
 from ._mapping import Placer
@@ -30,7 +29,6 @@ from ._settings import Settings, is_ringroad_setting
 __all__ = ["ManagedProducer"]
 
 _produce = cimpl.Producer.produce
-_NOT_READY = (FastPath(), cast("Placer", object()))
 # A record's partition and, if the plan chose that, what to withdraw should the client not take the record.
 _Placed = tuple[int, Claim | FastPath | None]
 
@@ -61,7 +59,7 @@ class ManagedProducer(cimpl.Producer):
         self._reader: ConfluentReader | None = None
         self._writer: ConfluentWriter | None = None
         self._topics: dict[str, ConfluentTopic] = {}
-        #: By topic, a placer all of whose partitions librdkafka knows.
+        #: By topic, a placer all of whose partitions librdkafka knows. It is empty in a forked process.
         self._ready: dict[str, tuple[FastPath, Placer]] = {}
         refresh_ms = float(own.get("topic.metadata.refresh.interval.ms", 300_000))
         self._metadata_age = refresh_ms / 1000 if refresh_ms > 0 else float("inf")
@@ -90,26 +88,18 @@ class ManagedProducer(cimpl.Producer):
         timestamp: int = 0,
         headers: Any = None,
     ) -> None:
-        if self._forked:
-            raise RingroadError(FORKED_PRODUCER)
+        # The usual case is spelt out here, since a call of Python code would cost a tenth of the throughput.
         claim: Claim | FastPath | None
-        if partition == UNASSIGNED:
-            # The usual case is spelt out here, with timestamp_now() and FastPath.admit(), since a call would cost a
-            # tenth of the throughput.
-            wall_ms = time.time_ns() // 1_000_000
-            timestamp = timestamp or wall_ms
-            claim, placer = self._ready.get(topic, _NOT_READY)
-            if (
-                claim.placer is placer
-                and type(key) is bytes
-                and wall_ms <= claim.expires_at_wall_ms
-                and (now := time.monotonic()) <= claim.expires_at_monotonic
-            ):
-                placed = placer.partition(key)
-                claim.placed += 1
-                claim.last_placed_at = now
-            else:
-                placed, claim = self._place(topic, key, value)
+        claim, placer = self._ready.get(topic, NOT_READY)
+        if partition == UNASSIGNED and type(key) is bytes and (admitted_at := claim.admit(placer)) is not None:
+            timestamp = timestamp or admitted_at
+            partition_of = placer.partition
+            placed = partition_of(key)
+        elif self._forked:
+            raise RingroadError(FORKED_PRODUCER)
+        elif partition == UNASSIGNED:
+            timestamp = timestamp or timestamp_now()
+            placed, claim = self._place(topic, key, value)
         else:
             placed, claim = partition, None
         try:
@@ -192,6 +182,7 @@ class ManagedProducer(cimpl.Producer):
 
     def _after_fork(self) -> None:
         self._forked = True
+        self._ready.clear()
         # librdkafka hangs or crashes if a forked process destroys its parent's handles, so this is never collected.
         ctypes.pythonapi.Py_IncRef(ctypes.py_object(self))
 
@@ -203,10 +194,10 @@ class ManagedProducer(cimpl.Producer):
 
     def _place(self, topic: str, key: str | bytes | None, value: str | bytes | None) -> _Placed:
         if key is not None:
-            fast_path, placer = self._ready.get(topic, _NOT_READY)
+            fast_path, placer = self._ready.get(topic, NOT_READY)
             if fast_path.placer is placer:
                 partition = placer.partition(as_bytes(key))
-                if fast_path.admit():
+                if fast_path.admit(placer) is not None:
                     return partition, fast_path
         known = self._topics.get(topic) or self._add_topic(topic)
         placed = known.place(self, key, value)
