@@ -11,13 +11,17 @@ from kafka import KafkaProducer, TopicPartition
 from kafka.partitioner import Partitioner
 
 from ._errors import RingroadError
+from ._fast_path import NOT_READY, FastPath
 from ._fork import FORKED_PRODUCER, register_fork_listener
 from ._identity import ProducerIdentity
 from ._kafka_python_connection import connection_settings
 from ._kafka_python_missing import fail_lost_batches, refuse_if_lost
 from ._kafka_python_reader import KafkaPythonReader
 from ._kafka_python_writer import KafkaPythonWriter
+from ._mapping import Placer
 from ._metrics import PlanMetrics
+from ._participant import Claim
+from ._producer_topic import ProducerTopic
 from ._producer_topics import ProducerTopics
 from ._schedule import timestamp_now
 from ._settings import Settings
@@ -51,6 +55,10 @@ class ManagedPartitioner(Partitioner):  # type: ignore[misc]  # kafka-python has
             linger_ms=producer["linger_ms"],
             delivery_timeout_ms=producer["delivery_timeout_ms"],
         )
+        #: By topic, the placer that its plan used last.
+        self._ready: dict[str, tuple[FastPath, Placer]] = {}
+        # Making one of these takes longer than placing a record.
+        self._topic_partition = functools.cache(TopicPartition)
         connection = connection_settings(config)
         self._producer_topics = ProducerTopics(
             Settings(settings or {}),
@@ -72,22 +80,24 @@ class ManagedPartitioner(Partitioner):  # type: ignore[misc]  # kafka-python has
         cluster: Any,
     ) -> int:
         producer_topic = self._producer_topics.get(topic)
+        fast_path, ready = self._ready.get(topic, NOT_READY)
+        if type(serialized_key) is bytes and fast_path.admit(ready) is not None:
+            partition = ready.partition(serialized_key)
+            if cluster.leader_for_partition(self._topic_partition(topic, partition)) is None:
+                _check_unknown_partition(producer_topic, ready, partition, cluster, fast_path)
+            return partition
         key_bytes = None if serialized_key is None else bytes(serialized_key)
         # kafka-python holds no lock here, so this may wait. It asks twice only about records with no key.
         claim = producer_topic.claim(key_bytes, serialized_value)
+        if claim:
+            self._ready[topic] = (claim.participant.fast_path, claim.placer)
         placer = claim.placer if claim else producer_topic.placer(lambda: len(cluster.partitions_for_topic(topic)))
         if placer is None:
             return int(self._fallback.partition(topic, key, serialized_key, value, serialized_value, cluster))
         if key_bytes is not None:
             partition = claim.partition if claim else placer.partition(key_bytes)
-            if cluster.leader_for_partition(TopicPartition(topic, partition)) is None:
-                try:
-                    # Unless the partition is gone for good, the producer refreshes its metadata and then sends.
-                    refuse_if_lost(producer_topic, placer, partition, cluster)
-                except RingroadError:
-                    if claim:
-                        claim.withdraw()
-                    raise
+            if cluster.leader_for_partition(self._topic_partition(topic, partition)) is None:
+                _check_unknown_partition(producer_topic, placer, partition, cluster, claim)
             return partition
         active = placer.mapping.active
         with_leader: list[int] = [number for number in cluster.available_partitions_for_topic(topic) if number < active]
@@ -183,3 +193,15 @@ class ManagedProducer(KafkaProducer):  # type: ignore[misc]  # kafka-python has 
 
     def _after_fork(self) -> None:
         self._forked = True
+
+
+def _check_unknown_partition(
+    producer_topic: ProducerTopic, placer: Placer, partition: int, cluster: Any, claim: Claim | FastPath | None
+) -> None:
+    """Unless the partition is gone for good, the producer refreshes its metadata and then sends."""
+    try:
+        refuse_if_lost(producer_topic, placer, partition, cluster)
+    except RingroadError:
+        if claim is not None:
+            claim.withdraw()
+        raise
