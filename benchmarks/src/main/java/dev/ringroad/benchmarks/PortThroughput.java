@@ -5,6 +5,7 @@ import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.NonJavaClient;
 import dev.ringroad.testkit.NonJavaProducer;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -13,7 +14,9 @@ import java.util.Optional;
 /** Each client in another language produces with and without Ringroad, in alternating rounds. */
 final class PortThroughput {
     private static final int WARM_UP = 3;
-    private static final int ROUNDS = 60;
+
+    /** Rounds differ by a tenth and more, so it takes hundreds to show a difference of a few percent. */
+    private static final Duration TIME = Duration.ofMinutes(1);
 
     private PortThroughput() {}
 
@@ -54,7 +57,8 @@ final class PortThroughput {
                         : new NonJavaProducer(port, connection, following(kafka, 1_000))) {
             List<NonJavaProducer> producers = List.of(alone, plain, third);
             List<List<Double>> rates = List.of(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
-            for (int round = -WARM_UP; round < ROUNDS; round++) {
+            long start = System.nanoTime();
+            for (int round = -WARM_UP; round <= 0 || System.nanoTime() - start < TIME.toNanos(); round++) {
                 for (int turn = 0; turn < producers.size(); turn++) {
                     int which = Math.floorMod(round + turn, producers.size());
                     double seconds = producers.get(which).flood(topic, records);
