@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.mapping.Placer;
+import dev.ringroad.system.fixture.Repeating;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.AnyProducer;
