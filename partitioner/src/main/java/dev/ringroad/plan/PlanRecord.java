@@ -22,7 +22,7 @@ public final class PlanRecord {
     public final Map<String, Integer> revisions;
 
     /** The Kafka id of each of its topics. */
-    final Map<String, String> topicIds = new HashMap<>();
+    public final Map<String, String> topicIds = new HashMap<>();
 
     public PlanRecord(PlanText text, long timestamp) {
         Map<String, Integer> topics = new LinkedHashMap<>();
