@@ -13,7 +13,7 @@
 
   <properties>
     <maven.compiler.release>11</maven.compiler.release>
-    <!-- The jar is to stay under 100 kB, and line numbers would add a tenth. For a build with them, set this to lines,source. -->
+    <!-- The producers' part of the jar is to stay under 100 kB, and line numbers would add a tenth. For a build with them, set this to lines,source. -->
     <maven.compiler.debuglevel>none</maven.compiler.debuglevel>
   </properties>
 
@@ -89,6 +89,7 @@
           <excludes>
             <exclude>**/config/package-info.class</exclude>
             <exclude>**/copies/package-info.class</exclude>
+            <exclude>**/history/package-info.class</exclude>
             <exclude>**/mapping/package-info.class</exclude>
             <exclude>**/plan/package-info.class</exclude>
             <exclude>**/rollcall/package-info.class</exclude>
@@ -121,7 +122,7 @@
               <goal>jar</goal>
             </goals>
             <configuration>
-              <excludePackageNames>dev.ringroad.config,dev.ringroad.copies,dev.ringroad.mapping,dev.ringroad.plan,dev.ringroad.rollcall</excludePackageNames>
+              <excludePackageNames>dev.ringroad.config,dev.ringroad.copies,dev.ringroad.history,dev.ringroad.mapping,dev.ringroad.plan,dev.ringroad.rollcall</excludePackageNames>
               <doclint>all,-missing</doclint>
               <legacyMode>true</legacyMode>
               <quiet>true</quiet>

@@ -8,7 +8,7 @@ import java.util.regex.Pattern;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.producer.ProducerConfig;
 
-/** How a producer reaches its cluster, as the settings of the clients that read its plans and write its answers. */
+/** How a user's client reaches its cluster, as the settings of the clients that Ringroad runs beside it. */
 final class OwnClientSettings {
     /** Those of a client's own settings that are about reaching the brokers. */
     private static final Pattern CONNECTION_SETTINGS = Pattern.compile(
@@ -49,6 +49,22 @@ final class OwnClientSettings {
         settings.put(ConsumerConfig.ALLOW_AUTO_CREATE_TOPICS_CONFIG, false);
         settings.put(ConsumerConfig.AUTO_OFFSET_RESET_CONFIG, "none");
         settings.put(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, 500);
+        return settings;
+    }
+
+    /**
+     * For what an ordered consumer reads on its user's thread. Unlike a partitioner, it is given settings in which variables
+     * are not resolved yet.
+     */
+    static Map<String, Object> sideReader(Map<String, ?> consumer, String clientId) {
+        Map<String, Object> settings = planReader(connection(consumer), clientId);
+        consumer.forEach((name, value) -> {
+            if (name.startsWith("config.providers")) {
+                settings.put(name, value);
+            }
+        });
+        // The next request to a broker waits behind a fetch that finds nothing.
+        settings.put(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, 10);
         return settings;
     }
 

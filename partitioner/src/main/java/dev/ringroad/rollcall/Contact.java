@@ -6,7 +6,7 @@ import dev.ringroad.plan.Schedule;
 /** How recently a reader of the plans is known to have had them all, and whether its process has slept since. Thread-safe. */
 public final class Contact {
     /** This is less than the notice that a switch gets, so a producer that is in touch cannot have missed one. */
-    static final long IN_TOUCH_MS = 2_000;
+    public static final long IN_TOUCH_MS = 2_000;
 
     private final Schedule.Clocks clocks;
     private volatile Moment lastInTouch;
