@@ -8,8 +8,11 @@ import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.Deque;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
 import java.util.function.BiPredicate;
 import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
@@ -39,6 +42,12 @@ public final class RangeReader implements AutoCloseable {
     private final Map<TopicPartition, Deque<ConsumerRecord<byte[], ByteBuffer>>> fetched = new HashMap<>();
 
     private @Nullable Place stoppedAt;
+
+    /** Where {@link #readOn} can go on from with no seek. */
+    private final Map<TopicPartition, Long> resumable = new HashMap<>();
+
+    /** The partitions whose records were fetched in this read and dropped, since they lay past the range. */
+    private final Set<TopicPartition> overshot = new HashSet<>();
 
     private record Place(Topic topic, int partition, long offset) {}
 
@@ -110,6 +119,36 @@ public final class RangeReader implements AutoCloseable {
         }
     }
 
+    /** As the other {@code read} of many partitions, but a range that starts where the last one stopped is not fetched again. */
+    public void readOn(
+            Collection<OffsetRange> ranges,
+            BiPredicate<OffsetRange, ConsumerRecord<byte[], ByteBuffer>> take,
+            BooleanSupplier keepPolling) {
+        List<OffsetRange> unread =
+                ranges.stream().filter(range -> range.left() > 0).toList();
+        if (unread.isEmpty()) {
+            return;
+        }
+        Set<TopicPartition> assigned = new HashSet<>(consumer.assignment());
+        if (assigned.addAll(unread.stream().map(range -> range.partition).toList())) {
+            consumer.assign(assigned);
+        }
+        for (OffsetRange range : unread) {
+            if (!Objects.equals(resumable.remove(range.partition), range.position)) {
+                fetched.remove(range.partition);
+                consumer.seek(range.partition, range.position);
+            }
+        }
+        consumer.pause(assigned);
+        overshot.clear();
+        try {
+            poll(unread, take, keepPolling);
+            unread.forEach(range -> resumable.put(range.partition, range.position));
+        } finally {
+            resumable.keySet().removeAll(overshot);
+        }
+    }
+
     /** Returns the longest that a quota has lately made this reader wait. */
     public Duration longestQuotaWait() {
         return Quota.longestWait(consumer.metrics());
@@ -122,6 +161,7 @@ public final class RangeReader implements AutoCloseable {
 
     private void seek(List<? extends OffsetRange> ranges) {
         fetched.clear();
+        resumable.clear();
         consumer.assign(ranges.stream().map(range -> range.partition).toList());
         ranges.forEach(range -> consumer.seek(range.partition, range.position));
     }
@@ -130,12 +170,14 @@ public final class RangeReader implements AutoCloseable {
             List<R> ranges, BiPredicate<R, ConsumerRecord<byte[], ByteBuffer>> take, BooleanSupplier keepPolling) {
         // If this read fails, the next one starts afresh.
         stoppedAt = null;
-        consumer.resume(consumer.paused());
         Map<TopicPartition, R> open = new HashMap<>();
         ranges.forEach(range -> open.put(range.partition, range));
+        consumer.resume(open.keySet());
         while (true) {
             // A poll with no records may still have moved positions, past markers or empty batches.
-            for (TopicPartition partition : List.copyOf(fetched.isEmpty() ? open.keySet() : fetched.keySet())) {
+            List<TopicPartition> withRecords =
+                    fetched.keySet().stream().filter(open::containsKey).toList();
+            for (TopicPartition partition : withRecords.isEmpty() ? List.copyOf(open.keySet()) : withRecords) {
                 if (!offerFetched(requireNonNull(open.get(partition)), take)) {
                     consumer.pause(List.of(partition));
                     open.remove(partition);
@@ -145,6 +187,8 @@ public final class RangeReader implements AutoCloseable {
                 return;
             }
             ConsumerRecords<byte[], ByteBuffer> records = consumer.poll(Duration.ofMillis(20));
+            fetched.values().removeIf(Deque::isEmpty);
+            overshot.addAll(fetched.keySet());
             fetched.clear();
             records.partitions().forEach(each -> fetched.put(each, new ArrayDeque<>(records.records(each))));
         }

@@ -74,6 +74,22 @@ class RangeReaderIT {
         assertThat(offsets).containsExactly(0L, 1L, 2L);
     }
 
+    /** The first read leaves records of one partition in hand, and the second must drop them to poll the other. */
+    @Test
+    void readingOnSkipsNoRecordThatWasFetchedAndDropped() {
+        List<String> offered = new ArrayList<>();
+        try (RangeReader reader = RangeReader.bulk(cluster, IsolationLevel.READ_COMMITTED)) {
+            for (int[] range : new int[][] {{0, 0, 1}, {0, 1, 2}, {1, 0, 3}, {0, 2, 3}, {0, 0, 1}}) {
+                reader.readOn(
+                        List.of(new OffsetRange(new TopicPartition(topic, range[0]), range[1], range[2])),
+                        (unused, record) -> offered.add(record.partition() + ":" + record.offset()),
+                        () -> true);
+            }
+        }
+
+        assertThat(offered).containsExactly("0:0", "0:1", "1:0", "1:1", "1:2", "0:2", "0:0");
+    }
+
     @ParameterizedTest
     @CsvSource({"READ_COMMITTED, abc", "READ_UNCOMMITTED, abcx"})
     void aDeclinedRecordEndsOnlyItsOwnPartition(IsolationLevel isolation, String expected) {
