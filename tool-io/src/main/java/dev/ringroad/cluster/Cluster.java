@@ -116,6 +116,10 @@ public final class Cluster implements AutoCloseable {
         return new Topics(this);
     }
 
+    public TopicUpkeep upkeep() {
+        return new TopicUpkeep(this);
+    }
+
     public Offsets offsets() {
         return new Offsets(this);
     }

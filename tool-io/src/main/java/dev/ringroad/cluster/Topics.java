@@ -133,6 +133,11 @@ public final class Topics {
         return allows(name, AclOperation.READ);
     }
 
+    /** As {@link #mayWrite}, for deleting its records. */
+    public boolean mayDelete(String name) {
+        return allows(name, AclOperation.DELETE);
+    }
+
     private boolean allows(String name, AclOperation operation) {
         Future<Map<String, TopicDescription>> answer = cluster.admin()
                 .describeTopics(List.of(name), new DescribeTopicsOptions().includeAuthorizedOperations(true))
