@@ -178,6 +178,7 @@ public final class Adoption {
                 since,
                 historyFrom,
                 null,
+                null,
                 flaws,
                 new UnknownParts(List.of(), null, newerLines),
                 0);

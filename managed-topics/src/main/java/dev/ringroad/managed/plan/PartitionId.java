@@ -1,5 +1,7 @@
 package dev.ringroad.managed.plan;
 
+import static java.util.stream.Collectors.toMap;
+
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
@@ -26,6 +28,19 @@ public record PartitionId(String topic, int index) implements Comparable<Partiti
     public static boolean anyBelow(Map<PartitionId, Long> offsets, Map<PartitionId, Long> limits) {
         return limits.entrySet().stream()
                 .anyMatch(limit -> offsets.getOrDefault(limit.getKey(), Long.MAX_VALUE) < limit.getValue());
+    }
+
+    /** Returns the offsets of one topic, by index. */
+    public static Map<Integer, Long> ofTopic(String topic, Map<PartitionId, Long> offsets) {
+        return offsets.entrySet().stream()
+                .filter(offset -> offset.getKey().topic().equals(topic))
+                .collect(toMap(offset -> offset.getKey().index(), Map.Entry::getValue));
+    }
+
+    /** Is the reverse of {@link #ofTopic}. */
+    public static Map<PartitionId, Long> inTopic(String topic, Map<Integer, Long> offsets) {
+        return offsets.entrySet().stream()
+                .collect(toMap(offset -> new PartitionId(topic, offset.getKey()), Map.Entry::getValue));
     }
 
     public static long sum(Map<PartitionId, Long> offsets) {

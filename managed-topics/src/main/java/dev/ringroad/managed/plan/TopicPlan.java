@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,6 +28,7 @@ public record TopicPlan(
         Map<PartitionId, Long> since,
         Map<PartitionId, Long> historyFrom,
         @Nullable OpenChange change,
+        @Nullable StateMove stateMove,
         List<Flaw> flaws,
         UnknownParts unknown,
         long timestamp) {
@@ -46,7 +48,7 @@ public record TopicPlan(
     /** Returns a plan that has had no change. */
     public static TopicPlan first(
             SortedMap<String, TopicRevision> members, Mapping mapping, Map<PartitionId, Long> since) {
-        return new TopicPlan(members, mapping, false, since, Map.of(), null, List.of(), UnknownParts.NONE, 0);
+        return new TopicPlan(members, mapping, false, since, Map.of(), null, null, List.of(), UnknownParts.NONE, 0);
     }
 
     /** Returns the members, but for those that are known to be deleted. */
@@ -61,7 +63,7 @@ public record TopicPlan(
         SortedMap<String, TopicRevision> marked = new TreeMap<>(members);
         marked.replaceAll((topic, member) -> new TopicRevision(member.revision(), member.id(), topics.contains(topic)));
         OpenChange rest = change == null ? null : change.with(change.gate().without(topics));
-        return new TopicPlan(marked, mapping, strict, since, historyFrom, rest, flaws, unknown, timestamp);
+        return new TopicPlan(marked, mapping, strict, since, historyFrom, rest, stateMove, flaws, unknown, timestamp);
     }
 
     /** Returns the next revision, with the change as given. Writing it succeeds only while this one is in force. */
@@ -82,6 +84,7 @@ public record TopicPlan(
                 since,
                 historyFrom,
                 updated,
+                stateMove,
                 List.copyOf(all),
                 unknown,
                 0);
@@ -99,9 +102,32 @@ public record TopicPlan(
                 from,
                 historyFrom,
                 null,
+                stateMove == null ? null : stateMove.after(ended),
                 ended.calledOff() ? List.of() : flaws,
                 unknown,
                 0);
+    }
+
+    /** Returns the same revision with a move of state, for a change that is about to begin. */
+    public TopicPlan including(@Nullable StateMove move) {
+        return new TopicPlan(members, mapping, strict, since, historyFrom, change, move, flaws, unknown, timestamp);
+    }
+
+    /** Returns the revision that opens a move of state by itself. Like a change, that replaces the flaws of the last. */
+    public TopicPlan mending(StateMove move) {
+        return nextOfMove(move, List.of());
+    }
+
+    /** Returns the next revision, with the move of state as given, or closed. */
+    public TopicPlan withStateMove(@Nullable StateMove updated, List<Flaw> more) {
+        return nextOfMove(updated, Stream.concat(flaws.stream(), more.stream()).toList());
+    }
+
+    private TopicPlan nextOfMove(@Nullable StateMove move, List<Flaw> all) {
+        if (change != null) {
+            throw new IllegalStateException("State cannot move while a change is open");
+        }
+        return new TopicPlan(nextRevisions(), mapping, strict, since, historyFrom, null, move, all, unknown, 0);
     }
 
     public boolean has(Flaw.Kind kind) {

@@ -36,7 +36,10 @@ public final class PlanFormat {
     /** To begin a change of a strict plan: refuse on any doubt. */
     private static final String STRICT_FEATURE = "strict";
 
-    private static final Set<String> FEATURES = Set.of(HISTORY_FEATURE, CONFIRM_FEATURE, STRICT_FEATURE);
+    /** To write to a plan whose state is to move: see that through, and begin no change before. */
+    private static final String STATE_FEATURE = "move-state";
+
+    private static final Set<String> FEATURES = Set.of(HISTORY_FEATURE, CONFIRM_FEATURE, STRICT_FEATURE, STATE_FEATURE);
 
     /**
      * The command of release 0.2 knows no line {@code needs}, but refuses to read a plan with a flaw that it does not know,
@@ -68,7 +71,10 @@ public final class PlanFormat {
             "gates",
             "gate",
             "marks",
-            "cut");
+            "cut",
+            StateMoveFormat.MOVE,
+            StateMoveFormat.OWN_SETTINGS,
+            StateMoveFormat.FLOORS);
 
     private PlanFormat() {}
 
@@ -81,6 +87,9 @@ public final class PlanFormat {
         OpenChange change = plan.change();
         if (change != null) {
             write(change, text);
+        }
+        if (plan.stateMove() != null) {
+            StateMoveFormat.write(plan.stateMove(), text);
         }
         if (plan.strict()) {
             text.add("strict");
@@ -151,6 +160,9 @@ public final class PlanFormat {
         if (plan.strict()) {
             needs.add(STRICT_FEATURE);
         }
+        if (plan.stateMove() != null) {
+            needs.add(STATE_FEATURE);
+        }
         if (!needs.isEmpty()) {
             text.add("needs", needs.toArray()).add("flaw", STOPS_VERSION_0_2, "-");
         }
@@ -173,6 +185,7 @@ public final class PlanFormat {
                     Words.offsets(text, "since", topics),
                     historyFrom(text, members),
                     change(text, topics),
+                    StateMoveFormat.read(text, topics),
                     flaws,
                     unknownParts(text),
                     plan.timestamp);
@@ -202,7 +215,9 @@ public final class PlanFormat {
                         .flatMap(List::stream)
                         .filter(feature -> !FEATURES.contains(feature))
                         .toList(),
-                !change.isEmpty() && Step.of(change.get(2)) == Step.UNKNOWN ? change.get(2) : null,
+                !change.isEmpty() && Step.of(change.get(2)) == Step.UNKNOWN
+                        ? change.get(2)
+                        : StateMoveFormat.unknownStage(text),
                 Stream.of(new String(text.bytes(), ISO_8859_1).split("\n"))
                         .filter(line -> !line.isEmpty() && !KNOWN_LINES.contains(line.split(" ", -1)[0]))
                         .toList());

@@ -137,6 +137,26 @@ class PlanFormatTest {
     }
 
     @Test
+    void aMoveOfStateIsReadAndWrittenAlikeAndStopsOlderCommands() {
+        String lines = """
+                state-move m d trimming 1000 500
+                own-settings orders cleanup.policy=compact%2Cdelete retention.ms=5
+                floors orders 0:7
+                needs move-state
+                flaw UPGRADE_RINGROAD_TO_READ_THIS_PLAN -
+                """;
+        TopicPlan plan = ExamplePlans.parse(ExamplePlans.settled() + lines);
+
+        assertThat(plan.stateMove().ownSettings().get("orders")).containsEntry("cleanup.policy", "compact,delete");
+        assertThat(plan.unknown()).isEqualTo(UnknownParts.NONE);
+        assertThat(PlanFormat.write(plan, "L").bytes()).asString(UTF_8).containsOnlyOnce(lines);
+        assertThat(ExamplePlans.parse(ExamplePlans.settled() + lines.replace("trimming", "later"))
+                        .unknown()
+                        .forbidWriting())
+                .isTrue();
+    }
+
+    @Test
     void aBalanceNamesItsGiversAndReceivers() {
         Mapping plain = new Mapping(Rule.RING, 4);
         KeyMovement movement = KeyMovement.between(
@@ -163,6 +183,7 @@ class PlanFormatTest {
                         Map.of(),
                         Map.of(),
                         change,
+                        null,
                         List.of(),
                         UnknownParts.NONE,
                         0),
