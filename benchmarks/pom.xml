@@ -38,7 +38,6 @@
     <dependency>
       <groupId>com.dynatrace.hash4j</groupId>
       <artifactId>hash4j</artifactId>
-      <version>0.31.0</version>
     </dependency>
     <dependency>
       <groupId>com.google.guava</groupId>

@@ -29,6 +29,10 @@
       <artifactId>ringroad-traffic</artifactId>
     </dependency>
     <dependency>
+      <groupId>com.dynatrace.hash4j</groupId>
+      <artifactId>hash4j</artifactId>
+    </dependency>
+    <dependency>
       <groupId>dev.ringroad</groupId>
       <artifactId>ringroad-testkit</artifactId>
       <scope>test</scope>

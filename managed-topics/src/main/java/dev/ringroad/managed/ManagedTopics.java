@@ -11,6 +11,7 @@ import dev.ringroad.managed.engine.TopicHistory;
 import dev.ringroad.managed.engine.TopicsStatus;
 import dev.ringroad.managed.kafka.KafkaFacts;
 import dev.ringroad.managed.kafka.KafkaRollCallTopics;
+import dev.ringroad.managed.kafka.KafkaStateWorld;
 import dev.ringroad.managed.kafka.KafkaWorld;
 import dev.ringroad.managed.kafka.PlanLog;
 import dev.ringroad.managed.kafka.UserRecords;
@@ -73,6 +74,7 @@ public final class ManagedTopics implements AutoCloseable {
         TopicPlan plan = log.sync().planOf(topics);
         return new TopicChange(
                 timeouts -> new KafkaWorld(writers, log, records, plan.topics(), timeouts.gate()),
+                world -> new KafkaStateWorld(writers, log, world, plan.topics()),
                 facts,
                 plan,
                 goal,

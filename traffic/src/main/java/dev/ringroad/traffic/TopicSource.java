@@ -125,7 +125,7 @@ public final class TopicSource implements Source {
                     .contains(TopicConfig.CLEANUP_POLICY_COMPACT)) {
                 notes.add(
                         "Topic " + topic.name()
-                                + " is compacted. A moved key's old value stays in its old partition until you write a tombstone there, and record counts do not show its traffic.");
+                                + " is compacted. A moved key's old value stays in its old partition unless the change moves its state, and record counts do not show its traffic.");
             }
         }
         return scans;

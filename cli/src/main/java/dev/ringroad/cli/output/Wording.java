@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * Words what the engine of managed topics reports, from the templates in {@code wording.properties}.
  *
  * <p>In a template, {@code {name}} is a component of the value. After a comma it may have the noun of a count, which may
- * be empty, {@code %} for a share, or the separator of a list. {@code {@name}} is another template.
+ * be empty, {@code %} for a share, {@code B} for bytes, or the separator of a list. {@code {@name}} is another template.
  */
 public final class Wording {
     private static final ResourceBundle TEMPLATES =
@@ -88,7 +88,7 @@ public final class Wording {
         if (value instanceof Collection<?> items) {
             return items.stream().map(Wording::json).toList();
         }
-        if (value instanceof Number || value instanceof ChangeStatus) {
+        if (value instanceof Number || value instanceof Boolean || value instanceof ChangeStatus) {
             return value;
         }
         return value instanceof Record && !(value instanceof PartitionId) ? fields(value) : value.toString();
@@ -133,6 +133,9 @@ public final class Wording {
         }
         if (component instanceof Double figure) {
             return "%".equals(nounOrSeparator) ? Figures.percent(figure) : Figures.ratio(figure);
+        }
+        if (component instanceof Long bytes && "B".equals(nounOrSeparator)) {
+            return Figures.bytes(bytes);
         }
         if (component instanceof Number count && nounOrSeparator != null) {
             return nounOrSeparator.isEmpty()

@@ -14,6 +14,8 @@ import dev.ringroad.managed.outcome.ChangeStatus;
 import dev.ringroad.managed.outcome.Coded;
 import dev.ringroad.managed.outcome.Decision;
 import dev.ringroad.managed.outcome.Progress;
+import dev.ringroad.managed.outcome.StartingOver;
+import dev.ringroad.managed.outcome.Verified;
 import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.text.Figures;
 import java.time.Instant;
@@ -63,8 +65,8 @@ abstract class ChangeCommand extends TopicsSubcommand {
     /** Shows the load that was measured, if one is. */
     void show(Progress.Measured load) {}
 
-    /** Notes that a change is open already. */
-    void found(ChangeStatus open) {}
+    /** Notes that a change or a move of state is open already, given its description. */
+    void found(String open) {}
 
     @Override
     final boolean isCheck() {
@@ -76,9 +78,9 @@ abstract class ChangeCommand extends TopicsSubcommand {
         if (check && execute) {
             throw usage("--check changes nothing, so it does not go with --execute");
         }
-        if (flags.waitsForASkippedGroup()) {
-            throw usage("--group and --skip-group name the same group; leave one of them out");
-        }
+        flags.mistake().ifPresent(mistake -> {
+            throw usage(mistake);
+        });
         ChangeOptions options = flags.toOptions(since());
         try (TopicChange change = managed.change(TopicNames.of("--topic", topics), goal(), options)) {
             ChangeFollower follower = new ChangeFollower(change, spec, report);
@@ -92,6 +94,12 @@ abstract class ChangeCommand extends TopicsSubcommand {
                 describe(change, begin);
             } else if (decision instanceof Decision.Resume resume) {
                 describe(resume);
+            } else if (decision instanceof Decision.Mend mend) {
+                describe(change, mend);
+            } else if (decision instanceof Decision.ResumeStateMove resume) {
+                found(Wording.of(resume.move()));
+                report.putFindings("obstacles", List.of()).putFindings("warnings", List.of(resume.move()));
+                say(Wording.of(resume.move()) + ".");
             }
             if (!execute) {
                 return endPreview(decision);
@@ -103,7 +111,7 @@ abstract class ChangeCommand extends TopicsSubcommand {
     private void describe(TopicChange change, Decision.Nothing nothing) {
         ChangeStatus open = nothing.change();
         if (open != null) {
-            found(open);
+            found(Wording.of(open));
         }
         report.put("changed", false).put("executed", false).putFindings("flaws", nothing.flaws());
         nothing.flaws()
@@ -113,12 +121,25 @@ abstract class ChangeCommand extends TopicsSubcommand {
     }
 
     private void describe(Decision.Resume resume) {
-        found(resume.change());
+        found(Wording.of(resume.change()));
         report.put("from", resume.change().from())
                 .putFindings("obstacles", resume.refusals())
                 .putFindings("warnings", resume.warnings());
         say(Wording.of(resume.change()));
         resume.warnings().forEach(warning -> Messages.say(err(), Wording.of(warning)));
+    }
+
+    private void describe(TopicChange change, Decision.Mend mend) {
+        report.put("from", change.partitions())
+                .put("state", mend.state())
+                .putFindings("obstacles", mend.refusals())
+                .putFindings("warnings", mend.warnings());
+        if (mend.state() != null) {
+            say(String.join(", ", change.topics()) + ": no key moves, but an earlier change has left state behind.");
+            say(Wording.of(mend.state()));
+            say(Wording.of(new StartingOver.RightTable()));
+            Wording.ofEach(mend.warnings()).forEach(warning -> say("! " + warning + "."));
+        }
     }
 
     private void describe(TopicChange change, Decision.Begin begin) {
@@ -130,6 +151,8 @@ abstract class ChangeCommand extends TopicsSubcommand {
                 .putAll(moved)
                 .put("rollCall", begin.attendance())
                 .put("groups", begin.groups())
+                .put("state", begin.state())
+                .put("startingOver", JsonFields.withMessage(begin.startingOver()))
                 .putFindings("obstacles", begin.refusals())
                 .putFindings("warnings", begin.warnings());
         if (json) {
@@ -151,6 +174,10 @@ abstract class ChangeCommand extends TopicsSubcommand {
             AttendanceReport.print(attendance, MOST_ROWS, out());
         }
         printGroups(begin.groups());
+        if (begin.state() != null) {
+            say(Wording.of(begin.state()));
+        }
+        say(Wording.of(begin.startingOver()));
         Wording.ofEach(begin.warnings()).forEach(warning -> say("! " + warning + "."));
         out().flush();
         sayDoubts(begin);
@@ -201,7 +228,7 @@ abstract class ChangeCommand extends TopicsSubcommand {
             return check ? ExitStatus.THRESHOLD : 0;
         }
         finish(
-                decision instanceof Decision.Resume
+                decision instanceof Decision.Resume || decision instanceof Decision.ResumeStateMove
                         ? "Add --execute to carry on with it."
                         : "This is a preview. Add --execute to make the change.");
         return 0;
@@ -211,7 +238,7 @@ abstract class ChangeCommand extends TopicsSubcommand {
         String outcome = verdict.calledOff()
                 ? "The change is called off, and the plan is as it was. "
                 : "The change is made, but moved keys may have been out of order. ";
-        verdict.flaws().forEach(flaw -> Messages.say(err(), outcome + Wording.of(flaw)));
+        verdict.flaws().forEach(flaw -> Messages.say(err(), (flaw.isOfState() ? "" : outcome) + Wording.of(flaw)));
         List<Coded> leftBehind = Stream.<Coded>concat(
                         verdict.calledOff() ? change.sparePartitions().stream() : Stream.empty(),
                         change.deletedTopic().stream())
@@ -231,7 +258,9 @@ abstract class ChangeCommand extends TopicsSubcommand {
             say("Done: " + achieved() + ".");
             say("Verified:");
             verdict.verified().forEach(fact -> say("  " + Wording.of(fact) + "."));
-            say("So no key is out of order, if all this holds, which Kafka cannot show:");
+            boolean onlyState = verdict.verified().equals(List.of(new Verified.StateReadBack()));
+            say((onlyState ? "So every reader builds the right table" : "So no key is out of order")
+                    + ", if all this holds, which Kafka cannot show:");
             verdict.trusted().forEach(fact -> say("  " + Wording.of(fact) + "."));
         }
         finish();

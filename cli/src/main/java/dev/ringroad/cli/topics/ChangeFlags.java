@@ -4,9 +4,11 @@ import dev.ringroad.managed.engine.ChangeOptions;
 import dev.ringroad.managed.engine.GivenTimeouts;
 import dev.ringroad.managed.engine.GroupChoice;
 import dev.ringroad.managed.engine.RollCall;
+import dev.ringroad.managed.engine.StateChoice;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
@@ -50,6 +52,18 @@ final class ChangeFlags {
     private boolean leaveState;
 
     @Option(
+            names = "--move-state",
+            description =
+                    "Afterwards, copy a compacted topic's latest records to where their keys belong, and trim the old ones away. With no other change to make, it mends what --leave-state has left.")
+    private boolean moveState;
+
+    @Option(
+            names = "--throttle",
+            paramLabel = "BYTES",
+            description = "The most bytes that --move-state copies in a second (default: 0, for no limit).")
+    private @Nullable Long throttle;
+
+    @Option(
             names = "--patience",
             paramLabel = "SPAN",
             description = "How long a group may take to show that it keeps up (default: 70s, or 15s with no members).")
@@ -81,8 +95,17 @@ final class ChangeFlags {
                     "How long a running group may take to be assigned new partitions, before the change is called off (default: 6m).")
     private @Nullable Duration assignmentTimeout;
 
-    boolean waitsForASkippedGroup() {
-        return groups != null && !Collections.disjoint(groups, skippedGroups);
+    /** Says what is wrong with the flags, if anything is. */
+    Optional<String> mistake() {
+        if (groups != null && !Collections.disjoint(groups, skippedGroups)) {
+            return Optional.of("--group and --skip-group name the same group; leave one of them out");
+        }
+        if (moveState && leaveState) {
+            return Optional.of("--move-state and --leave-state contradict each other; leave one of them out");
+        }
+        return throttle != null && throttle < 0
+                ? Optional.of("--throttle takes bytes a second, or 0 for no limit")
+                : Optional.empty();
     }
 
     ChangeOptions toOptions(@Nullable Instant since) {
@@ -90,7 +113,7 @@ final class ChangeFlags {
                 new GroupChoice(groups, skippedGroups),
                 strict,
                 visibleGate,
-                leaveState,
+                new StateChoice(leaveState, moveState, throttle),
                 since,
                 patience,
                 rollCall,

@@ -2,6 +2,7 @@ package dev.ringroad.cli.topics;
 
 import dev.ringroad.cli.options.TopicNames;
 import dev.ringroad.cli.output.ExitStatus;
+import dev.ringroad.cli.output.Messages;
 import dev.ringroad.cli.output.Wording;
 import dev.ringroad.managed.ManagedTopics;
 import dev.ringroad.managed.engine.ChangeOptions;
@@ -23,11 +24,13 @@ import picocli.CommandLine.Option;
 /** Ends an open change by hand. */
 abstract class EndCommand extends TopicsSubcommand {
     private static final String NOTHING_GIVEN_UP = "It waits for nothing more, so nothing is given up.";
+    private static final String STATE_GIVEN_UP =
+            "Ending it gives the topics their own settings back, and trims nothing more. A reader that starts over can then build a wrong table, until --move-state has mended that.";
 
     @Command(
             name = "cancel",
             description =
-                    "Call off a change that has not been announced. The plan stays as it is. It only previews without --execute.",
+                    "Call off a change that has not been announced, or a move of state. The plan stays as it is. It only previews without --execute.",
             footer = "  ringroad topics cancel --bootstrap-server localhost:9092 --topic orders --execute")
     static final class Cancel extends EndCommand {
         Cancel() {
@@ -68,6 +71,9 @@ abstract class EndCommand extends TopicsSubcommand {
         try (TopicChange change = managed.change(TopicNames.of("--topic", topics), goal, ChangeOptions.DEFAULTS)) {
             ChangeFollower follower = new ChangeFollower(change, spec, report);
             Decision decision = follower.decide(load -> {});
+            if (decision instanceof Decision.ResumeStateMove resume) {
+                return giveUpState(follower, resume.move());
+            }
             boolean isOpen = decision instanceof Decision.Resume;
             report.put("changed", isOpen).put("executed", execute && isOpen);
             if (!(decision instanceof Decision.Resume resume)) {
@@ -89,9 +95,24 @@ abstract class EndCommand extends TopicsSubcommand {
             if (!follower.execute(verdict -> tell(cost(change, open, verdict)))) {
                 return ExitStatus.FAILED;
             }
+            change.openStateMove().ifPresent(move -> {
+                report.addFindings(List.of(move));
+                Messages.say(err(), Wording.of(move));
+            });
             finish("The gate is open, and the change has ended.");
             return 0;
         }
+    }
+
+    private int giveUpState(ChangeFollower follower, Warning.StateMoveOpen move) {
+        report.put("changed", true).put("executed", execute);
+        say("A move of state is open, at stage '" + move.stage() + "'.");
+        tell(List.of(STATE_GIVEN_UP));
+        if (execute && !follower.execute(verdict -> report.addFindings(verdict.flaws()))) {
+            return ExitStatus.FAILED;
+        }
+        finish(execute ? "The move has ended." : "This is a preview. Add --execute to do it.");
+        return 0;
     }
 
     private void tell(List<String> cost) {

@@ -74,6 +74,12 @@ final class ProgressLines {
     }
 
     private static Object withoutFigures(Wait wait) {
+        if (wait instanceof Wait.KeysToBeRead reading) {
+            return new Wait.KeysToBeRead(reading.topic(), 0);
+        }
+        if (wait instanceof Wait.KeysToBeCopied copying) {
+            return new Wait.KeysToBeCopied(copying.topic(), 0, false);
+        }
         if (wait instanceof Wait.GroupToDrain group) {
             return new Wait.GroupToDrain(group.group(), 0);
         }

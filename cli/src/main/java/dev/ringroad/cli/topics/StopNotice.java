@@ -70,6 +70,9 @@ final class StopNotice implements AutoCloseable {
         try {
             return change.openChange()
                     .map(open -> "Stopped. " + Wording.of(open) + whoIsHeld(open) + howToGoOn())
+                    .or(() -> change.openStateMove()
+                            .map(move -> "Stopped. A move of state is open, at stage '" + move.stage()
+                                    + "'. Compaction and retention may stay held up until it ends." + howToGoOn()))
                     .orElse("Stopped. No change is open.");
         } catch (Failure | RefusedException e) {
             return withoutALook();

@@ -6,7 +6,6 @@ import dev.ringroad.balance.Forecast;
 import dev.ringroad.cli.options.BalanceOptions;
 import dev.ringroad.cli.output.ForecastReport;
 import dev.ringroad.cli.output.Messages;
-import dev.ringroad.cli.output.Wording;
 import dev.ringroad.managed.engine.Goal;
 import dev.ringroad.managed.outcome.ChangeStatus;
 import dev.ringroad.managed.outcome.Progress;
@@ -66,7 +65,7 @@ final class TopicsBalanceCommand extends ChangeCommand {
     }
 
     @Override
-    void found(ChangeStatus open) {
-        report.putAll(ForecastReport.changeOpen(Wording.of(open)));
+    void found(String open) {
+        report.putAll(ForecastReport.changeOpen(open));
     }
 }

@@ -7,6 +7,7 @@ import dev.ringroad.managed.outcome.Activity;
 import dev.ringroad.managed.outcome.Basis;
 import dev.ringroad.managed.outcome.Coded;
 import dev.ringroad.managed.outcome.Refusal;
+import dev.ringroad.managed.outcome.StartingOver;
 import dev.ringroad.managed.outcome.Trusted;
 import dev.ringroad.managed.outcome.Verified;
 import dev.ringroad.managed.outcome.Wait;
@@ -38,7 +39,13 @@ class WordingTest {
     /** Returns one value for each code. */
     static Stream<Object> values() {
         return Stream.of(
-                        Stream.of(Refusal.class, Warning.class, Wait.class, Verified.class, Trusted.class)
+                        Stream.of(
+                                        Refusal.class,
+                                        Warning.class,
+                                        Wait.class,
+                                        Verified.class,
+                                        Trusted.class,
+                                        StartingOver.class)
                                 .flatMap(type -> Stream.of(type.getDeclaredClasses()))
                                 .filter(type -> type.isRecord() && Coded.class.isAssignableFrom(type))
                                 .map(WordingTest::example),

@@ -21,6 +21,7 @@ import dev.ringroad.ring.Ring;
 import dev.ringroad.traffic.diagnosis.Diagnosis;
 import dev.ringroad.traffic.diagnosis.Scheme;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -37,7 +38,7 @@ public final class Adoption {
     private static final int NEWEST = 1_000;
 
     private final ClusterFacts facts;
-    private final List<Warning> warnings;
+    private final List<Warning> warnings = new ArrayList<>();
 
     /** The topics that were named, and any that are managed along with one of them. */
     private final Map<String, TopicFacts> topics;
@@ -73,12 +74,15 @@ public final class Adoption {
         }
         this.facts = facts;
         // Terraform and Strimzi make a deleted topic again, and nothing tells that from a new one.
-        this.warnings = planTopic.exists() && !planTopic.hasHeader()
-                ? List.of(new Warning.PlanTopicEmpty(planTopic.name()))
-                : List.of();
+        if (planTopic.exists() && !planTopic.hasHeader()) {
+            warnings.add(new Warning.PlanTopicEmpty(planTopic.name()));
+        }
         this.topics = new TreeMap<>();
         named.forEach(name -> topics.put(name, facts.topic(name)));
         named.forEach(name -> planTopic.plan(name).ifPresent(this::include));
+        topics.keySet().stream()
+                .filter(name -> facts.cleanupPolicy(name).orElse("").contains("compact"))
+                .forEach(name -> warnings.add(new Warning.CompactedTopic(name)));
         this.fresh = new TreeMap<>(topics);
         plans.forEach((name, plan) -> fresh.computeIfPresent(
                 name, (unused, topic) -> topic.id().equals(member(plan, name).id()) ? null : topic));
@@ -144,7 +148,7 @@ public final class Adoption {
         plans.forEach((name, plan) -> {
             RefusedException.throwIfAny(
                     new PlanInspection(facts, plan).needsNewerRelease().stream().toList());
-            if (plan.change() != null) {
+            if (plan.change() != null || plan.stateMove() != null) {
                 throw new RefusedException(new Refusal.JoinDuringChange(name));
             }
             since.putAll(plan.since());

@@ -6,6 +6,7 @@ import dev.ringroad.managed.outcome.Misplaced;
 import dev.ringroad.managed.outcome.Progress;
 import dev.ringroad.managed.outcome.Refusal;
 import dev.ringroad.managed.outcome.RefusedException;
+import dev.ringroad.managed.outcome.StartingOver;
 import dev.ringroad.managed.outcome.Wait;
 import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.managed.plan.Gate;
@@ -31,13 +32,16 @@ final class ChangeChecks implements AutoCloseable {
     private final Optional<Misplaced> misplaced;
     private final TrafficTrial traffic;
     private final RollCall rollCall;
+    private final StateChecks state;
     private final List<Refusal> refusals = new ArrayList<>();
     private final List<Warning> warnings = new ArrayList<>();
     private @Nullable KeepUpTrial keepingUp;
     private boolean groupsJudged;
+    private boolean stateJudged;
 
     /** Makes the checks of the topics, which need no waiting. */
-    ChangeChecks(ChangeContext context, KeyMovement movement) {
+    ChangeChecks(ChangeContext context, KeyMovement movement, StateChecks state) {
+        this.state = state;
         this.context = context;
         this.movement = movement;
         Map<String, ClusterFacts.TopicFacts> topics = context.facts().topics(context.topics());
@@ -81,6 +85,15 @@ final class ChangeChecks implements AutoCloseable {
             refusals.addAll(keepingUp.refusals());
             groupsJudged = true;
         }
+        if (!stateJudged) {
+            Optional<Wait> reading = refusals.isEmpty() ? state.advance() : Optional.empty();
+            if (reading.isPresent()) {
+                return Progress.Working.on(Activity.CHECKING, reading.get());
+            }
+            refusals.addAll(state.refusals);
+            warnings.addAll(state.warnings);
+            stateJudged = true;
+        }
         // The roll call comes last, so that what it finds is fresh when the change is opened.
         Optional<RollCallFindings> findings =
                 refusals.isEmpty() ? rollCall.advance() : Optional.of(new RollCallFindings(null, List.of()));
@@ -115,7 +128,25 @@ final class ChangeChecks implements AutoCloseable {
             }
         }
         return new Decision.Begin(
-                movement.from(), movement.to(), moved, findings.attendance(), groups, refusals, warnings);
+                movement.from(),
+                movement.to(),
+                moved,
+                findings.attendance(),
+                groups,
+                state.toCopy(),
+                startingOver(),
+                refusals,
+                warnings);
+    }
+
+    private StartingOver startingOver() {
+        List<String> compacted = StateChecks.compactedTopics(context);
+        if (!compacted.isEmpty() && !context.options().state().moves()) {
+            return new StartingOver.StaleTable();
+        }
+        return compacted.size() == context.topics().size()
+                ? new StartingOver.RightTable()
+                : new StartingOver.OutOfOrder();
     }
 
     /** A balance asks only that the records which it measures lie where the plan says. */
@@ -152,10 +183,12 @@ final class ChangeChecks implements AutoCloseable {
 
     private void checkCleanupPolicy(String topic) {
         Optional<String> policy = context.facts().cleanupPolicy(topic);
-        if (policy.isEmpty() && !context.options().leaveState()) {
+        StateChoice choice = context.options().state();
+        if (policy.isEmpty() && !choice.leaves()) {
             refusals.add(new Refusal.CleanupPolicyHidden(topic));
         } else if (policy.orElse("").contains("compact")
-                && !(context.options().leaveState() && context.options().visibleGate())) {
+                && !choice.moves()
+                && !(choice.leaves() && context.options().visibleGate())) {
             refusals.add(new Refusal.Compacted(topic));
         }
     }

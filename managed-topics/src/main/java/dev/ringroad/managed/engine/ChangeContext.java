@@ -1,5 +1,6 @@
 package dev.ringroad.managed.engine;
 
+import dev.ringroad.managed.compacted.StateWorld;
 import dev.ringroad.managed.plan.Timeouts;
 import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.protocol.World;
@@ -12,7 +13,13 @@ import java.util.Set;
  * @param timeouts those that hold, whether given, stored or usual
  */
 record ChangeContext(
-        World world, ClusterFacts facts, TopicPlan plan, Goal goal, ChangeOptions options, Timeouts timeouts) {
+        World world,
+        StateWorld stateWorld,
+        ClusterFacts facts,
+        TopicPlan plan,
+        Goal goal,
+        ChangeOptions options,
+        Timeouts timeouts) {
     Set<String> topics() {
         return plan.topics();
     }

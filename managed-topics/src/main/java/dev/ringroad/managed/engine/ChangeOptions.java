@@ -9,7 +9,6 @@ import org.jspecify.annotations.Nullable;
  *
  * @param strict whether to refuse on any doubt, even if the plan does not say so
  * @param visibleGate whether groups start at the gate's record, and not past it
- * @param leaveState whether to go ahead though a compacted topic or a Streams application will be left wrong
  * @param since the first time whose records count, or null for any or, in a balance, for the last hour
  * @param patience how long a group may take to show that it keeps up, or null for the usual
  * @param rollCall the time whose records the roll call checks
@@ -18,13 +17,13 @@ public record ChangeOptions(
         GroupChoice groups,
         boolean strict,
         boolean visibleGate,
-        boolean leaveState,
+        StateChoice state,
         @Nullable Instant since,
         @Nullable Duration patience,
         Duration rollCall,
         GivenTimeouts timeouts) {
     public static final ChangeOptions DEFAULTS = new ChangeOptions(
-            GroupChoice.ALL, false, false, false, null, null, RollCall.USUAL_SPAN, GivenTimeouts.NONE);
+            GroupChoice.ALL, false, false, StateChoice.NONE, null, null, RollCall.USUAL_SPAN, GivenTimeouts.NONE);
 
     public ChangeOptions {
         RollCall.requireInRange(rollCall);

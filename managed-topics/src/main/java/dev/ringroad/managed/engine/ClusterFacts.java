@@ -61,7 +61,11 @@ public interface ClusterFacts {
 
     Optional<Denial> tryGrowth(String topic, int partitions);
 
+    Optional<Denial> trySettings(String topic, Map<String, String> settings);
+
     boolean mayWrite(String topic);
+
+    boolean mayDeleteRecords(String topic);
 
     /** Returns whether this client would be shown a topic of that name, if there were one. */
     boolean mayDescribe(String topic);

@@ -8,11 +8,13 @@ import dev.ringroad.managed.outcome.Decision;
 import dev.ringroad.managed.outcome.Progress;
 import dev.ringroad.managed.outcome.Refusal;
 import dev.ringroad.managed.outcome.RefusedException;
+import dev.ringroad.managed.outcome.StateToCopy;
 import dev.ringroad.managed.outcome.Wait;
 import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.managed.plan.HeldRollCall;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.OpenChange;
+import dev.ringroad.managed.plan.StateMove;
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
@@ -31,6 +33,7 @@ final class Decider implements AutoCloseable {
     private @Nullable Mapping target;
 
     private @Nullable ChangeChecks checks;
+    private @Nullable StateChecks state;
 
     Decider(ChangeContext context) {
         this.context = context;
@@ -43,6 +46,10 @@ final class Decider implements AutoCloseable {
         if (open.isPresent()) {
             return new Progress.Decided(aboutOpenChange(open.get()));
         }
+        Optional<Warning.StateMoveOpen> moving = context.inspection().openStateMove();
+        if (moving.isPresent()) {
+            return new Progress.Decided(aboutStateMove(moving.get()));
+        }
         if (target == null && context.goal() instanceof Goal.Balanced balanced) {
             return measure(balanced);
         }
@@ -51,13 +58,13 @@ final class Decider implements AutoCloseable {
                     ? resized(partitions.count())
                     : context.plan().mapping();
         }
+        state = state != null ? state : new StateChecks(context, target);
         if (target.equals(context.plan().mapping())) {
-            return new Progress.Decided(
-                    new Decision.Nothing(null, context.plan().flaws()));
+            return mendOrNothing(state);
         }
         if (checks == null) {
             checks =
-                    new ChangeChecks(context, KeyMovement.between(context.plan().mapping(), target));
+                    new ChangeChecks(context, KeyMovement.between(context.plan().mapping(), target), state);
         }
         return checks.advance();
     }
@@ -68,16 +75,51 @@ final class Decider implements AutoCloseable {
         return requireNonNull(checks).heldRollCall();
     }
 
+    /** Returns the move of state that a new change or a mending must store, or null if there is none. */
+    @Nullable
+    StateMove newStateMove() {
+        return requireNonNull(state).newMove();
+    }
+
     /** Ends the roll call. It may be called again. */
     @Override
     public void close() {
         if (checks != null) {
             checks.close();
         }
+        if (state != null) {
+            state.close();
+        }
         if (sampling != null) {
             sampling.close();
             sampling = null;
         }
+    }
+
+    private Progress mendOrNothing(StateChecks mending) {
+        Optional<Wait> reading = mending.advance();
+        if (reading.isPresent()) {
+            return Progress.Working.on(Activity.CHECKING, reading.get());
+        }
+        StateToCopy toCopy = mending.toCopy();
+        return new Progress.Decided(
+                mending.refusals.isEmpty() && (toCopy == null || toCopy.partitions() == 0)
+                        ? new Decision.Nothing(null, context.plan().flaws())
+                        : new Decision.Mend(toCopy, mending.refusals, mending.warnings));
+    }
+
+    private Decision aboutStateMove(Warning.StateMoveOpen open) {
+        if (context.goal() instanceof Goal.Released) {
+            return new Decision.Nothing(null, context.plan().flaws());
+        }
+        // All that is left of a change that was called off is to put settings back, which any command may do.
+        boolean givingUp = requireNonNull(context.plan().stateMove()).stage() == StateMove.Stage.GIVING_UP;
+        if (!givingUp
+                && context.goal() instanceof Goal.Partitions partitions
+                && partitions.count() != open.partitions()) {
+            refuse(new Refusal.StateMoveUnfinished(open));
+        }
+        return new Decision.ResumeStateMove(open);
     }
 
     private Decision aboutOpenChange(ChangeStatus open) {
@@ -93,6 +135,11 @@ final class Decider implements AutoCloseable {
         }
         if (wouldGoOnUnchecked()) {
             refuse(new Refusal.BegunWithoutStrict(context.topics(), open));
+        }
+        if (context.options().state().moves()
+                && context.plan().stateMove() == null
+                && !StateChecks.compactedTopics(context).isEmpty()) {
+            refuse(new Refusal.BegunWithoutMoveState(context.topics()));
         }
         GroupChoice choice = context.options().groups();
         Set<String> waitedFor = choice.among(open.groups());
@@ -113,8 +160,7 @@ final class Decider implements AutoCloseable {
     /** Partitions are added with the first gate. After that, stopping a change would no longer undo anything. */
     private boolean wouldGoOnUnchecked() {
         OpenChange change = requireNonNull(context.plan().change());
-        boolean finishing = context.goal() instanceof Goal.Partitions || context.goal() instanceof Goal.Balanced;
-        return finishing
+        return context.goal().isToFinish()
                 && context.isStrict()
                 && change.step() == Step.SHUTTING
                 && change.gate().ids().isEmpty()

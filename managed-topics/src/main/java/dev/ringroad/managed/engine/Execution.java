@@ -14,6 +14,7 @@ import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.HeldRollCall;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.OpenChange;
+import dev.ringroad.managed.plan.StateMove;
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.managed.protocol.Driver;
 import dev.ringroad.managed.protocol.World;
@@ -24,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns a {@link Driver}, rides out faults that pass, and calls the change off after one that does not, if it still can. */
 final class Execution {
-    private static final long LONGEST_OUTAGE_MS = 300_000;
+    static final long LONGEST_OUTAGE_MS = 300_000;
 
     private final ChangeContext context;
     private final String changeId;
@@ -44,7 +45,8 @@ final class Execution {
     }
 
     /** Opens a new change. */
-    static Execution begin(ChangeContext context, Decision.Begin begin, @Nullable HeldRollCall rollCall) {
+    static Execution begin(
+            ChangeContext context, Decision.Begin begin, @Nullable HeldRollCall rollCall, @Nullable StateMove move) {
         // A client that may not use these ids could not call the change off either, so find that out first.
         context.world().openGate(newId());
         Execution execution = new Execution(context, newId(), Driver.Aim.FINISH, null);
@@ -52,7 +54,11 @@ final class Execution {
                 begin.groups().stream().map(Decision.GroupLag::group).collect(toSet());
         Gate.Kind kind = context.options().visibleGate() ? Gate.Kind.VISIBLE : Gate.Kind.SKIPPED;
         if (!execution.driver.claim(
-                context.plan(), KeyMovement.between(begin.from(), begin.to()), groups, kind, rollCall)) {
+                context.plan().including(move),
+                KeyMovement.between(begin.from(), begin.to()),
+                groups,
+                kind,
+                rollCall)) {
             throw new RefusedException(new Refusal.PlanChangedMeanwhile(context.topics()));
         }
         return execution;

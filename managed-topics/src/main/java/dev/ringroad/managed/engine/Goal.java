@@ -5,6 +5,11 @@ import dev.ringroad.balance.Measure;
 
 /** What some topics that are managed together should become. */
 public sealed interface Goal {
+    /** Returns whether it asks to see a change through, and not to end it by hand. */
+    default boolean isToFinish() {
+        return this instanceof Partitions || this instanceof Balanced;
+    }
+
     /** To have so many partitions that take records. */
     record Partitions(int count) implements Goal {}
 

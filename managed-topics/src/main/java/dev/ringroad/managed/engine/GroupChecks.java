@@ -55,7 +55,7 @@ final class GroupChecks {
                 .ifPresent(name -> refusals.add(new Refusal.GroupOffsetsHidden(name)));
         refusals.addAll(
                 each(waitedFor, group -> !group.mayCommit() && needsOffsets(group), Refusal.MayNotGiveOffsets::new));
-        if (!context.options().leaveState()) {
+        if (!context.options().state().leaves()) {
             refusals.addAll(streamsState());
         }
         return refusals;

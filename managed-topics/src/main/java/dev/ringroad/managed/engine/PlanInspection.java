@@ -71,6 +71,15 @@ record PlanInspection(ClusterFacts facts, TopicPlan plan) {
                                         .orElse(null)));
     }
 
+    /** Returns the move of state that is open, once its change has ended. */
+    Optional<Warning.StateMoveOpen> openStateMove() {
+        return Optional.ofNullable(plan.change() == null ? plan.stateMove() : null)
+                .map(move -> new Warning.StateMoveOpen(
+                        plan.topics(),
+                        requireNonNullElse(plan.unknown().step(), move.stage().toString()),
+                        plan.mapping().active));
+    }
+
     /** Returns what a user must know who carries on a change that release 0.2 began. */
     List<Warning> leftByOlderCommand() {
         OpenChange change = plan.change();

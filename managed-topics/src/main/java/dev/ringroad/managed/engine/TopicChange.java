@@ -1,11 +1,15 @@
 package dev.ringroad.managed.engine;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.ringroad.managed.compacted.StateWorld;
 import dev.ringroad.managed.outcome.ChangeStatus;
 import dev.ringroad.managed.outcome.Decision;
 import dev.ringroad.managed.outcome.Progress;
 import dev.ringroad.managed.outcome.Refusal;
 import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.managed.outcome.Warning;
+import dev.ringroad.managed.plan.StateMove;
 import dev.ringroad.managed.plan.Timeouts;
 import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.protocol.World;
@@ -27,18 +31,30 @@ public final class TopicChange implements AutoCloseable {
     private final ChangeContext context;
     private final Decider decider;
     private @Nullable Decision decision;
-    private @Nullable Execution execution;
+    private @Nullable Supplier<Progress> execution;
+    private @Nullable StateExecution ofState;
 
     /** The world is made for the timeouts that hold, and is closed with this. */
     public TopicChange(
-            Function<Timeouts, World> world, ClusterFacts facts, TopicPlan plan, Goal goal, ChangeOptions options) {
+            Function<Timeouts, World> world,
+            Function<World, StateWorld> stateWorld,
+            ClusterFacts facts,
+            TopicPlan plan,
+            Goal goal,
+            ChangeOptions options) {
         Timeouts timeouts = options.timeouts().resolve(plan.change(), facts.longestTransactionMs());
-        this.context = new ChangeContext(world.apply(timeouts), facts, plan, goal, options, timeouts);
+        World made = world.apply(timeouts);
+        this.context = new ChangeContext(made, stateWorld.apply(made), facts, plan, goal, options, timeouts);
         this.decider = new Decider(context);
     }
 
     public Set<String> topics() {
         return context.topics();
+    }
+
+    /** Returns how many partitions were in use as it began. */
+    public int partitions() {
+        return context.plan().mapping().active;
     }
 
     /**
@@ -50,7 +66,7 @@ public final class TopicChange implements AutoCloseable {
     public Progress advance() {
         return explained(() -> {
             if (execution != null) {
-                return execution.advance();
+                return execution.get();
             }
             if (decision == null) {
                 Progress progress = decider.advance();
@@ -61,12 +77,10 @@ public final class TopicChange implements AutoCloseable {
                 return new Progress.Finished();
             }
             RefusedException.throwIfAny(decision.refusals());
-            execution = decision instanceof Decision.Begin begin
-                    ? Execution.begin(context, begin, decider.heldRollCall())
-                    : Execution.resume(context);
+            execution = carryOut(decision);
             // The roll call has lasted until now, so a producer that is closed says so in the one or in the change.
             decider.close();
-            return execution.advance();
+            return execution.get();
         });
     }
 
@@ -74,6 +88,12 @@ public final class TopicChange implements AutoCloseable {
     public Optional<ChangeStatus> openChange() {
         return explained(
                 () -> new PlanInspection(context.facts(), context.world().read()).openChange());
+    }
+
+    /** Reads the plan again, and returns the move of state that is open now, if its change has ended. */
+    public Optional<Warning.StateMoveOpen> openStateMove() {
+        return explained(
+                () -> new PlanInspection(context.facts(), context.world().read()).openStateMove());
     }
 
     /** Warns of partitions that stay unused if the change is called off, or has been. */
@@ -94,7 +114,30 @@ public final class TopicChange implements AutoCloseable {
     @Override
     public void close() {
         decider.close();
+        if (ofState != null) {
+            ofState.close();
+        }
         context.world().close();
+    }
+
+    private Supplier<Progress> carryOut(Decision decided) {
+        if (decided instanceof Decision.Mend) {
+            ofState = StateExecution.mend(context, requireNonNull(decider.newStateMove()));
+            return ofState::advance;
+        }
+        StateMove move = context.plan().stateMove();
+        Execution change = null;
+        if (decided instanceof Decision.Begin begin) {
+            move = decider.newStateMove();
+            change = Execution.begin(context, begin, decider.heldRollCall(), move);
+        } else if (decided instanceof Decision.Resume) {
+            change = Execution.resume(context);
+        }
+        if (move == null) {
+            return requireNonNull(change)::advance;
+        }
+        ofState = new StateExecution(context, move, change);
+        return ofState::advance;
     }
 
     static <T> T explained(Supplier<T> work) {

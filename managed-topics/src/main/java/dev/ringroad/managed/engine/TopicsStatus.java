@@ -103,7 +103,8 @@ public record TopicsStatus(List<PlanStatus> plans, List<Refusal> unreadable) {
                                 misplaced.<Refusal>map(Refusal.MisplacedRecords::new))
                         .flatMap(Optional::stream)
                         .toList(),
-                inspection.leftByOlderCommand(),
+                Stream.concat(inspection.leftByOlderCommand().stream(), inspection.openStateMove().stream())
+                        .toList(),
                 plan.flaws());
     }
 }

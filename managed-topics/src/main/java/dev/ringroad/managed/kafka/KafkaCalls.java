@@ -30,4 +30,11 @@ final class KafkaCalls {
             throw passing ? new World.Unavailable(String.valueOf(explained.getMessage())) : explained;
         }
     }
+
+    static void run(Cluster cluster, Runnable action) {
+        call(cluster, () -> {
+            action.run();
+            return true;
+        });
+    }
 }

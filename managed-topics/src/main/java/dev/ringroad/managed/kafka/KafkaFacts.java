@@ -151,6 +151,16 @@ public final class KafkaFacts implements ClusterFacts {
     }
 
     @Override
+    public Optional<Denial> trySettings(String topic, Map<String, String> settings) {
+        return denial(() -> cluster.upkeep().validate(topic, settings));
+    }
+
+    @Override
+    public boolean mayDeleteRecords(String topic) {
+        return cluster.topics().mayDelete(topic);
+    }
+
+    @Override
     public boolean mayWrite(String topic) {
         return cluster.topics().mayWrite(topic);
     }

@@ -238,10 +238,7 @@ public final class KafkaWorld implements World {
     }
 
     private void run(Runnable action) {
-        call(() -> {
-            action.run();
-            return true;
-        });
+        KafkaCalls.run(cluster, action);
     }
 
     private <T> T call(Supplier<T> action) {

@@ -2,6 +2,7 @@ package dev.ringroad.managed.kafka;
 
 import dev.ringroad.cluster.ClientSettings;
 import dev.ringroad.cluster.Cluster;
+import java.util.HashMap;
 import java.util.Map;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerConfig;
@@ -16,13 +17,19 @@ public record Writers(Cluster cluster, Map<String, String> settings) {
 
     /** It backs off for only a moment, since that is what it costs to go from one group's coordinator to the next. */
     Producer<byte[], byte[]> transactional(String id, long timeoutMs) {
-        return writer(Map.of(
+        return transactional(id, timeoutMs, Map.of());
+    }
+
+    Producer<byte[], byte[]> transactional(String id, long timeoutMs, Map<String, ?> tuning) {
+        Map<String, Object> all = new HashMap<>(Map.of(
                 ProducerConfig.TRANSACTIONAL_ID_CONFIG,
                 id,
                 ProducerConfig.TRANSACTION_TIMEOUT_CONFIG,
                 (int) Math.min(Integer.MAX_VALUE, timeoutMs),
                 ProducerConfig.RETRY_BACKOFF_MS_CONFIG,
                 2));
+        all.putAll(tuning);
+        return writer(all);
     }
 
     private Producer<byte[], byte[]> writer(Map<String, ?> more) {

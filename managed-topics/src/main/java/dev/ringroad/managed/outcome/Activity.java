@@ -10,6 +10,8 @@ public enum Activity {
     TAKING_CUT,
     DRAINING,
     OPENING_GATE,
+    COPYING_STATE,
+    TRIMMING,
     CALLING_OFF,
     RETRYING
 }

@@ -15,6 +15,7 @@ public sealed interface Decision {
      *
      * @param attendance what the roll call found, or null if none was held
      * @param groups those that it will wait for
+     * @param state what it will copy afterwards, or null if it moves no state or is refused
      */
     record Begin(
             Mapping from,
@@ -22,12 +23,25 @@ public sealed interface Decision {
             MovedKeys moved,
             @Nullable Attendance attendance,
             List<GroupLag> groups,
+            @Nullable StateToCopy state,
+            StartingOver startingOver,
             List<Refusal> refusals,
             List<Warning> warnings)
             implements Decision {}
 
     /** It will take the open change over, and end it. */
     record Resume(ChangeStatus change, List<Refusal> refusals, List<Warning> warnings) implements Decision {}
+
+    /** It will move the state that earlier changes have left behind. What it will copy is null if it is refused. */
+    record Mend(@Nullable StateToCopy state, List<Refusal> refusals, List<Warning> warnings) implements Decision {}
+
+    /** It will take over the open move of state, and end it. */
+    record ResumeStateMove(Warning.StateMoveOpen move) implements Decision {
+        @Override
+        public List<Refusal> refusals() {
+            return List.of();
+        }
+    }
 
     /**
      * It will do nothing: the goal is met, a balance would gain nothing, or a balance finds a resize open.

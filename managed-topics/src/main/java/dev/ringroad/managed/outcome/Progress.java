@@ -17,7 +17,7 @@ public sealed interface Progress {
 
         /** Returns how long to leave before advancing again. */
         public Duration pause() {
-            return waits.isEmpty() ? Duration.ZERO : PAUSE;
+            return waits.stream().allMatch(Wait::isOwnWork) ? Duration.ZERO : PAUSE;
         }
     }
 

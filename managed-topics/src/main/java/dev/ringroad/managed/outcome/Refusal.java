@@ -106,6 +106,27 @@ public sealed interface Refusal extends Coded {
 
     record TooMuchTraffic(long writtenPerSecond, long readPerSecond) implements Refusal {}
 
+    // Moving a compacted topic's state.
+
+    record StateMoveUnfinished(Warning.StateMoveOpen move) implements Refusal {}
+
+    /** Compaction was not held up before the open change, so its state can only be mended afterwards. */
+    record BegunWithoutMoveState(Set<String> topics) implements Refusal {}
+
+    record MayNotHoldCompaction(String topic, String error) implements Refusal {}
+
+    record MayNotTrim(String topic) implements Refusal {}
+
+    record MayNotSeeAllGroups() implements Refusal {}
+
+    /** The history does not explain why that record lies where it does, so it may be older or newer than its key's others. */
+    record OrderUnknown(PartitionId partition, long offset) implements Refusal {}
+
+    /** A moved key may have been deleted since, with its tombstone gone. */
+    record DeletesUnknown(String topic) implements Refusal {}
+
+    record TooManyKeys(String topic, long most) implements Refusal {}
+
     // A new change: the consumer groups.
 
     record GroupDoesNotRead(String group, Set<String> topics) implements Refusal {}

@@ -18,4 +18,6 @@ public sealed interface Trusted extends Coded {
     record GroupsReadCommitted() implements Trusted {}
 
     record NoReaderWithoutGroup() implements Trusted {}
+
+    record NoReaderBehindTrim() implements Trusted {}
 }

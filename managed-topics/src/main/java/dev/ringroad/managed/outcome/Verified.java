@@ -11,4 +11,7 @@ public sealed interface Verified extends Coded {
     record NothingAfterCut() implements Verified {}
 
     record GroupsDrained(int groups) implements Verified {}
+
+    /** Before anything was trimmed, each key's latest record was read where it belongs. */
+    record StateReadBack() implements Verified {}
 }

@@ -4,6 +4,11 @@ import dev.ringroad.managed.plan.PartitionId;
 
 /** What a change is waiting for. The names of the components are those of the JSON. */
 public sealed interface Wait extends Coded {
+    /** Returns whether only advancing brings it nearer, so that there is no point in a pause. */
+    default boolean isOwnWork() {
+        return false;
+    }
+
     /** A balance is reading the records that show the load. */
     record LoadSample(double fractionDone) implements Wait {}
 
@@ -47,6 +52,21 @@ public sealed interface Wait extends Coded {
 
     /** As {@link GroupToDrain}, for a group with no members. */
     record StoppedGroupToDrain(String group, long lag) implements Wait {}
+
+    record KeysToBeRead(String topic, double fractionDone) implements Wait {
+        @Override
+        public boolean isOwnWork() {
+            return true;
+        }
+    }
+
+    /** It is throttled if it has to pause, to keep to its rate. */
+    record KeysToBeCopied(String topic, long keysLeft, boolean throttled) implements Wait {
+        @Override
+        public boolean isOwnWork() {
+            return !throttled;
+        }
+    }
 
     record KafkaToAnswer(String error) implements Wait {}
 }

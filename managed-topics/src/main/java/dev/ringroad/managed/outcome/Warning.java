@@ -82,6 +82,16 @@ public sealed interface Warning extends Coded {
 
     record HistoryIncomplete(String topic) implements Warning {}
 
+    // Compacted topics.
+
+    record CompactedTopic(String topic) implements Warning {}
+
+    /** The partitions are those in use, which a command must ask for in order to carry it on. */
+    record StateMoveOpen(Set<String> topics, String stage, int partitions) implements Warning {}
+
+    /** It has offsets, and is stopped or is not waited for otherwise. */
+    record TrimWaitsForGroup(String group) implements Warning {}
+
     // What release 0.2 has left behind.
 
     record GateRecordDeleted() implements Warning {}

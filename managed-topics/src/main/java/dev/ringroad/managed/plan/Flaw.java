@@ -36,6 +36,9 @@ public record Flaw(String code, String subject) {
         NOT_ASSIGNED,
         TOPIC_DELETED,
         CANCELLED,
+        STATE_LEFT,
+        ORDER_UNKNOWN,
+        DELETES_UNKNOWN,
         /** Any code of a newer release. */
         UNKNOWN
     }
@@ -56,6 +59,12 @@ public record Flaw(String code, String subject) {
                         Kind.PRODUCER_SILENT,
                         Kind.PRODUCER_LATE,
                         Kind.RECORD_UNDELIVERED)
+                .contains(kind());
+    }
+
+    /** Returns whether it says that a compacted topic's state was not moved, and nothing of order. */
+    public boolean isOfState() {
+        return EnumSet.of(Kind.STATE_LEFT, Kind.ORDER_UNKNOWN, Kind.DELETES_UNKNOWN)
                 .contains(kind());
     }
 

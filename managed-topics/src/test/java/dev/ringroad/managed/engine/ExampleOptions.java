@@ -5,6 +5,15 @@ import java.time.Duration;
 /** The default options, with one of them changed. */
 final class ExampleOptions {
     static final ChangeOptions STRICT = of(GroupChoice.ALL, true, RollCall.USUAL_SPAN);
+    static final ChangeOptions MOVING_STATE = new ChangeOptions(
+            GroupChoice.ALL,
+            false,
+            false,
+            new StateChoice(false, true, null),
+            null,
+            null,
+            RollCall.USUAL_SPAN,
+            GivenTimeouts.NONE);
 
     private ExampleOptions() {}
 
@@ -17,6 +26,6 @@ final class ExampleOptions {
     }
 
     private static ChangeOptions of(GroupChoice groups, boolean strict, Duration rollCall) {
-        return new ChangeOptions(groups, strict, false, false, null, null, rollCall, GivenTimeouts.NONE);
+        return new ChangeOptions(groups, strict, false, StateChoice.NONE, null, null, rollCall, GivenTimeouts.NONE);
     }
 }

@@ -5,8 +5,10 @@ import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.managed.answers.RollCallTopics;
+import dev.ringroad.managed.compacted.SimTopic;
 import dev.ringroad.managed.outcome.Decision;
 import dev.ringroad.managed.outcome.Progress;
+import dev.ringroad.managed.plan.ExamplePlans;
 import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.HistoryRecord;
 import dev.ringroad.managed.plan.KeyMovement;
@@ -26,6 +28,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Random;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.SortedSet;
@@ -49,6 +52,9 @@ final class FakeCluster implements World, ClusterFacts {
     String cleanupPolicy = "delete";
     Denial transactions;
     Denial growth;
+    Denial settings;
+    SimTopic state = new SimTopic(new Random(1), ExamplePlans.TWO);
+    boolean mayDelete = true;
     Source traffic;
     boolean inSync = true;
     boolean mayWrite = true;
@@ -79,7 +85,8 @@ final class FakeCluster implements World, ClusterFacts {
     }
 
     TopicChange change(Goal goal, ChangeOptions options) {
-        return new TopicChange(timeouts -> this, this, planTopic.planOf(Set.of("orders")), goal, options);
+        return new TopicChange(
+                timeouts -> this, world -> state, this, planTopic.planOf(Set.of("orders")), goal, options);
     }
 
     /** Advances a change until it is decided, and leaves the pauses that it asks for. */
@@ -187,6 +194,16 @@ final class FakeCluster implements World, ClusterFacts {
     @Override
     public Optional<Denial> tryGrowth(String topic, int partitions) {
         return Optional.ofNullable(growth);
+    }
+
+    @Override
+    public Optional<Denial> trySettings(String topic, Map<String, String> wanted) {
+        return Optional.ofNullable(settings);
+    }
+
+    @Override
+    public boolean mayDeleteRecords(String topic) {
+        return mayDelete;
     }
 
     @Override

@@ -51,7 +51,7 @@ class RefusalTest {
     private static final List<WrongSetting> DELETES = List.of(new WrongSetting("cleanup.policy", "delete", "compact"));
 
     /** Something that spoils a healthy cluster, and then asks for what is refused. */
-    private record Case(Refusal refusal, Consumer<FakeCluster> cause) {
+    record Case(Refusal refusal, Consumer<FakeCluster> cause) {
         @Override
         public String toString() {
             return refusal.code();
@@ -59,7 +59,14 @@ class RefusalTest {
     }
 
     static Stream<Case> cases() {
-        return Stream.of(ofThePlanTopic(), ofThePlan(), ofManaging(), ofTheTopics(), ofTheGroups(), ofTheProducers())
+        return Stream.of(
+                        ofThePlanTopic(),
+                        ofThePlan(),
+                        ofManaging(),
+                        ofTheTopics(),
+                        ofTheGroups(),
+                        ofTheProducers(),
+                        StateRefusalCases.all())
                 .flatMap(cases -> cases);
     }
 
@@ -286,7 +293,7 @@ class RefusalTest {
         execute(cluster, goal, ChangeOptions.DEFAULTS);
     }
 
-    private static void execute(FakeCluster cluster, Goal goal, ChangeOptions options) {
+    static void execute(FakeCluster cluster, Goal goal, ChangeOptions options) {
         try (TopicChange change = cluster.change(goal, options)) {
             cluster.decide(change);
             change.advance();

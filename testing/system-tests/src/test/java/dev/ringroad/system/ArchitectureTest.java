@@ -31,6 +31,7 @@ class ArchitectureTest {
             Map.entry("testing/testkit", ""),
             Map.entry("testing/old-broker", ""),
             Map.entry("testing/spark", ""),
+            Map.entry("testing/debezium", ""),
             Map.entry("testing/spring-cloud-stream", ""),
             Map.entry("partitioner", ""),
             Map.entry("tool-io", ""),
@@ -82,6 +83,7 @@ class ArchitectureTest {
     void theRingAndTheProtocolArePure() {
         allow("dev.ringroad.ring", PURE, "dev.ringroad.ring", "dev.ringroad.copies");
         allow("dev.ringroad.rollcall", PURE, "dev.ringroad.mapping", "dev.ringroad.plan", "dev.ringroad.rollcall");
+        allow("dev.ringroad.history", PURE, "dev.ringroad.plan", "dev.ringroad.history");
         allow("dev.ringroad.copies", PURE, "dev.ringroad.copies");
         allow(
                 "dev.ringroad.balance",
@@ -101,6 +103,15 @@ class ArchitectureTest {
                 "dev.ringroad.managed.plan",
                 "dev.ringroad.managed.outcome",
                 "dev.ringroad.managed.protocol");
+        allow(
+                "dev.ringroad.managed.compacted",
+                PURE,
+                "com.dynatrace.hash4j.hashing",
+                "dev.ringroad.mapping",
+                "dev.ringroad.managed.plan",
+                "dev.ringroad.managed.outcome",
+                "dev.ringroad.managed.protocol",
+                "dev.ringroad.managed.compacted");
     }
 
     @Test
@@ -135,6 +146,7 @@ class ArchitectureTest {
                 "dev.ringroad.mapping",
                 "dev.ringroad.plan",
                 "dev.ringroad.rollcall",
+                "dev.ringroad.history",
                 "dev.ringroad.config",
                 "java.io",
                 "java.net",

@@ -1,0 +1,163 @@
+package dev.ringroad.managed.compacted;
+
+import com.dynatrace.hash4j.hashing.HashValue128;
+import com.dynatrace.hash4j.hashing.Hasher128;
+import com.dynatrace.hash4j.hashing.Hashing;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Where each key's latest record lies, in 24 bytes a key and some free room. Not thread-safe.
+ *
+ * <p>Like Kafka's cleaner, it knows a key by a hash. With 96 bits and more, two of a billion keys are mistaken for each other
+ * in fewer than one of 10^11 topics. It is many small tables, so that growing never needs much memory at once.
+ */
+public final class KeyIndex {
+    /** What a key takes when the tables are at their emptiest. */
+    private static final int MOST_BYTES_PER_KEY = 34;
+
+    /** What the command needs beside the index, mostly for the fetches of three consumers. */
+    private static final long OTHER_BYTES = 150 << 20;
+
+    private static final Hasher128 HASHER = Hashing.xxh3_128();
+    private static final int TABLES = 1 << 12;
+    private static final double FULLEST = 0.85;
+    private static final double GROWTH = 1.2;
+
+    /** An entry is three longs: 64 bits of the hash, which are never 0; 32 more and the size; and the place and the flags. */
+    private static final int LONGS = 3;
+
+    private static final int FLAG_BITS = 2;
+    private static final int OFFSET_BITS = 45;
+
+    /** What can be noted of an entry, until it is set to another record. */
+    enum Flag {
+        /** A record of the key has come that is not known to be committed or aborted. */
+        TOUCHED,
+        /** The key has since been in a partition from which a tombstone may have vanished. */
+        MAY_BE_DELETED
+    }
+
+    /** A view of one key's entry, which is good until a key is added. */
+    static final class Entry {
+        private final long[] table;
+        private final int at;
+
+        private Entry(long[] table, int at) {
+            this.table = table;
+            this.at = at;
+        }
+
+        int partition() {
+            return (int) (table[at + 2] >>> (OFFSET_BITS + FLAG_BITS));
+        }
+
+        long offset() {
+            return (table[at + 2] >>> FLAG_BITS) & ((1L << OFFSET_BITS) - 1);
+        }
+
+        int size() {
+            return (int) table[at + 1];
+        }
+
+        boolean isAt(Row row) {
+            return partition() == row.partition() && offset() == row.offset();
+        }
+
+        void setTo(Row row) {
+            if (row.offset() >>> OFFSET_BITS != 0) {
+                throw new IllegalStateException("Offset " + row.offset() + " is beyond the limit of 2^45");
+            }
+            table[at + 1] = (table[at + 1] >>> 32 << 32) | row.size();
+            table[at + 2] = (((long) row.partition() << OFFSET_BITS) | row.offset()) << FLAG_BITS;
+        }
+
+        boolean has(Flag flag) {
+            return (table[at + 2] & bit(flag)) != 0;
+        }
+
+        void set(Flag flag, boolean on) {
+            table[at + 2] = on ? table[at + 2] | bit(flag) : table[at + 2] & ~bit(flag);
+        }
+
+        private static long bit(Flag flag) {
+            return flag == Flag.TOUCHED ? 1 : 2;
+        }
+    }
+
+    private final long[][] tables = new long[TABLES][LONGS * 2];
+    private final int[] sizes = new int[TABLES];
+    private long size;
+
+    /** Returns how many keys fit in a heap. */
+    public static long capacity(long heapBytes) {
+        return Math.max(heapBytes / 4, heapBytes - OTHER_BYTES) / MOST_BYTES_PER_KEY;
+    }
+
+    long size() {
+        return size;
+    }
+
+    @Nullable
+    Entry find(byte[] key) {
+        HashValue128 hash = HASHER.hashBytesTo128Bits(key);
+        long[] table = tables[tableOf(hash)];
+        int at = slot(table, first(hash), hash.getMostSignificantBits());
+        return table[at] == 0 ? null : new Entry(table, at);
+    }
+
+    /** Adds a key that it does not have. */
+    Entry add(Row row) {
+        HashValue128 hash = HASHER.hashBytesTo128Bits(row.key());
+        int index = tableOf(hash);
+        if (++sizes[index] * LONGS > FULLEST * tables[index].length) {
+            tables[index] = grown(tables[index]);
+        }
+        long[] table = tables[index];
+        int at = slot(table, first(hash), hash.getMostSignificantBits());
+        table[at] = first(hash);
+        table[at + 1] = hash.getMostSignificantBits();
+        size++;
+        Entry entry = new Entry(table, at);
+        entry.setTo(row);
+        return entry;
+    }
+
+    void forEach(Consumer<Entry> action) {
+        for (long[] table : tables) {
+            for (int at = 0; at < table.length; at += LONGS) {
+                if (table[at] != 0) {
+                    action.accept(new Entry(table, at));
+                }
+            }
+        }
+    }
+
+    private static int tableOf(HashValue128 hash) {
+        return (int) hash.getMostSignificantBits() & (TABLES - 1);
+    }
+
+    private static long first(HashValue128 hash) {
+        return hash.getLeastSignificantBits() == 0 ? 1 : hash.getLeastSignificantBits();
+    }
+
+    /** Returns where an entry is, or else the free place where it belongs. Only the upper half of the second long counts. */
+    private static int slot(long[] table, long first, long second) {
+        int at = LONGS * Math.floorMod(first, table.length / LONGS);
+        while (table[at] != 0 && (table[at] != first || table[at + 1] >>> 32 != second >>> 32)) {
+            at = at + LONGS == table.length ? 0 : at + LONGS;
+        }
+        return at;
+    }
+
+    private static long[] grown(long[] table) {
+        int slots = table.length / LONGS;
+        long[] larger = new long[LONGS * (2 + (int) (slots * GROWTH))];
+        for (int at = 0; at < table.length; at += LONGS) {
+            if (table[at] != 0) {
+                System.arraycopy(table, at, larger, slot(larger, table[at], table[at + 1]), LONGS);
+            }
+        }
+        return larger;
+    }
+}

@@ -1,0 +1,105 @@
+package dev.ringroad.managed.kafka;
+
+import dev.ringroad.cluster.Cluster;
+import dev.ringroad.managed.compacted.Row;
+import dev.ringroad.managed.compacted.StateWorld;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Future;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerConfig;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.clients.producer.RecordMetadata;
+import org.apache.kafka.common.config.TopicConfig;
+import org.apache.kafka.common.utils.Utils;
+
+/** Writes copies to one compacted topic, in transactions. Not thread-safe. */
+final class RowWriter implements StateWorld.Writer {
+    /** If the command is killed, its last transaction holds up readers of committed records for this long. */
+    private static final long TRANSACTION_TIMEOUT_MS = 30_000;
+
+    private static final int LARGEST_BATCH = 256 << 10;
+    private static final int KAFKAS_BUFFER = 32 << 20;
+
+    private final Cluster cluster;
+    private final String topic;
+    private final Producer<byte[], byte[]> producer;
+
+    RowWriter(Writers writers, String topic, String transactionalId) {
+        this.cluster = writers.cluster();
+        this.topic = topic;
+        int largest = Integer.parseInt(
+                cluster.topics().settings(topic).getOrDefault(TopicConfig.MAX_MESSAGE_BYTES_CONFIG, "1048588"));
+        this.producer = writers.transactional(
+                transactionalId,
+                TRANSACTION_TIMEOUT_MS,
+                Map.of(
+                        ProducerConfig.BATCH_SIZE_CONFIG,
+                        Math.min(LARGEST_BATCH, largest / 2),
+                        ProducerConfig.LINGER_MS_CONFIG,
+                        50,
+                        ProducerConfig.MAX_REQUEST_SIZE_CONFIG,
+                        Math.max(largest, KAFKAS_BUFFER / 2),
+                        ProducerConfig.BUFFER_MEMORY_CONFIG,
+                        (long) Math.max(largest, KAFKAS_BUFFER),
+                        ProducerConfig.COMPRESSION_TYPE_CONFIG,
+                        writers.settings().getOrDefault(ProducerConfig.COMPRESSION_TYPE_CONFIG, "none")));
+        try {
+            producer.initTransactions();
+        } catch (RuntimeException e) {
+            producer.close(Duration.ZERO);
+            throw e;
+        }
+    }
+
+    @Override
+    public List<Long> write(List<Row> rows) {
+        return KafkaCalls.call(cluster, () -> {
+            producer.beginTransaction();
+            List<Future<RecordMetadata>> sends = new ArrayList<>(rows.size());
+            for (Row row : rows) {
+                Future<RecordMetadata> sent = producer.send(record(row));
+                sends.add(sent);
+                // Each further send could wait for a whole time-out.
+                if (sent.isDone()) {
+                    offsetOf(sent);
+                }
+            }
+            producer.flush();
+            return sends.stream().map(this::offsetOf).toList();
+        });
+    }
+
+    @Override
+    public void commit() {
+        KafkaCalls.run(cluster, producer::commitTransaction);
+    }
+
+    @Override
+    public void abort() {
+        KafkaCalls.run(cluster, producer::abortTransaction);
+    }
+
+    /** Given a moment, it aborts an open transaction. */
+    @Override
+    public void close() {
+        producer.close(Duration.ofSeconds(2));
+    }
+
+    private long offsetOf(Future<RecordMetadata> sent) {
+        return cluster.await(sent, "copy a record").offset();
+    }
+
+    private ProducerRecord<byte[], byte[]> record(Row row) {
+        ProducerRecord<byte[], byte[]> record = new ProducerRecord<>(
+                topic,
+                row.partition(),
+                row.timestamp() < 0 ? null : row.timestamp(),
+                row.key(),
+                Utils.toNullableArray(row.value()));
+        row.headers().forEach(header -> record.headers().add(header.name(), header.value()));
+        return record;
+    }
+}
