@@ -38,7 +38,7 @@ import org.junit.jupiter.api.io.TempDir;
 public class AclIT {
     private static final String ROUTER = InProcessBroker.login("router");
     private static final Pattern OPERATION =
-            Pattern.compile("\\b(Create|Delete|Read|Write|Alter|DescribeConfigs|Describe)\\b");
+            Pattern.compile("\\b(Create|Delete|Read|Write|AlterConfigs|Alter|DescribeConfigs|Describe)\\b");
 
     @AutoClose
     private static Kafka kafka = new Kafka(InProcessBroker.withUsers(

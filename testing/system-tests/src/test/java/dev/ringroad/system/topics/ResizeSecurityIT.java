@@ -179,6 +179,38 @@ class ResizeSecurityIT {
         }
     }
 
+    @Test
+    @Execution(ExecutionMode.CONCURRENT)
+    void theDocumentedAclsAreEnoughToMoveStateAndEachIsAskedForFirst() throws IOException {
+        try (Kafka kafka = new Kafka(InProcessBroker.withUsers(AUTHORIZER, "producer", "operator", "stranger"));
+                TopicFixture fixture =
+                        new TopicFixture(kafka, kafka.createTopic("table", 2, Map.of("cleanup.policy", "compact")))) {
+            grant(fixture, "a-group", "an-application");
+            String operator = "--command-property=" + InProcessBroker.login("operator");
+            Cli.ok(fixture.command("manage", "--execute", operator));
+            fixture.write(fixture.topic, fixture.managed(login("producer")), 100);
+            ResizeIT.assertFails(
+                    fixture.resize(3, "--move-state", operator), "AlterConfigs", "Write and Delete", "on all groups");
+
+            Map<String, ResourcePattern> resources = Map.of(
+                    "The compacted topics", new ResourcePattern(ResourceType.TOPIC, fixture.topic, PatternType.LITERAL),
+                    "The cluster", new ResourcePattern(ResourceType.CLUSTER, "kafka-cluster", PatternType.LITERAL),
+                    "All groups", new ResourcePattern(ResourceType.GROUP, "*", PatternType.LITERAL));
+            List<AclBinding> bindings = new ArrayList<>();
+            Files.readString(ChildProcess.projectRoot().resolve("docs/state.md"))
+                    .split("## ACLs")[1]
+                    .lines()
+                    .filter(line -> line.startsWith("| "))
+                    .skip(1)
+                    .map(row -> row.split("\\|", -1))
+                    .forEach(cells -> AclIT.allow("operator", cells[2], resources.get(cells[1].strip()), bindings));
+            create(kafka, bindings);
+
+            ResizeIT.assertDone(fixture.resize(3, "--move-state", operator));
+            assertThat(kafka.read(fixture.topic)).hasSize(100).anyMatch(record -> record.partition() == 2);
+        }
+    }
+
     private static Map<String, String> login(String user) {
         return Map.of("sasl.jaas.config", InProcessBroker.login(user).split("=", 2)[1]);
     }
