@@ -32,6 +32,7 @@
     <module>benchmarks</module>
     <module>testing/old-broker</module>
     <module>testing/spark</module>
+    <module>testing/debezium</module>
     <module>testing/spring-cloud-stream</module>
     <module>testing/system-tests</module>
   </modules>
