@@ -27,6 +27,10 @@ class PlanText:
             return None
         return f"it has format version {self.version}, and this Ringroad reads up to {VERSION}; upgrade Ringroad"
 
+    def lines(self, name: str) -> list[list[str]]:
+        """Returns the words of every line of that name."""
+        return [line[1:] for line in self._lines if line[0] == name]
+
     def words(self, name: str) -> list[str]:
         return next((line[1:] for line in self._lines if line[0] == name), [])
 
