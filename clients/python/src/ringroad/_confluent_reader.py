@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from confluent_kafka import KafkaError, KafkaException, TopicPartition, cimpl
@@ -9,10 +11,18 @@ _NON_RETRIABLE_ERRORS = {KafkaError.UNKNOWN_TOPIC_OR_PART: MISSING, KafkaError.T
 
 
 class ConfluentReader:
-    """Joins no group, though librdkafka wants the name of one."""
+    """Reads partition 0, unless it visits another. It joins no group, though librdkafka wants the name of one."""
 
-    def __init__(self, connection: dict[str, Any], topic: str) -> None:
+    def __init__(
+        self,
+        connection: dict[str, Any],
+        topic: str,
+        request_timeout: float = REQUEST_TIMEOUT,
+        overrides: dict[str, Any] | None = None,
+    ) -> None:
         self._topic = topic
+        self._partition = 0
+        self._request_timeout = request_timeout
         self._next = -1
         # Tracers replace confluent_kafka.Consumer, and would report each poll of the plans as the application's.
         self.consumer = cimpl.Consumer(
@@ -36,10 +46,26 @@ class ConfluentReader:
                 # The follower reports trouble itself, once.
                 "log_level": 2,
             }
+            | (overrides or {})
         )
 
+    @contextmanager
+    def visiting(self, topic: str, partition: int) -> Iterator[None]:
+        """Turns to a partition, and stops fetching afterwards, so that no later request has to wait behind a fetch."""
+        self._topic, self._partition = topic, partition
+        try:
+            yield
+        finally:
+            self._next = -1
+            self.consumer.unassign()
+            # The client's log lines and errors pile up unless it is polled.
+            self.consumer.poll(0)
+
     def bounds(self) -> tuple[int, int]:
-        self._check(self.consumer.list_topics(self._topic, REQUEST_TIMEOUT).topics[self._topic].error)
+        metadata = self.consumer.list_topics(self._topic, self._request_timeout).topics[self._topic]
+        self._check(metadata.error)
+        if self._partition not in metadata.partitions:
+            raise RingroadError(MISSING)
         return self._watermarks()
 
     def end(self) -> int:
@@ -47,7 +73,7 @@ class ConfluentReader:
 
     def read(self, offset: int, seconds: float) -> Fetched:
         if offset != self._next:
-            self.consumer.assign([TopicPartition(self._topic, 0, offset)])
+            self.consumer.assign([TopicPartition(self._topic, self._partition, offset)])
             self._next = offset
         message = self.consumer.poll(seconds)
         if message is None:
@@ -67,7 +93,9 @@ class ConfluentReader:
 
     def _watermarks(self) -> tuple[int, int]:
         try:
-            return self.consumer.get_watermark_offsets(TopicPartition(self._topic, 0), REQUEST_TIMEOUT)
+            return self.consumer.get_watermark_offsets(
+                TopicPartition(self._topic, self._partition), self._request_timeout
+            )
         except KafkaException as e:
             self._check(e.args[0])
             raise

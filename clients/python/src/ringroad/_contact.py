@@ -3,7 +3,7 @@ import time
 from ._moment import Moment
 
 # This is less than the notice that a switch gets, so a producer that is in touch cannot have missed one.
-_IN_TOUCH_MS = 2_000
+IN_TOUCH_MS = 2_000
 
 
 class Contact:
@@ -14,14 +14,14 @@ class Contact:
 
     def __init__(self) -> None:
         self._last_awake = self._woke_at = Moment.now()
-        self.in_touch(Moment(0, self._woke_at.elapsed_ms - _IN_TOUCH_MS - 1))
+        self.in_touch(Moment(0, self._woke_at.elapsed_ms - IN_TOUCH_MS - 1))
 
     def in_touch(self, asked_at: Moment) -> None:
         """Notes that the plan topic has been read up to the end that a broker gave when it was asked."""
         self.last_in_touch = asked_at
         #: When it is out of touch, in the units that are cheapest to compare with for each record.
-        self.expires_at_wall_ms = asked_at.wall_ms + _IN_TOUCH_MS
-        self.expires_at_monotonic = (asked_at.elapsed_ms + _IN_TOUCH_MS) / 1000
+        self.expires_at_wall_ms = asked_at.wall_ms + IN_TOUCH_MS
+        self.expires_at_monotonic = (asked_at.elapsed_ms + IN_TOUCH_MS) / 1000
         self._refused = False
 
     def refused(self) -> None:
@@ -31,7 +31,7 @@ class Contact:
     def awake(self) -> None:
         """Is called several times a second, so that a longer gap shows that the process did not run."""
         now = Moment.now()
-        if self._last_awake.age_at(now) > _IN_TOUCH_MS:
+        if self._last_awake.age_at(now) > IN_TOUCH_MS:
             self._woke_at = now
         self._last_awake = now
 
@@ -46,4 +46,4 @@ class Contact:
     def is_worth_waiting(self, patience_ms: int) -> bool:
         """Says whether there is still hope of getting in touch, for one who waits so long after losing it or waking."""
         self.awake()
-        return not self._refused and min(self.last_in_touch.age() - _IN_TOUCH_MS, self._woke_at.age()) < patience_ms
+        return not self._refused and min(self.last_in_touch.age() - IN_TOUCH_MS, self._woke_at.age()) < patience_ms
