@@ -21,12 +21,13 @@ from ._fingerprints import as_bytes
 from ._fork import FORKED_PRODUCER, register_fork_listener
 from ._mapping import Placer
 from ._metrics import PlanMetrics
+from ._ordered_consumer import OrderedConsumer
 from ._participant import Claim
 from ._producer_topics import ProducerTopics
 from ._schedule import timestamp_now
 from ._settings import Settings, is_ringroad_setting
 
-__all__ = ["ManagedProducer"]
+__all__ = ["ManagedProducer", "OrderedConsumer"]
 
 _produce = cimpl.Producer.produce
 # A record's partition and, if the plan chose that, what to withdraw should the client not take the record.

@@ -59,7 +59,7 @@ class ManagedTopic:
         self.delete(self.name)
         self.create(self.name, partitions)
 
-    def plan(self, partitions, switch_to=None, lead_ms=0, confirm=None):
+    def plan(self, partitions, switch_to=None, lead_ms=0, confirm=None, more=""):
         """Writes a plan with the plain ring, and returns the time of its switch in epoch milliseconds."""
         self._revision += 1
         text = f"ringroad 1\nlog by-hand\ntopic {self.name} {self._revision} {self._id()}\n"
@@ -68,7 +68,23 @@ class ManagedTopic:
             text += f"confirm {confirm}\n"
         if switch_to:
             text += f"switch {lead_ms}\nnext slots 150 {switch_to} {switch_to} 0 murmur2 false false\n"
-        return self._write(f"plan-{self._revision}", text) + lead_ms
+        return self._write(f"plan-{self._revision}", text + more) + lead_ms
+
+    def open_change(self, step, gate, cut=None):
+        """Writes a plan with an open change. Offsets are by partition."""
+        text = f"change open by-hand {step} 0 1000 0 false\n{self._offsets('gate', gate)}"
+        self.plan(PARTITIONS, more=text + (self._offsets("cut", cut) if cut else ""))
+
+    def history(self, cut, starts, version=1):
+        """Writes the history record of a finished change. Offsets are by partition."""
+        self._revision += 1
+        text = f"ringroad-history {version}\ntopic {self.name} {self._revision} {self._id()}\n"
+        text += f"change change-{self._revision} 1000\n{self._offsets('cut', cut)}{self._offsets('start', starts)}"
+        self._write(f"history-{self._revision}", text)
+
+    def trim(self, partition, offset):
+        for deleted in self._admin.delete_records([TopicPartition(self.name, partition, offset)]).values():
+            deleted.result()
 
     def roll_call(self, round_number):
         """Writes a round of the roll call, or with None its end."""
@@ -129,6 +145,9 @@ class ManagedTopic:
         self._writer.produce(self.plan_topic, text, key, timestamp=timestamp)
         assert self._writer.flush(PATIENCE) == 0
         return timestamp
+
+    def _offsets(self, line, offsets):
+        return " ".join([line, self.name, *(f"{partition}:{offset}" for partition, offset in offsets.items())]) + "\n"
 
     def _id(self):
         found = self._admin.describe_topics(TopicCollection([self.name]))[self.name].result().topic_id
