@@ -2,9 +2,9 @@ package dev.ringroad.managed.compacted;
 
 import dev.ringroad.managed.outcome.Wait;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -33,10 +33,10 @@ final class CopyPass {
     private final Map<Integer, Long> floors;
 
     /** Rows that have been read, and are yet to be copied. */
-    private final Deque<Row> queue = new ArrayDeque<>();
+    private final Deque<Original> queue = new ArrayDeque<>();
 
     /** The rows of the open transaction, and how far the new writes must be read to check it. */
-    private List<Row> open = List.of();
+    private List<Original> open = List.of();
 
     private Map<Integer, Long> checkTo = Map.of();
 
@@ -47,6 +47,9 @@ final class CopyPass {
     private long keysLeft;
     private double throttledUntil;
     private boolean foundAny;
+
+    /** A row that was its key's latest when it was read. */
+    private record Original(Row row, KeyIndex.Entry entry) {}
 
     /** What a pass works with, which outlasts it. */
     record Clients(NewWrites newWrites, StateWorld.Reader originals, StateWorld.Writer writer) {}
@@ -96,6 +99,9 @@ final class CopyPass {
             return;
         }
         var unused = census.readTo(world.ends(topic, true));
+        // They are all queued afresh, so that no transaction has a key twice.
+        queue.removeIf(queued -> !queued.entry.isAt(queued.row) || !census.isStranded(queued.entry));
+        queuedBytes = queue.stream().mapToLong(queued -> queued.row.size()).sum();
         Map<Integer, Long> from = new HashMap<>();
         Map<Integer, Long> to = new HashMap<>();
         for (KeyIndex.Entry entry : newWrites.hiddenEntries()) {
@@ -107,7 +113,7 @@ final class CopyPass {
             if (entry != null && entry.isAt(row) && newWrites.isHidden(row.key(), entry)) {
                 foundAny = true;
                 queuedBytes += row.size();
-                queue.addFirst(row.detached());
+                queue.addFirst(new Original(row.detached(), entry));
             }
             return true;
         });
@@ -127,7 +133,7 @@ final class CopyPass {
         if (entry != null && entry.isAt(row)) {
             foundAny = true;
             queuedBytes += row.size();
-            queue.add(row.detached());
+            queue.add(new Original(row.detached(), entry));
         }
         return true;
     }
@@ -141,21 +147,21 @@ final class CopyPass {
     }
 
     private void beginTransaction() {
-        Map<Key, Row> rows = new LinkedHashMap<>();
+        open = new ArrayList<>();
+        List<Row> copies = new ArrayList<>();
         long bytes = 0;
-        while (!queue.isEmpty() && rows.size() < rowsInTransaction && bytes < mostBytes()) {
-            Row row = queue.remove();
-            queuedBytes -= row.size();
-            if (needsCopy(row) && rows.put(new Key(row.key()), row) == null) {
-                bytes += row.size();
+        while (!queue.isEmpty() && open.size() < rowsInTransaction && bytes < mostBytes()) {
+            Original original = queue.remove();
+            queuedBytes -= original.row.size();
+            if (needsCopy(original.row, original.entry)) {
+                open.add(original);
+                copies.add(original.row.copyTo(census.home(original.row.key())));
+                bytes += original.row.size();
             }
         }
-        if (rows.isEmpty()) {
+        if (open.isEmpty()) {
             return;
         }
-        open = List.copyOf(rows.values());
-        List<Row> copies =
-                open.stream().map(row -> row.copyTo(census.home(row.key()))).toList();
         if (throttle > 0) {
             // Time that was lost to a pause is made up for, but only so much that the rate holds over any few seconds.
             throttledUntil = Math.max(throttledUntil, world.now() - Census.SLICE_MS / 4.0) + 1_000.0 * bytes / throttle;
@@ -164,9 +170,8 @@ final class CopyPass {
     }
 
     /** A touched key is left to the next pass, when it is known whether the producer's record was committed. */
-    private boolean needsCopy(Row row) {
-        KeyIndex.Entry entry = census.index().find(row.key());
-        if (entry == null || !entry.isAt(row)) {
+    private boolean needsCopy(Row row, KeyIndex.Entry entry) {
+        if (!entry.isAt(row)) {
             return false;
         }
         return census.isStranded(entry) ? !entry.has(KeyIndex.Flag.TOUCHED) : newWrites.isHidden(row.key(), entry);
@@ -184,9 +189,9 @@ final class CopyPass {
         } else {
             writer.abort();
             rowsInTransaction = Math.max(1, open.size() / 2);
-            for (Row row : open) {
-                queuedBytes += row.size();
-                queue.addFirst(row);
+            for (Original original : open) {
+                queuedBytes += original.row.size();
+                queue.addFirst(original);
             }
         }
         newWrites.transactionEnded(commits);

@@ -2,8 +2,11 @@ package dev.ringroad.managed.compacted;
 
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
+import java.util.LongSummaryStatistics;
 import java.util.Map;
+import java.util.Set;
 
 /**
  * Follows a topic from its floors as a reader of uncommitted records does. While a copy's transaction is open, that is the only
@@ -20,8 +23,16 @@ final class NewWrites implements AutoCloseable {
      */
     private final Map<Key, Long> unsettledCopies = new HashMap<>();
 
-    /** The offsets of the open transaction's copies, by key. */
-    private Map<Key, Long> inFlight = Map.of();
+    /** The open transaction's copies, and their offsets. */
+    private List<Row> copies = List.of();
+
+    private List<Long> offsets = List.of();
+
+    /** The offsets of those that it has to read, by key. */
+    private final Map<Key, Long> inFlight = new HashMap<>();
+
+    /** The partitions in which the marker of an earlier transaction of copies is known to lie at its position or after it. */
+    private final Set<Integer> markerAhead = new HashSet<>();
 
     private boolean overtaken;
 
@@ -32,25 +43,42 @@ final class NewWrites implements AutoCloseable {
     }
 
     /** Reads on for a moment, and returns whether it has come to the offsets. */
-    boolean readTo(Map<Integer, Long> offsets) {
-        Map<Integer, Long> to = new HashMap<>(offsets);
+    boolean readTo(Map<Integer, Long> ends) {
+        Map<Integer, Long> to = new HashMap<>(ends);
         to.keySet().retainAll(position.keySet());
         to.entrySet().removeIf(end -> end.getValue() <= position.getOrDefault(end.getKey(), 0L));
+        markerAhead.removeAll(to.keySet());
         Map<Integer, Long> reached = reader.read(position, to, Census.SLICE_MS, this::take);
         position.putAll(reached);
         return reached.equals(to);
     }
 
-    /** Notes the copies of an open transaction, and returns how far it must read before that may be committed. */
-    Map<Integer, Long> expect(List<Row> copies, List<Long> offsets) {
-        Map<Integer, Long> ends = new HashMap<>();
-        inFlight = new HashMap<>(2 * copies.size());
+    /**
+     * Notes the copies of an open transaction, and returns how far it must read before that may be committed. A partition need
+     * not be read if the copies and the last transaction's marker account for every offset.
+     */
+    Map<Integer, Long> expect(List<Row> written, List<Long> at) {
+        copies = written;
+        offsets = at;
         overtaken = false;
+        Map<Integer, LongSummaryStatistics> byPartition = new HashMap<>();
         for (int i = 0; i < copies.size(); i++) {
-            inFlight.put(new Key(copies.get(i).key()), offsets.get(i));
-            ends.merge(copies.get(i).partition(), offsets.get(i) + 1, Math::max);
+            byPartition
+                    .computeIfAbsent(copies.get(i).partition(), unused -> new LongSummaryStatistics())
+                    .accept(offsets.get(i));
         }
-        return ends;
+        Map<Integer, Long> toRead = new HashMap<>();
+        byPartition.forEach((partition, own) -> {
+            long accountedFor = own.getCount() + (markerAhead.remove(partition) ? 1 : 0);
+            boolean onlyOwn = own.getMax() + 1 - position.getOrDefault(partition, 0L) == accountedFor;
+            (onlyOwn ? position : toRead).put(partition, own.getMax() + 1);
+        });
+        for (int i = 0; i < copies.size(); i++) {
+            if (toRead.containsKey(copies.get(i).partition())) {
+                inFlight.put(new Key(copies.get(i).key()), offsets.get(i));
+            }
+        }
+        return toRead;
     }
 
     /** Returns whether a producer's record of one of the expected keys came before its copy, which would undo it. */
@@ -59,10 +87,17 @@ final class NewWrites implements AutoCloseable {
     }
 
     void transactionEnded(boolean committed) {
-        if (committed) {
-            inFlight.keySet().forEach(unsettledCopies::remove);
+        for (int i = 0; i < copies.size(); i++) {
+            Key key = new Key(copies.get(i).key());
+            if (committed && !unsettledCopies.isEmpty()) {
+                unsettledCopies.remove(key);
+            } else if (!committed && !inFlight.containsKey(key)) {
+                unsettledCopies.put(key, offsets.get(i));
+            }
+            markerAhead.add(copies.get(i).partition());
         }
-        inFlight = Map.of();
+        inFlight.clear();
+        copies = List.of();
     }
 
     /** Forgets the copies that the census has found to be committed, or to be followed by a committed record. */
