@@ -1,13 +1,17 @@
 package dev.ringroad.cluster;
 
 import java.util.Collection;
+import java.util.List;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.Future;
+import org.apache.kafka.clients.admin.Config;
+import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.clients.admin.DescribeClusterOptions;
 import org.apache.kafka.common.Node;
 import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.config.ConfigResource;
+import org.apache.kafka.common.errors.AuthorizationException;
 import org.apache.kafka.common.errors.UnsupportedVersionException;
 
 /** The brokers of a cluster, and their settings. Thread-safe. */
@@ -38,12 +42,23 @@ public final class Brokers {
         return allowed == null || allowed.contains(AclOperation.DESCRIBE);
     }
 
-    /** Returns a number from one broker's settings, or nothing if this client may not see it. */
+    /**
+     * Returns a number from the settings of the broker that answers first, or nothing if this client may not see it. One that has
+     * just died is still listed for some seconds.
+     */
     public OptionalLong setting(String name) {
-        String id = live().iterator().next().idString();
-        String value = cluster.settings(new ConfigResource(ConfigResource.Type.BROKER, id))
-                .get(name);
-        return value == null ? OptionalLong.empty() : OptionalLong.of(Long.parseLong(value));
+        List<ConfigResource> brokers = live().stream()
+                .map(broker -> new ConfigResource(ConfigResource.Type.BROKER, broker.idString()))
+                .toList();
+        Future<Config> first = cluster.admin().describeConfigs(brokers).values().values().stream()
+                .map(answer -> answer.toCompletionStage().toCompletableFuture())
+                .reduce((one, other) -> one.applyToEither(other, config -> config))
+                .orElseThrow();
+        return cluster.awaitUnless(AuthorizationException.class, first, "read the brokers' settings")
+                .map(config -> config.get(name))
+                .map(ConfigEntry::value)
+                .map(value -> OptionalLong.of(Long.parseLong(value)))
+                .orElse(OptionalLong.empty());
     }
 
     Collection<Node> live() {
