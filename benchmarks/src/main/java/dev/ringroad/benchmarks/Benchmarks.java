@@ -16,6 +16,8 @@ public final class Benchmarks {
             named("clients", PortThroughput::run),
             named("resize", args -> Resizes.run()),
             named("roll-call", args -> RollCalls.run()),
+            named("ordered", args -> OrderedReading.run()),
+            named("move-state", StateCopying::run),
             named("gate-record", args -> GateSightings.run()),
             named("gate-fetches", args -> HeldFetches.run()),
             named("balance", args -> Balance.run()),
