@@ -63,7 +63,7 @@ class ChangeDataCaptureIT {
             List<TopicFixture> both = List.of(compacted, uncompacted);
             TABLES.forEach(table -> database.sql("CREATE TABLE " + table + " (id int PRIMARY KEY, n int);"
                     + "INSERT INTO " + table + " SELECT generate_series(1, 2000), 0;"
- + "INSERT INTO " + table + " SELECT unnest(ARRAY[" + idsInFirstOfThree() + "]), 0"));
+                    + "INSERT INTO " + table + " SELECT unnest(ARRAY[" + idsInFirstOfThree() + "]), 0"));
             List<Sink> live = both.stream()
                     .map(topic -> topic.own(new Sink(topic, Map.of(), record -> 0)))
                     .toList();
