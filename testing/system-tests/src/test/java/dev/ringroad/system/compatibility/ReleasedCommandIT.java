@@ -18,6 +18,7 @@ import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
@@ -95,7 +96,7 @@ class ReleasedCommandIT {
     @MethodSource("changesAndKillPoints")
     void todaysCommandFinishesAChangeThatTheReleasedOneBegan(String change, KillPoint point) {
         String placement = fixture.status().get("placement").asText();
-        killAt(point, ChildProcess.ringroadOf(released, executing(change)));
+        killAt(point, releasedCommand(executing(change)));
 
         JsonNode report = Cli.json(executing(change));
 
@@ -195,7 +196,17 @@ class ReleasedCommandIT {
     }
 
     private static ChildProcess.Result runReleased(Object... args) {
-        return ChildProcess.run(ChildProcess.ringroadOf(released, args));
+        return ChildProcess.run(releasedCommand(args));
+    }
+
+    /** The fixture shortens the roll call, which that release does not have. */
+    private static ProcessBuilder releasedCommand(Object... args) {
+        List<Object> words = new ArrayList<>(List.of(args));
+        int rollCall = words.indexOf("--roll-call");
+        if (rollCall >= 0) {
+            words.subList(rollCall, rollCall + 2).clear();
+        }
+        return ChildProcess.ringroadOf(released, words.toArray());
     }
 
     private static void assertSucceeds(ChildProcess.Result result) {
