@@ -41,7 +41,8 @@ final class Eras {
         int first = history.size();
         Mapping oldest = now;
         while (first > 0 && leadsTo(history.get(first - 1), oldest)) {
-            oldest = history.get(--first).before();
+            first--;
+            oldest = history.get(first).before();
         }
         this.changes = history.subList(first, history.size());
         placers.add(Placer.of(oldest));
