@@ -18,8 +18,8 @@ final class NewWrites implements AutoCloseable {
     private final Map<Integer, Long> position;
 
     /**
-     * The keys whose last record in this view is a copy that is not known to be committed, with its offset. If it was aborted,
-     * it hides the key's true value from readers of uncommitted records.
+     * The keys that have a copy with no record known to be committed from there on, each with the offset of its last record. An
+     * aborted copy hides its key's true value from readers of uncommitted records.
      */
     private final Map<Key, Long> unsettledCopies = new HashMap<>();
 
@@ -140,7 +140,8 @@ final class NewWrites implements AutoCloseable {
             return true;
         }
         overtaken |= copy != null && row.offset() < copy;
-        if (row.isCopy() && !isSettled(row.key(), row.offset())) {
+        // A producer's record settles nothing before it is committed: if it is aborted, a reader may never get it.
+        if ((row.isCopy() || unsettledCopies.containsKey(key)) && !isSettled(row.key(), row.offset())) {
             unsettledCopies.put(key, row.offset());
         } else {
             unsettledCopies.remove(key);

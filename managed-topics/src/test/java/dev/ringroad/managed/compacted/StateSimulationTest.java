@@ -33,6 +33,12 @@ class StateSimulationTest {
     }
 
     @Test
+    void anAbortedCopyIsMadeGoodThoughAProducersAbortedRecordFollowsIt() {
+        assertThat(new StateSimulation(1218686586184268460L, StateSimulation.Twist.NONE).run())
+                .isEmpty();
+    }
+
+    @Test
     void withoutTheCheckBeforeEachCommitStaleValuesComeBack() {
         assertThat(faultsOf(StateSimulation.Twist.NO_CHECK_BEFORE_COMMIT))
                 .contains("a live reader saw a stale value", "a new reader's table is wrong");
