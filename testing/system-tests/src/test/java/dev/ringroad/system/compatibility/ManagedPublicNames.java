@@ -64,8 +64,8 @@ final class ManagedPublicNames {
         topics(fixture, "manage", "--execute");
         topics(fixture, "cancel");
         addGroup(fixture);
-        ChildProcess command = fixture.own(new ChildProcess(
-                ChildProcess.ringroadOf(home, fixture.resizing(6, "--visible-gate", "--quiet", "1m"))));
+        ChildProcess command = fixture.own(
+                new ChildProcess(Release.command(home, fixture.resizing(6, "--visible-gate", "--quiet", "1m"))));
         fixture.awaitStep(command, Step.ANNOUNCED);
         topics(fixture, "status");
         try (KafkaConsumer<byte[], byte[]> uncommitted =
@@ -119,7 +119,7 @@ final class ManagedPublicNames {
         Object[] words = Stream.concat(Stream.of(args), Stream.of("--json")).toArray();
         ChildProcess.Result result = home.equals(ChildProcess.projectRoot())
                 ? Cli.run(words)
-                : ChildProcess.run(ChildProcess.ringroadOf(home, words));
+                : ChildProcess.run(Release.command(home, words));
         names.json(name, new ObjectMapper().readTree(result.out()));
         return result;
     }

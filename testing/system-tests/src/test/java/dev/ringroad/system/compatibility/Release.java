@@ -7,6 +7,8 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 
 /** A release, built from the project's history when a test first asks for it. That needs git and a whole clone. */
@@ -22,6 +24,16 @@ enum Release {
     Release(String commit) {
         this.commit = commit;
         this.home = Path.of("target", commit).toAbsolutePath();
+    }
+
+    /** Returns the command of the build in a folder. Fixtures shorten the roll call, which no release has. */
+    static ProcessBuilder command(Path build, Object... args) {
+        List<Object> words = new ArrayList<>(List.of(args));
+        int rollCall = words.indexOf("--roll-call");
+        if (rollCall >= 0 && !build.equals(ChildProcess.projectRoot())) {
+            words.subList(rollCall, rollCall + 2).clear();
+        }
+        return ChildProcess.ringroadOf(build, words.toArray());
     }
 
     /** Returns the folder of its sources, in which the command and the partitioner are built. */

@@ -18,7 +18,6 @@ import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
@@ -96,7 +95,7 @@ class ReleasedCommandIT {
     @MethodSource("changesAndKillPoints")
     void todaysCommandFinishesAChangeThatTheReleasedOneBegan(String change, KillPoint point) {
         String placement = fixture.status().get("placement").asText();
-        killAt(point, releasedCommand(executing(change)));
+        killAt(point, Release.command(released, executing(change)));
 
         JsonNode report = Cli.json(executing(change));
 
@@ -196,17 +195,7 @@ class ReleasedCommandIT {
     }
 
     private static ChildProcess.Result runReleased(Object... args) {
-        return ChildProcess.run(releasedCommand(args));
-    }
-
-    /** The fixture shortens the roll call, which that release does not have. */
-    private static ProcessBuilder releasedCommand(Object... args) {
-        List<Object> words = new ArrayList<>(List.of(args));
-        int rollCall = words.indexOf("--roll-call");
-        if (rollCall >= 0) {
-            words.subList(rollCall, rollCall + 2).clear();
-        }
-        return ChildProcess.ringroadOf(released, words.toArray());
+        return ChildProcess.run(Release.command(released, args));
     }
 
     private static void assertSucceeds(ChildProcess.Result result) {
