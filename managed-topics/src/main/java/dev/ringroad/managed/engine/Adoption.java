@@ -81,7 +81,7 @@ public final class Adoption {
         named.forEach(name -> topics.put(name, facts.topic(name)));
         named.forEach(name -> planTopic.plan(name).ifPresent(this::include));
         topics.keySet().stream()
-                .filter(name -> facts.cleanupPolicy(name).orElse("").contains("compact"))
+                .filter(facts::isCompacted)
                 .forEach(name -> warnings.add(new Warning.CompactedTopic(name)));
         this.fresh = new TreeMap<>(topics);
         plans.forEach((name, plan) -> fresh.computeIfPresent(

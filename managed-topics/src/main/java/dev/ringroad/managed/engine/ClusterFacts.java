@@ -34,6 +34,11 @@ public interface ClusterFacts {
     /** Returns a topic's {@code cleanup.policy}, unless this client may not see it. */
     Optional<String> cleanupPolicy(String topic);
 
+    /** Returns whether a topic is seen to be compacted. */
+    default boolean isCompacted(String topic) {
+        return cleanupPolicy(topic).orElse("").contains("compact");
+    }
+
     Map<PartitionId, Long> starts(Collection<PartitionId> partitions);
 
     /** Returns the high watermarks. */

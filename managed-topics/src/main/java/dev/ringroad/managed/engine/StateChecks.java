@@ -56,9 +56,7 @@ final class StateChecks implements AutoCloseable {
     }
 
     static List<String> compactedTopics(ChangeContext context) {
-        return context.topics().stream()
-                .filter(topic -> context.facts().cleanupPolicy(topic).orElse("").contains("compact"))
-                .toList();
+        return context.topics().stream().filter(context.facts()::isCompacted).toList();
     }
 
     /** Is called until it returns nothing. */
