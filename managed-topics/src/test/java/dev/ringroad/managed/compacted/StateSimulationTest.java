@@ -49,11 +49,9 @@ class StateSimulationTest {
         assertThat(faultsOf(StateSimulation.Twist.CLEANER_IGNORES_LAG)).contains("the live table is wrong");
     }
 
-    private Set<String> faultsOf(StateSimulation.Twist twist) {
+    private static Set<String> faultsOf(StateSimulation.Twist twist) {
         Set<String> faults = new TreeSet<>();
-        for (int i = 0; i < 100; i++) {
-            faults.addAll(new StateSimulation(seeds.nextLong(), twist).run());
-        }
+        Seeds.toSearch().limit(100).forEach(seed -> faults.addAll(new StateSimulation(seed, twist).run()));
         return faults;
     }
 }

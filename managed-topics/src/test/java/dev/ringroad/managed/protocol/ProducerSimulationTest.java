@@ -9,7 +9,6 @@ import dev.ringroad.testkit.Seeds;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
-import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -102,9 +101,7 @@ class ProducerSimulationTest {
         }
     }
 
-    private Stream<Simulation> withoutConfirmations(Twist twist) {
-        return LongStream.generate(seeds::nextLong)
-                .limit(300)
-                .mapToObj(seed -> new Simulation(seed, Set.of(twist, Twist.NO_CONFIRMATIONS)));
+    private static Stream<Simulation> withoutConfirmations(Twist twist) {
+        return Seeds.toSearch().mapToObj(seed -> new Simulation(seed, Set.of(twist, Twist.NO_CONFIRMATIONS)));
     }
 }

@@ -84,8 +84,7 @@ class SimulationTest {
     @ParameterizedTest
     @CsvSource({"DELETED_GATE, a", "LEFT_OUT_UNSEEN, left-out"})
     void whatReleaseTwoDidLosesRecordsWithoutAWord(Simulation.Twist twist, String group) {
-        assertThat(LongStream.generate(seeds::nextLong)
-                        .limit(300)
+        assertThat(Seeds.toSearch()
                         .mapToObj(seed -> new Simulation(seed, Set.of(twist)))
                         .anyMatch(history -> history.run().get(group).lost() > 0 && history.reported.isEmpty()))
                 .as("some history loses a record and reports nothing")
