@@ -33,6 +33,10 @@
       <artifactId>hash4j</artifactId>
     </dependency>
     <dependency>
+      <groupId>org.roaringbitmap</groupId>
+      <artifactId>RoaringBitmap</artifactId>
+    </dependency>
+    <dependency>
       <groupId>dev.ringroad</groupId>
       <artifactId>ringroad-testkit</artifactId>
       <scope>test</scope>

@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /**
  * Finds each key's latest committed record in one topic. Not thread-safe.
@@ -43,7 +44,13 @@ public final class Census implements AutoCloseable {
     private final Map<Integer, Long> floors;
     private final LostTombstones lostTombstones;
     private final StateWorld.Reader reader;
+
+    /** An entry is marked if its key has since been in a partition from which a tombstone may have vanished. */
     private final KeyIndex index = new KeyIndex();
+
+    /** The places of the rows that this pass is to copy. Asking the index of each row would miss the CPU's caches every time. */
+    private final Roaring64NavigableMap awaitingCopy = new Roaring64NavigableMap();
+
     private final BitSet toTrim = new BitSet();
     private final long[] floor;
 
@@ -110,7 +117,7 @@ public final class Census implements AutoCloseable {
     public Optional<Refusal> obstacle() {
         if (obstacle == null && !lostTombstones.areRuledOut()) {
             index.forEach(entry -> {
-                if (entry.has(KeyIndex.Flag.MAY_BE_DELETED)) {
+                if (entry.isMarked()) {
                     obstacle = new Refusal.DeletesUnknown(topic);
                 }
             });
@@ -140,6 +147,32 @@ public final class Census implements AutoCloseable {
         Map<Integer, Long> from = new HashMap<>();
         toTrim.stream().forEach(partition -> from.put(partition, lowest[partition]));
         return new Stranded(sizes.getCount(), sizes.getSum(), from);
+    }
+
+    /** Lets every row that is stranded now await its copy. */
+    void beginPass() {
+        index.forEach(entry -> {
+            if (isStranded(entry)) {
+                awaitingCopy.addLong(entry.place());
+            }
+        });
+    }
+
+    boolean awaitsCopy(Row row) {
+        return awaitingCopy.contains(KeyIndex.placeOf(row));
+    }
+
+    /** Leaves a key to the next pass, since a record of it has come that is not yet known to be committed or aborted. */
+    void leaveToNextPass(byte[] key) {
+        KeyIndex.Entry entry = index.find(key);
+        if (entry != null) {
+            awaitingCopy.removeLong(entry.place());
+        }
+    }
+
+    boolean isLatest(Row row) {
+        KeyIndex.Entry entry = index.find(row.key());
+        return entry != null && entry.isAt(row);
     }
 
     boolean isStranded(KeyIndex.Entry entry) {
@@ -172,6 +205,7 @@ public final class Census implements AutoCloseable {
         } else {
             KeyIndex.Entry entry = index.find(row.key());
             if (entry != null) {
+                awaitingCopy.removeLong(entry.place());
                 entry.setTo(row);
             }
         }
@@ -193,10 +227,10 @@ public final class Census implements AutoCloseable {
         if (entry == null && index.size() >= mostKeys) {
             obstacle = new Refusal.TooManyKeys(topic, mostKeys);
         } else if (entry == null) {
-            index.add(row).set(KeyIndex.Flag.MAY_BE_DELETED, mayBeDeleted);
+            index.add(row).setMarked(mayBeDeleted);
         } else if (eras.rank(row.partition(), row.offset()) >= eras.rank(entry.partition(), entry.offset())) {
             entry.setTo(row);
-            entry.set(KeyIndex.Flag.MAY_BE_DELETED, mayBeDeleted);
+            entry.setMarked(mayBeDeleted);
         }
     }
 

@@ -75,7 +75,7 @@ final class CopyForward implements AutoCloseable {
             census = fresh;
             return Optional.of(List.of());
         }
-        census.index().forEach(entry -> entry.set(KeyIndex.Flag.TOUCHED, false));
+        census.beginPass();
         pass = new CopyPass(world, topic, census, stranded, clients, move.throttle());
         return Optional.of(List.of(new Wait.KeysToBeCopied(topic, stranded.keys(), false)));
     }

@@ -33,10 +33,10 @@ final class CopyPass {
     private final Map<Integer, Long> floors;
 
     /** Rows that have been read, and are yet to be copied. */
-    private final Deque<Original> queue = new ArrayDeque<>();
+    private final Deque<Row> queue = new ArrayDeque<>();
 
     /** The rows of the open transaction, and how far the new writes must be read to check it. */
-    private List<Original> open = List.of();
+    private List<Row> open = List.of();
 
     private Map<Integer, Long> checkTo = Map.of();
 
@@ -47,9 +47,6 @@ final class CopyPass {
     private long keysLeft;
     private double throttledUntil;
     private boolean foundAny;
-
-    /** A row that was its key's latest when it was read. */
-    private record Original(Row row, KeyIndex.Entry entry) {}
 
     /** What a pass works with, which outlasts it. */
     record Clients(NewWrites newWrites, StateWorld.Reader originals, StateWorld.Writer writer) {}
@@ -100,8 +97,8 @@ final class CopyPass {
         }
         var unused = census.readTo(world.ends(topic, true));
         // They are all queued afresh, so that no transaction has a key twice.
-        queue.removeIf(queued -> !queued.entry.isAt(queued.row) || !census.isStranded(queued.entry));
-        queuedBytes = queue.stream().mapToLong(queued -> queued.row.size()).sum();
+        queue.removeIf(queued -> !census.awaitsCopy(queued));
+        queuedBytes = queue.stream().mapToLong(Row::size).sum();
         Map<Integer, Long> from = new HashMap<>();
         Map<Integer, Long> to = new HashMap<>();
         for (KeyIndex.Entry entry : newWrites.hiddenEntries()) {
@@ -109,11 +106,10 @@ final class CopyPass {
             to.merge(entry.partition(), entry.offset() + 1, Math::max);
         }
         originals.read(from, to, Census.SLICE_MS, row -> {
-            KeyIndex.Entry entry = census.index().find(row.key());
-            if (entry != null && entry.isAt(row) && newWrites.isHidden(row.key(), entry)) {
+            if (newWrites.isHidden(row)) {
                 foundAny = true;
                 queuedBytes += row.size();
-                queue.addFirst(new Original(row.detached(), entry));
+                queue.addFirst(row.detached());
             }
             return true;
         });
@@ -129,11 +125,10 @@ final class CopyPass {
         if (isQueueFull()) {
             return false;
         }
-        KeyIndex.Entry entry = census.index().find(row.key());
-        if (entry != null && entry.isAt(row)) {
-            foundAny = true;
+        foundAny = foundAny || census.isLatest(row);
+        if (census.awaitsCopy(row)) {
             queuedBytes += row.size();
-            queue.add(new Original(row.detached(), entry));
+            queue.add(row.detached());
         }
         return true;
     }
@@ -151,12 +146,12 @@ final class CopyPass {
         List<Row> copies = new ArrayList<>();
         long bytes = 0;
         while (!queue.isEmpty() && open.size() < rowsInTransaction && bytes < mostBytes()) {
-            Original original = queue.remove();
-            queuedBytes -= original.row.size();
-            if (needsCopy(original.row, original.entry)) {
+            Row original = queue.remove();
+            queuedBytes -= original.size();
+            if (census.awaitsCopy(original) || newWrites.isHidden(original)) {
                 open.add(original);
-                copies.add(original.row.copyTo(census.home(original.row.key())));
-                bytes += original.row.size();
+                copies.add(original.copyTo(census.home(original.key())));
+                bytes += original.size();
             }
         }
         if (open.isEmpty()) {
@@ -167,14 +162,6 @@ final class CopyPass {
             throttledUntil = Math.max(throttledUntil, world.now() - Census.SLICE_MS / 4.0) + 1_000.0 * bytes / throttle;
         }
         checkTo = newWrites.expect(copies, writer.write(copies));
-    }
-
-    /** A touched key is left to the next pass, when it is known whether the producer's record was committed. */
-    private boolean needsCopy(Row row, KeyIndex.Entry entry) {
-        if (!entry.isAt(row)) {
-            return false;
-        }
-        return census.isStranded(entry) ? !entry.has(KeyIndex.Flag.TOUCHED) : newWrites.isHidden(row.key(), entry);
     }
 
     private void endTransactionOnceChecked() {
@@ -189,8 +176,8 @@ final class CopyPass {
         } else {
             writer.abort();
             rowsInTransaction = Math.max(1, open.size() / 2);
-            for (Original original : open) {
-                queuedBytes += original.row.size();
+            for (Row original : open) {
+                queuedBytes += original.size();
                 queue.addFirst(original);
             }
         }

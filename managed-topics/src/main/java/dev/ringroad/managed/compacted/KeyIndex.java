@@ -13,8 +13,8 @@ import org.jspecify.annotations.Nullable;
  * in fewer than one of 10^11 topics. It is many small tables, so that growing never needs much memory at once.
  */
 public final class KeyIndex {
-    /** What a key takes when the tables are at their emptiest. */
-    private static final int MOST_BYTES_PER_KEY = 34;
+    /** What a key takes when the tables are at their emptiest, with two bytes for its offset in a bitmap. */
+    private static final int MOST_BYTES_PER_KEY = 36;
 
     /** What the command needs beside the index, mostly for the fetches of three consumers. */
     private static final long OTHER_BYTES = 150 << 20;
@@ -24,19 +24,10 @@ public final class KeyIndex {
     private static final double FULLEST = 0.85;
     private static final double GROWTH = 1.2;
 
-    /** An entry is three longs: 64 bits of the hash, which are never 0; 32 more and the size; and the place and the flags. */
+    /** An entry is three longs: 64 bits of the hash, which are never 0; 32 more and the size; and the place and the mark. */
     private static final int LONGS = 3;
 
-    private static final int FLAG_BITS = 2;
     private static final int OFFSET_BITS = 45;
-
-    /** What can be noted of an entry, until it is set to another record. */
-    enum Flag {
-        /** A record of the key has come that is not known to be committed or aborted. */
-        TOUCHED,
-        /** The key has since been in a partition from which a tombstone may have vanished. */
-        MAY_BE_DELETED
-    }
 
     /** A view of one key's entry, which is good until a key is added. */
     static final class Entry {
@@ -48,12 +39,16 @@ public final class KeyIndex {
             this.at = at;
         }
 
+        long place() {
+            return table[at + 2] >>> 1;
+        }
+
         int partition() {
-            return (int) (table[at + 2] >>> (OFFSET_BITS + FLAG_BITS));
+            return (int) (place() >>> OFFSET_BITS);
         }
 
         long offset() {
-            return (table[at + 2] >>> FLAG_BITS) & ((1L << OFFSET_BITS) - 1);
+            return place() & ((1L << OFFSET_BITS) - 1);
         }
 
         int size() {
@@ -61,27 +56,25 @@ public final class KeyIndex {
         }
 
         boolean isAt(Row row) {
-            return partition() == row.partition() && offset() == row.offset();
+            return place() == placeOf(row);
         }
 
+        /** This also takes the mark off. */
         void setTo(Row row) {
             if (row.offset() >>> OFFSET_BITS != 0) {
                 throw new IllegalStateException("Offset " + row.offset() + " is beyond the limit of 2^45");
             }
             table[at + 1] = (table[at + 1] >>> 32 << 32) | row.size();
-            table[at + 2] = (((long) row.partition() << OFFSET_BITS) | row.offset()) << FLAG_BITS;
+            table[at + 2] = placeOf(row) << 1;
         }
 
-        boolean has(Flag flag) {
-            return (table[at + 2] & bit(flag)) != 0;
+        /** Returns one bit that is the caller's to give a meaning to. */
+        boolean isMarked() {
+            return (table[at + 2] & 1) != 0;
         }
 
-        void set(Flag flag, boolean on) {
-            table[at + 2] = on ? table[at + 2] | bit(flag) : table[at + 2] & ~bit(flag);
-        }
-
-        private static long bit(Flag flag) {
-            return flag == Flag.TOUCHED ? 1 : 2;
+        void setMarked(boolean marked) {
+            table[at + 2] = (place() << 1) | (marked ? 1 : 0);
         }
     }
 
@@ -92,6 +85,11 @@ public final class KeyIndex {
     /** Returns how many keys fit in a heap. */
     public static long capacity(long heapBytes) {
         return Math.max(heapBytes / 4, heapBytes - OTHER_BYTES) / MOST_BYTES_PER_KEY;
+    }
+
+    /** Returns a row's partition and offset as one number. */
+    static long placeOf(Row row) {
+        return ((long) row.partition() << OFFSET_BITS) | row.offset();
     }
 
     long size() {

@@ -118,7 +118,13 @@ final class NewWrites implements AutoCloseable {
         return hidden;
     }
 
-    boolean isHidden(byte[] key, KeyIndex.Entry entry) {
+    /** Returns whether a row is the latest of one of the {@link #hiddenEntries}. */
+    boolean isHidden(Row row) {
+        KeyIndex.Entry entry = census.index().find(row.key());
+        return entry != null && entry.isAt(row) && isHidden(row.key(), entry);
+    }
+
+    private boolean isHidden(byte[] key, KeyIndex.Entry entry) {
         Long copy = unsettledCopies.get(new Key(key));
         return copy != null
                 && !census.isStranded(entry)
@@ -146,11 +152,8 @@ final class NewWrites implements AutoCloseable {
         } else {
             unsettledCopies.remove(key);
         }
-        KeyIndex.Entry entry = census.hasRead(row.partition(), row.offset())
-                ? null
-                : census.index().find(row.key());
-        if (entry != null) {
-            entry.set(KeyIndex.Flag.TOUCHED, true);
+        if (!census.hasRead(row.partition(), row.offset())) {
+            census.leaveToNextPass(row.key());
         }
         return true;
     }

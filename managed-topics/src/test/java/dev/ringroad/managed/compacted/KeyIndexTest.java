@@ -13,14 +13,11 @@ class KeyIndexTest {
     @Test
     void itKeepsEachKeysPlaceAsItGrows() {
         KeyIndex index = new KeyIndex();
-        IntStream.range(0, KEYS).forEach(i -> index.add(row(i)).set(KeyIndex.Flag.TOUCHED, i % 2 == 0));
+        IntStream.range(0, KEYS).forEach(i -> index.add(row(i)).setMarked(i % 2 == 0));
 
         assertThat(IntStream.range(0, KEYS).filter(i -> {
                     KeyIndex.Entry entry = index.find(row(i).key());
-                    return !entry.isAt(row(i))
-                            || entry.size() != row(i).size()
-                            || entry.has(KeyIndex.Flag.TOUCHED) != (i % 2 == 0)
-                            || entry.has(KeyIndex.Flag.MAY_BE_DELETED);
+                    return !entry.isAt(row(i)) || entry.size() != row(i).size() || entry.isMarked() != (i % 2 == 0);
                 }))
                 .isEmpty();
         assertThat(IntStream.range(KEYS, 2 * KEYS).filter(i -> index.find(row(i).key()) != null))

@@ -107,6 +107,7 @@ class ArchitectureTest {
                 "dev.ringroad.managed.compacted",
                 PURE,
                 "com.dynatrace.hash4j.hashing",
+                "org.roaringbitmap.longlong",
                 "dev.ringroad.mapping",
                 "dev.ringroad.managed.plan",
                 "dev.ringroad.managed.outcome",
