@@ -1,6 +1,8 @@
 package dev.ringroad.managed.compacted;
 
 import dev.ringroad.managed.outcome.Wait;
+import dev.ringroad.managed.state.KeyIndex;
+import dev.ringroad.managed.state.Row;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;

@@ -3,6 +3,7 @@ package dev.ringroad.managed.compacted;
 import dev.ringroad.managed.plan.Flaw;
 import dev.ringroad.managed.plan.HistoryRecord;
 import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.state.Row;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
 import java.util.ArrayList;

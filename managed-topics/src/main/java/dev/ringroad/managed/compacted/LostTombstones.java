@@ -2,6 +2,7 @@ package dev.ringroad.managed.compacted;
 
 import dev.ringroad.managed.plan.HistoryRecord;
 import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.state.Row;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;

@@ -1,5 +1,7 @@
 package dev.ringroad.managed.compacted;
 
+import dev.ringroad.managed.state.KeyIndex;
+import dev.ringroad.managed.state.Row;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;

@@ -18,6 +18,7 @@ import dev.ringroad.managed.plan.StateMove.Stage;
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.protocol.World;
+import dev.ringroad.managed.state.HeldSettings;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

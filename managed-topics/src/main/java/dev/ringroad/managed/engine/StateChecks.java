@@ -3,7 +3,6 @@ package dev.ringroad.managed.engine;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.ringroad.managed.compacted.Census;
-import dev.ringroad.managed.compacted.HeldSettings;
 import dev.ringroad.managed.compacted.StateWorld;
 import dev.ringroad.managed.outcome.Refusal;
 import dev.ringroad.managed.outcome.RefusedException;
@@ -11,6 +10,7 @@ import dev.ringroad.managed.outcome.StateToCopy;
 import dev.ringroad.managed.outcome.Wait;
 import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.managed.plan.StateMove;
+import dev.ringroad.managed.state.HeldSettings;
 import dev.ringroad.mapping.Mapping;
 import java.util.ArrayDeque;
 import java.util.ArrayList;

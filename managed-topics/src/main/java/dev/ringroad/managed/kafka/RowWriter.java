@@ -1,8 +1,8 @@
 package dev.ringroad.managed.kafka;
 
 import dev.ringroad.cluster.Cluster;
-import dev.ringroad.managed.compacted.Row;
 import dev.ringroad.managed.compacted.StateWorld;
+import dev.ringroad.managed.state.Row;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

@@ -2,6 +2,7 @@ package dev.ringroad.managed.compacted;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.ringroad.managed.state.Row;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;

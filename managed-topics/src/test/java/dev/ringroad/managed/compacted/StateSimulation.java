@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.ringroad.managed.outcome.Progress;
 import dev.ringroad.managed.plan.StateMove;
 import dev.ringroad.managed.protocol.World;
+import dev.ringroad.managed.state.HeldSettings;
+import dev.ringroad.managed.state.Row;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.mapping.Rule;

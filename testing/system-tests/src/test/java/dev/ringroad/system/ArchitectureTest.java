@@ -103,10 +103,8 @@ class ArchitectureTest {
                 "dev.ringroad.managed.plan",
                 "dev.ringroad.managed.outcome",
                 "dev.ringroad.managed.protocol");
-        allow(
-                "dev.ringroad.managed.compacted",
-                PURE,
-                "com.dynatrace.hash4j.hashing",
+        allow("dev.ringroad.managed.state", PURE, "com.dynatrace.hash4j.hashing", "dev.ringroad.managed.plan", "dev.ringroad.managed.state");
+allow("dev.ringroad.managed.compacted", PURE, "dev.ringroad.managed.state",
                 "org.roaringbitmap.longlong",
                 "dev.ringroad.mapping",
                 "dev.ringroad.managed.plan",

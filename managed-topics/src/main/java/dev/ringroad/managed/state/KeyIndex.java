@@ -1,4 +1,4 @@
-package dev.ringroad.managed.compacted;
+package dev.ringroad.managed.state;
 
 import com.dynatrace.hash4j.hashing.HashValue128;
 import com.dynatrace.hash4j.hashing.Hasher128;
@@ -30,7 +30,7 @@ public final class KeyIndex {
     private static final int OFFSET_BITS = 45;
 
     /** A view of one key's entry, which is good until a key is added. */
-    static final class Entry {
+    public static final class Entry {
         private final long[] table;
         private final int at;
 
@@ -39,28 +39,28 @@ public final class KeyIndex {
             this.at = at;
         }
 
-        long place() {
+        public long place() {
             return table[at + 2] >>> 1;
         }
 
-        int partition() {
+        public int partition() {
             return (int) (place() >>> OFFSET_BITS);
         }
 
-        long offset() {
+        public long offset() {
             return place() & ((1L << OFFSET_BITS) - 1);
         }
 
-        int size() {
+        public int size() {
             return (int) table[at + 1];
         }
 
-        boolean isAt(Row row) {
+        public boolean isAt(Row row) {
             return place() == placeOf(row);
         }
 
         /** This also takes the mark off. */
-        void setTo(Row row) {
+        public void setTo(Row row) {
             if (row.offset() >>> OFFSET_BITS != 0) {
                 throw new IllegalStateException("Offset " + row.offset() + " is beyond the limit of 2^45");
             }
@@ -69,11 +69,11 @@ public final class KeyIndex {
         }
 
         /** Returns one bit that is the caller's to give a meaning to. */
-        boolean isMarked() {
+        public boolean isMarked() {
             return (table[at + 2] & 1) != 0;
         }
 
-        void setMarked(boolean marked) {
+        public void setMarked(boolean marked) {
             table[at + 2] = (place() << 1) | (marked ? 1 : 0);
         }
     }
@@ -88,16 +88,16 @@ public final class KeyIndex {
     }
 
     /** Returns a row's partition and offset as one number. */
-    static long placeOf(Row row) {
+    public static long placeOf(Row row) {
         return ((long) row.partition() << OFFSET_BITS) | row.offset();
     }
 
-    long size() {
+    public long size() {
         return size;
     }
 
     @Nullable
-    Entry find(byte[] key) {
+    public Entry find(byte[] key) {
         HashValue128 hash = HASHER.hashBytesTo128Bits(key);
         long[] table = tables[tableOf(hash)];
         int at = slot(table, first(hash), hash.getMostSignificantBits());
@@ -105,7 +105,7 @@ public final class KeyIndex {
     }
 
     /** Adds a key that it does not have. */
-    Entry add(Row row) {
+    public Entry add(Row row) {
         HashValue128 hash = HASHER.hashBytesTo128Bits(row.key());
         int index = tableOf(hash);
         if (++sizes[index] * LONGS > FULLEST * tables[index].length) {
@@ -121,7 +121,7 @@ public final class KeyIndex {
         return entry;
     }
 
-    void forEach(Consumer<Entry> action) {
+    public void forEach(Consumer<Entry> action) {
         for (long[] table : tables) {
             for (int at = 0; at < table.length; at += LONGS) {
                 if (table[at] != 0) {

@@ -1,4 +1,4 @@
-package dev.ringroad.managed.compacted;
+package dev.ringroad.managed.state;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -21,7 +21,7 @@ public record Row(
     public record Header(String name, byte @Nullable [] value) {}
 
     /** Returns the bytes of its key, value and headers. */
-    int size() {
+    public int size() {
         int size = key.length + (value == null ? 0 : value.remaining());
         for (Header header : headers) {
             size += header.name.length() + (header.value == null ? 0 : header.value.length);
@@ -29,12 +29,12 @@ public record Row(
         return size;
     }
 
-    boolean isCopy() {
+    public boolean isCopy() {
         return headers.stream().anyMatch(header -> header.name.equals(COPY_HEADER));
     }
 
     /** Returns the same row with a value of its own. */
-    Row detached() {
+    public Row detached() {
         ByteBuffer own = value == null
                 ? null
                 : ByteBuffer.allocate(value.remaining()).put(value.duplicate()).flip();
@@ -42,7 +42,7 @@ public record Row(
     }
 
     /** Returns its copy for a partition, which has no offset yet. */
-    Row copyTo(int home) {
+    public Row copyTo(int home) {
         List<Header> marked = new ArrayList<>(headers);
         marked.removeIf(header -> header.name.equals(COPY_HEADER));
         marked.add(new Header(COPY_HEADER, (partition + ":" + offset).getBytes(UTF_8)));

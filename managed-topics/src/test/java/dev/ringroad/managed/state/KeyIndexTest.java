@@ -1,4 +1,4 @@
-package dev.ringroad.managed.compacted;
+package dev.ringroad.managed.state;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;

@@ -1,4 +1,4 @@
-package dev.ringroad.managed.compacted;
+package dev.ringroad.managed.state;
 
 import java.util.HashSet;
 import java.util.Map;
@@ -16,7 +16,7 @@ public final class HeldSettings {
      * With these, Kafka removes nothing. A tombstone that expired in a key's new partition would make its old value pass for its
      * latest. Raising delete.retention.ms instead would keep tombstones for good, since the cleaner stamps them with it.
      */
-    static final Map<String, String> KEEPING_ALL = Map.of(
+    public static final Map<String, String> KEEPING_ALL = Map.of(
             "min.compaction.lag.ms",
             FOREVER,
             "max.compaction.lag.ms",
@@ -41,7 +41,7 @@ public final class HeldSettings {
     }
 
     /** Returns the own settings that were noted, with whatever somebody else has set or removed since. */
-    static Map<String, String> own(Map<String, String> noted, Map<String, String> onTopic) {
+    public static Map<String, String> own(Map<String, String> noted, Map<String, String> onTopic) {
         Map<String, String> own = own(onTopic);
         FOR_TRIMMING.forEach((name, held) -> {
             if (held.equals(own.get(name))) {
@@ -51,16 +51,16 @@ public final class HeldSettings {
         return own;
     }
 
-    static boolean keepAll(Map<String, String> inForce) {
+    public static boolean keepAll(Map<String, String> inForce) {
         return inForce.entrySet().containsAll(KEEPING_ALL.entrySet());
     }
 
-    static long tombstonesKeptMs(Map<String, String> inForce) {
+    public static long tombstonesKeptMs(Map<String, String> inForce) {
         return Long.parseLong(inForce.getOrDefault("delete.retention.ms", "0"));
     }
 
     /** Gives a topic its own policy and compaction lag back. Retention stays off, since the copies count against it. */
-    static void letCompactionGoOn(StateWorld world, String topic, Map<String, String> noted) {
+    public static void letCompactionGoOn(StoredTopics world, String topic, Map<String, String> noted) {
         putBack(world, topic, noted, Set.of(POLICY, "min.compaction.lag.ms", "max.compaction.lag.ms"));
     }
 
@@ -69,12 +69,12 @@ public final class HeldSettings {
      * so it could otherwise see the held policy with the topic's own retention. It also goes with the retention, in case
      * another command has set it in between.
      */
-    static void putBack(StateWorld world, String topic, Map<String, String> noted) {
+    public static void putBack(StoredTopics world, String topic, Map<String, String> noted) {
         letCompactionGoOn(world, topic, noted);
         putBack(world, topic, noted, FOR_TRIMMING.keySet());
     }
 
-    private static void putBack(StateWorld world, String topic, Map<String, String> noted, Set<String> names) {
+    private static void putBack(StoredTopics world, String topic, Map<String, String> noted, Set<String> names) {
         Map<String, String> set = own(noted, world.settingsOnTopic(topic));
         set.keySet().retainAll(names);
         Set<String> removed = new HashSet<>(names);
