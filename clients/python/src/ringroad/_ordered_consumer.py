@@ -92,7 +92,7 @@ class OrderedConsumer(cimpl.Consumer):
                 self._callback_errors.raise_first()
                 if events:
                     ordering.stay_in_touch()
-                    if due := list(filter(ordering.admits, events)):
+                    if due := ordering.admitted(events):
                         return due
             except BaseException:
                 ordering.put_back(events)

@@ -10,6 +10,8 @@ from ._history import History, HistoryEntry
 
 #: Seconds between two looks at how far the group has come, while a message waits for it.
 CHECK_INTERVAL = 0.1
+#: The limit of a partition for which no change lies ahead.
+NO_LIMIT = sys.maxsize
 _LOG_INTERVAL = 10.0
 _log = logging.getLogger("ringroad")
 
@@ -49,7 +51,7 @@ class OrderedTopic:
         """Returns the offset from which a partition's messages must wait, as far as is known."""
         if self._unreadable:
             return 0
-        return next((change.starts[partition] for change in self._ahead if partition in change.starts), sys.maxsize)
+        return next((change.starts[partition] for change in self._ahead if partition in change.starts), NO_LIMIT)
 
     def check_progress(self) -> None:
         """Looks how far the group has come, unless it has just done that."""

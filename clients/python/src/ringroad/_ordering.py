@@ -1,6 +1,7 @@
 """Decides which of the messages that a consumer fetches may be handed out."""
 
 import time
+from itertools import groupby
 from typing import Any
 
 from confluent_kafka import KafkaError, Message, TopicPartition
@@ -8,7 +9,7 @@ from confluent_kafka import KafkaError, Message, TopicPartition
 from ._consumer_partitions import ConsumerPartitions, PartitionId, origin
 from ._group_progress import GroupProgress
 from ._history_reader import HistoryReader
-from ._ordered_topic import CHECK_INTERVAL, OrderedTopic
+from ._ordered_topic import CHECK_INTERVAL, NO_LIMIT, OrderedTopic
 
 
 class Ordering:
@@ -65,6 +66,16 @@ class Ordering:
         self._partitions.unstored[state] = event
         return True
 
+    def admitted(self, events: list[Message]) -> list[Message]:
+        """Returns those of a batch that ``admits`` would, without asking it about each where no limit lies ahead."""
+        if any(map(Message.error, events)):
+            return list(filter(self.admits, events))
+        due: list[Message] = []
+        for _, of_topic in groupby(events, Message.topic):
+            for _, of_partition in groupby(of_topic, Message.partition):
+                due += self._admitted_of_partition(list(of_partition))
+        return due
+
     def put_back(self, events: list[Message]) -> None:
         self._partitions.put_back(events)
         self._forget_progress()
@@ -75,6 +86,17 @@ class Ordering:
         # librdkafka keeps a partition paused through a rebalance, even while it is another member's.
         self._partitions.release(self._partitions.held)
         self._forget_progress()
+
+    def _admitted_of_partition(self, messages: list[Message]) -> list[Message]:
+        first, last = messages[0], messages[-1]
+        if not self.admits(first):
+            # That has held the partition.
+            return []
+        if self._partitions.states[origin(first)[0]].limit != NO_LIMIT:
+            return [first, *filter(self.admits, messages[1:])]
+        # The last leaves the position and the offset to store as all of them would.
+        self.admits(last)
+        return messages
 
     def _admits_or_holds(self, partition: PartitionId, offset: int) -> bool:
         if partition in self._partitions.held:

@@ -209,6 +209,16 @@ def test_an_offset_is_stored_only_after_its_message_is_processed(readers, keys, 
     assert readers.committed(readers.new(), 0) == expected
 
 
+def test_a_batch_is_stored_up_to_its_last_message_once_it_is_processed(readers, keys):
+    keys.write([0], 30)
+    consumer = readers.assigned([0])
+    assert [len(consumer.consume(10, PATIENCE)) for _ in range(2)] == [10, 10]
+    wait_until(lambda: readers.committed(consumer, 0) > 0)
+    assert readers.committed(consumer, 0) == 10
+    consumer.commit(asynchronous=False)
+    assert readers.committed(consumer, 0) == 20
+
+
 @pytest.mark.parametrize("stores", [True, False])
 def test_a_member_waits_for_its_own_commit(readers, moved, stores):
     consumer = readers.subscribed(MANUAL_COMMITS | {"enable.auto.offset.store": stores})
