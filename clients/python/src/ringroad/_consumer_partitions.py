@@ -47,6 +47,8 @@ class ConsumerPartitions:
         #: What to store once the user has processed it: a partition's last message, or the offset of its next.
         self.unstored: dict[PartitionState, Message | TopicPartition] = {}
         self._plain = plain
+        #: ``poll`` stores an offset for each message, and ``plain`` is slow to look a method up.
+        self._store = plain.store_offsets
         self._stores_offsets = stores_offsets
         #: librdkafka has one flag for a pause, so this keeps the user's apart.
         self._also_paused_by_user: set[PartitionId] = set()
@@ -58,9 +60,9 @@ class ConsumerPartitions:
                 continue
             try:
                 if isinstance(done, TopicPartition):
-                    self._plain.store_offsets(offsets=[done])
+                    self._store(offsets=[done])
                 else:
-                    self._plain.store_offsets(done)
+                    self._store(done)
             except KafkaException as e:
                 if e.args[0].code() not in _NOT_ASSIGNED:
                     raise
