@@ -94,14 +94,18 @@ public final class Participant {
             }
         }
         Placer placer = schedule.placer();
-        if (placer == null || key == null) {
+        if (key == null) {
             return NOT_BY_PLAN;
         }
-        if (schedule.change() != null) {
+        if (placer != null && schedule.change() != null) {
             return placeAndNote(key, fingerprint(key, value), repeated);
         }
+        // A topic with no plan is called when it is about to get one, as the repartition topics of Streams are.
         if (!repeated && !rollCalls.of(topic).isEmpty()) {
             sample(fingerprint(key, value));
+        }
+        if (placer == null) {
+            return NOT_BY_PLAN;
         }
         count(now.elapsed, repeated);
         return placer.partition(key);
