@@ -9,10 +9,11 @@ import dev.ringroad.managed.engine.ProducerCheck;
 import dev.ringroad.managed.engine.TopicChange;
 import dev.ringroad.managed.engine.TopicHistory;
 import dev.ringroad.managed.engine.TopicsStatus;
+import dev.ringroad.managed.engine.Worlds;
 import dev.ringroad.managed.kafka.KafkaFacts;
 import dev.ringroad.managed.kafka.KafkaRollCallTopics;
-import dev.ringroad.managed.kafka.KafkaStateWorld;
 import dev.ringroad.managed.kafka.KafkaWorld;
+import dev.ringroad.managed.kafka.KafkaWorlds;
 import dev.ringroad.managed.kafka.PlanLog;
 import dev.ringroad.managed.kafka.UserRecords;
 import dev.ringroad.managed.kafka.Writers;
@@ -20,6 +21,7 @@ import dev.ringroad.managed.outcome.Refusal;
 import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.managed.plan.TopicPlan;
+import dev.ringroad.managed.store.PlanTopicContents;
 import dev.ringroad.mapping.Mapping;
 import java.time.Duration;
 import java.time.Instant;
@@ -71,14 +73,10 @@ public final class ManagedTopics implements AutoCloseable {
 
     /** Prepares to take some topics to a goal, with any that are managed along with them. Nothing happens until it is advanced. */
     public TopicChange change(Set<String> topics, Goal goal, ChangeOptions options) {
-        TopicPlan plan = log.sync().planOf(topics);
-        return new TopicChange(
-                timeouts -> new KafkaWorld(writers, log, records, plan.topics(), timeouts.gate()),
-                world -> new KafkaStateWorld(writers, log, world, plan.topics()),
-                facts,
-                plan,
-                goal,
-                options);
+        PlanTopicContents planTopic = log.sync();
+        Worlds worlds =
+                new KafkaWorlds(writers, log, records, planTopic.planOf(topics).topics());
+        return new TopicChange(worlds, facts, planTopic, topics, goal, options);
     }
 
     /** Prepares a roll call of the producers of some topics, and of any that are managed along with them. */

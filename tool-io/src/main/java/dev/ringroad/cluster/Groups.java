@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.toMap;
 import static java.util.stream.Collectors.toSet;
 
 import dev.ringroad.text.Failure;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -12,10 +13,13 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Future;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.ConsumerGroupDescription;
 import org.apache.kafka.clients.admin.DescribeConsumerGroupsOptions;
 import org.apache.kafka.clients.admin.DescribeStreamsGroupsOptions;
 import org.apache.kafka.clients.admin.GroupListing;
+import org.apache.kafka.clients.admin.MemberToRemove;
+import org.apache.kafka.clients.admin.RemoveMembersFromConsumerGroupOptions;
 import org.apache.kafka.clients.admin.StreamsGroupDescription;
 import org.apache.kafka.clients.admin.StreamsGroupMemberAssignment;
 import org.apache.kafka.common.GroupState;
@@ -25,6 +29,7 @@ import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.errors.GroupIdNotFoundException;
 import org.apache.kafka.common.errors.RetriableException;
 import org.apache.kafka.common.errors.TopicAuthorizationException;
+import org.apache.kafka.common.errors.UnknownMemberIdException;
 import org.apache.kafka.common.errors.UnsupportedVersionException;
 import org.jspecify.annotations.Nullable;
 
@@ -84,6 +89,32 @@ public final class Groups {
         return describe(names, error -> !Failure.causedBy(error, RetriableException.class));
     }
 
+    /** Returns the topics that each part of a Streams topology reads and writes, but for its outputs. Only the streams protocol shows them. */
+    public List<Set<String>> subtopologies(String name) {
+        return describeStreamsGroup(name).stream()
+                .flatMap(group -> group.subtopologies().stream())
+                .map(part -> Stream.of(
+                                part.sourceTopics(),
+                                part.repartitionSinkTopics(),
+                                part.repartitionSourceTopics().keySet(),
+                                part.stateChangelogTopics().keySet())
+                        .flatMap(Collection::stream)
+                        .collect(toSet()))
+                .toList();
+    }
+
+    /** Takes a static member out of a classic group, if it is in there. */
+    public void removeStaticMember(String group, String instanceId) {
+        MemberToRemove member = new MemberToRemove(instanceId);
+        cluster.awaitUnless(
+                List.of(UnknownMemberIdException.class, GroupIdNotFoundException.class),
+                cluster.admin()
+                        .removeMembersFromConsumerGroup(
+                                group, new RemoveMembersFromConsumerGroupOptions(Set.of(member)))
+                        .memberResult(member),
+                "leave group " + group);
+    }
+
     private Map<String, Membership> describe(Set<String> names, Predicate<Failure> tolerated) {
         Map<String, Membership> groups = new HashMap<>();
         cluster.admin()
@@ -113,12 +144,12 @@ public final class Groups {
         Optional<ConsumerGroupDescription> found =
                 cluster.awaitUnless(GroupIdNotFoundException.class, answer, "describe group " + name);
         if (found.isEmpty() || found.get().groupState() == GroupState.DEAD) {
-            return describeStreamsGroup(name);
+            return describeStreamsGroup(name).map(Groups::of);
         }
         return Optional.of(of(found.get()));
     }
 
-    private Optional<Membership> describeStreamsGroup(String name) {
+    private Optional<StreamsGroupDescription> describeStreamsGroup(String name) {
         // A broker without streams groups has none of this name.
         return cluster.awaitUnless(
                         List.of(GroupIdNotFoundException.class, UnsupportedVersionException.class),
@@ -128,8 +159,7 @@ public final class Groups {
                                         new DescribeStreamsGroupsOptions().includeAuthorizedOperations(true))
                                 .all(),
                         "describe group " + name)
-                .map(found -> found.get(name))
-                .map(Groups::of);
+                .map(found -> found.get(name));
     }
 
     private static Membership of(ConsumerGroupDescription group) {
@@ -147,7 +177,11 @@ public final class Groups {
 
     private static Membership of(StreamsGroupDescription group) {
         Map<String, List<String>> sources = group.subtopologies().stream()
-                .collect(toMap(part -> part.subtopologyId(), part -> part.sourceTopics()));
+                .collect(toMap(
+                        part -> part.subtopologyId(),
+                        part -> Stream.concat(
+                                        part.sourceTopics().stream(), part.repartitionSourceTopics().keySet().stream())
+                                .toList()));
         Set<TopicPartition> partitions = new HashSet<>();
         for (var member : group.members()) {
             for (StreamsGroupMemberAssignment.TaskIds tasks :

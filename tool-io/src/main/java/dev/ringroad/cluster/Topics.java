@@ -1,5 +1,7 @@
 package dev.ringroad.cluster;
 
+import static java.util.stream.Collectors.toMap;
+
 import dev.ringroad.text.Failure;
 import java.time.Duration;
 import java.util.Collection;
@@ -115,12 +117,17 @@ public final class Topics {
 
     /** Adds partitions to a topic, unless someone else just did. */
     public void grow(String name, int partitions) {
-        grow(name, partitions, new CreatePartitionsOptions());
+        grow(Set.of(name), partitions);
+    }
+
+    /** Adds partitions to several topics in one request, which the controller applies as a whole. */
+    public void grow(Set<String> names, int partitions) {
+        grow(names, partitions, new CreatePartitionsOptions());
     }
 
     /** Fails if {@link #grow} would, and changes nothing. */
     public void validateGrowth(String name, int partitions) {
-        grow(name, partitions, new CreatePartitionsOptions().validateOnly(true));
+        grow(Set.of(name), partitions, new CreatePartitionsOptions().validateOnly(true));
     }
 
     /** Returns false if the brokers say that this client may not write to a topic. Not every broker says. */
@@ -159,11 +166,14 @@ public final class Topics {
         }
     }
 
-    private void grow(String name, int partitions, CreatePartitionsOptions options) {
-        Future<Void> answer = cluster.admin()
-                .createPartitions(Map.of(name, NewPartitions.increaseTo(partitions)), options)
-                .all();
-        cluster.awaitUnless(InvalidPartitionsException.class, answer, "grow topic " + name);
+    private void grow(Set<String> names, int partitions, CreatePartitionsOptions options) {
+        cluster.admin()
+                .createPartitions(
+                        names.stream().collect(toMap(name -> name, name -> NewPartitions.increaseTo(partitions))),
+                        options)
+                .values()
+                .forEach((name, answer) ->
+                        cluster.awaitUnless(InvalidPartitionsException.class, answer, "grow topic " + name));
     }
 
     private Map<String, Topic> describe(Collection<String> names, List<Class<? extends Exception>> skipped) {

@@ -152,6 +152,7 @@ abstract class ChangeCommand extends TopicsSubcommand {
                 .put("rollCall", begin.attendance())
                 .put("groups", begin.groups())
                 .put("state", begin.state())
+                .put("streams", begin.streams())
                 .put("startingOver", JsonFields.withMessage(begin.startingOver()))
                 .putFindings("obstacles", begin.refusals())
                 .putFindings("warnings", begin.warnings());
@@ -176,6 +177,9 @@ abstract class ChangeCommand extends TopicsSubcommand {
         printGroups(begin.groups());
         if (begin.state() != null) {
             say(Wording.of(begin.state()));
+        }
+        if (begin.streams() != null) {
+            StoresReport.print(begin.streams(), out());
         }
         say(Wording.of(begin.startingOver()));
         Wording.ofEach(begin.warnings()).forEach(warning -> say("! " + warning + "."));
@@ -258,11 +262,19 @@ abstract class ChangeCommand extends TopicsSubcommand {
             say("Done: " + achieved() + ".");
             say("Verified:");
             verdict.verified().forEach(fact -> say("  " + Wording.of(fact) + "."));
-            boolean onlyState = verdict.verified().equals(List.of(new Verified.StateReadBack()));
-            say((onlyState ? "So every reader builds the right table" : "So no key is out of order")
-                    + ", if all this holds, which Kafka cannot show:");
+            say(conclusion(verdict.verified()) + ", if all this holds, which Kafka cannot show:");
             verdict.trusted().forEach(fact -> say("  " + Wording.of(fact) + "."));
         }
         finish();
+    }
+
+    /** A command that only carries a move of state on has not seen the change itself. */
+    private static String conclusion(List<Verified> verified) {
+        if (verified.contains(new Verified.NothingAfterCut())) {
+            return "So no key is out of order";
+        }
+        return verified.contains(new Verified.StoresReadBack())
+                ? "So every key has its state"
+                : "So every reader builds the right table";
     }
 }

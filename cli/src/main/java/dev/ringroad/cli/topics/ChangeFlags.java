@@ -1,18 +1,26 @@
 package dev.ringroad.cli.topics;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.ringroad.managed.engine.ChangeOptions;
+import dev.ringroad.managed.engine.Declaration;
 import dev.ringroad.managed.engine.GivenTimeouts;
 import dev.ringroad.managed.engine.GroupChoice;
 import dev.ringroad.managed.engine.RollCall;
 import dev.ringroad.managed.engine.StateChoice;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.TypeConversionException;
 
 /** The flags that a resize and a balance hand on to the engine: whom to wait for, for how long, and what the user consents to. */
 final class ChangeFlags {
@@ -54,13 +62,32 @@ final class ChangeFlags {
     @Option(
             names = "--move-state",
             description =
-                    "Afterwards, copy a compacted topic's latest records to where their keys belong, and trim the old ones away. With no other change to make, it mends what --leave-state has left.")
+                    "Take along the state of compacted topics, and of Streams applications, which stop once for it. With no other change to make, it mends a compacted topic that --leave-state has left.")
     private boolean moveState;
+
+    @Option(
+            names = "--stop-command",
+            paramLabel = "COMMAND",
+            description =
+                    "A shell command that stops the Streams application named in RINGROAD_APPLICATION_ID (default: ask, and wait).")
+    private @Nullable String stopCommand;
+
+    @Option(names = "--start-command", paramLabel = "COMMAND", description = "One that starts it again, and returns.")
+    private @Nullable String startCommand;
+
+    @Option(
+            names = "--declare",
+            paramLabel = "NAME=FACT",
+            converter = DeclarationConverter.class,
+            description =
+                    "Say of a Streams application's topic what Kafka does not show. A refusal tells you when that is needed.")
+    private List<Declaration> declarations = new ArrayList<>();
 
     @Option(
             names = "--throttle",
             paramLabel = "BYTES",
-            description = "The most bytes that --move-state copies in a second (default: 0, for no limit).")
+            description =
+                    "The most bytes of a compacted topic that --move-state copies in a second (default: 0, for no limit).")
     private @Nullable Long throttle;
 
     @Option(
@@ -103,6 +130,12 @@ final class ChangeFlags {
         if (moveState && leaveState) {
             return Optional.of("--move-state and --leave-state contradict each other; leave one of them out");
         }
+        if ((stopCommand == null) != (startCommand == null)) {
+            return Optional.of("--stop-command and --start-command go together; give both, or neither to be asked");
+        }
+        if (stopCommand != null && !moveState) {
+            return Optional.of("--stop-command and --start-command are for moving state; add --move-state");
+        }
         return throttle != null && throttle < 0
                 ? Optional.of("--throttle takes bytes a second, or 0 for no limit")
                 : Optional.empty();
@@ -113,10 +146,33 @@ final class ChangeFlags {
                 new GroupChoice(groups, skippedGroups),
                 strict,
                 visibleGate,
-                new StateChoice(leaveState, moveState, throttle),
+                new StateChoice(
+                        leaveState,
+                        moveState,
+                        throttle,
+                        Set.copyOf(declarations),
+                        stopCommand == null || startCommand == null
+                                ? null
+                                : new ShellControl(stopCommand, startCommand)),
                 since,
                 patience,
                 rollCall,
                 new GivenTimeouts(quiet, deliveryTimeout, gateTimeout, assignmentTimeout));
+    }
+
+    /** An application's id may itself hold an equals sign, and a fact never does. */
+    static final class DeclarationConverter implements ITypeConverter<Declaration> {
+        @Override
+        public Declaration convert(String text) {
+            int at = text.lastIndexOf('=');
+            return Stream.of(Declaration.Fact.values())
+                    .filter(fact -> at > 0 && fact.toString().equals(text.substring(at + 1)))
+                    .findFirst()
+                    .map(fact -> new Declaration(text.substring(0, at), fact))
+                    .orElseThrow(() -> new TypeConversionException("write NAME=FACT, where FACT is one of "
+                            + Stream.of(Declaration.Fact.values())
+                                    .map(String::valueOf)
+                                    .collect(joining(", "))));
+        }
     }
 }

@@ -27,6 +27,9 @@ abstract class EndCommand extends TopicsSubcommand {
     private static final String STATE_GIVEN_UP =
             "Ending it gives the topics their own settings back, and trims nothing more. A reader that starts over can then build a wrong table, until --move-state has mended that.";
 
+    private static final String STREAMS_GIVEN_UP =
+            "Ending it lets the applications back into their groups, and does not start them. Before the stage 'starting', that leaves their state wrong for moved keys, and only a reset mends it.";
+
     @Command(
             name = "cancel",
             description =
@@ -87,7 +90,7 @@ abstract class EndCommand extends TopicsSubcommand {
                 tell(
                         open.isAt(Step.SHUTTING)
                                 ? callingOff(change)
-                                : List.of(open.isAt(Step.OPENING) ? NOTHING_GIVEN_UP : givingUpOrder(open)));
+                                : List.of(open.isAt(Step.OPENING) ? whileOpening(change) : givingUpOrder(open)));
                 finish("This is a preview. Add --execute to do it.");
                 return 0;
             }
@@ -104,15 +107,21 @@ abstract class EndCommand extends TopicsSubcommand {
         }
     }
 
-    private int giveUpState(ChangeFollower follower, Warning.StateMoveOpen move) {
+    private int giveUpState(ChangeFollower follower, Warning.MoveOpen move) {
         report.put("changed", true).put("executed", execute);
         say("A move of state is open, at stage '" + move.stage() + "'.");
-        tell(List.of(STATE_GIVEN_UP));
+        tell(List.of(move instanceof Warning.StreamsMoveOpen ? STREAMS_GIVEN_UP : STATE_GIVEN_UP));
         if (execute && !follower.execute(verdict -> report.addFindings(verdict.flaws()))) {
             return ExitStatus.FAILED;
         }
         finish(execute ? "The move has ended." : "This is a preview. Add --execute to do it.");
         return 0;
+    }
+
+    private static String whileOpening(TopicChange change) {
+        return change.openStateMove().isPresent()
+                ? "Streams applications that are still running would process moved keys without their state."
+                : NOTHING_GIVEN_UP;
     }
 
     private void tell(List<String> cost) {

@@ -5,6 +5,7 @@ import dev.ringroad.cli.output.Wording;
 import dev.ringroad.managed.engine.TopicChange;
 import dev.ringroad.managed.outcome.ChangeStatus;
 import dev.ringroad.managed.outcome.RefusedException;
+import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.text.Failure;
 import dev.ringroad.text.Listing;
 import java.io.PrintWriter;
@@ -71,8 +72,11 @@ final class StopNotice implements AutoCloseable {
             return change.openChange()
                     .map(open -> "Stopped. " + Wording.of(open) + whoIsHeld(open) + howToGoOn())
                     .or(() -> change.openStateMove()
-                            .map(move -> "Stopped. A move of state is open, at stage '" + move.stage()
-                                    + "'. Compaction and retention may stay held up until it ends." + howToGoOn()))
+                            .map(move -> "Stopped. A move of state is open, at stage '" + move.stage() + "'. "
+                                    + (move instanceof Warning.StreamsMoveOpen
+                                            ? "The applications must not run"
+                                            : "Compaction and retention may stay held up")
+                                    + " until it ends." + howToGoOn()))
                     .orElse("Stopped. No change is open.");
         } catch (Failure | RefusedException e) {
             return withoutALook();

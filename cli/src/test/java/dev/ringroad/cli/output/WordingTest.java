@@ -133,6 +133,9 @@ class WordingTest {
         if (type == Warning.Doubt.class) {
             return new Warning.SomeGroupsHidden();
         }
+        if (type == Warning.MoveOpen.class) {
+            return example(Warning.StateMoveOpen.class);
+        }
         if (plain.containsKey(type)) {
             return plain.get(type);
         }

@@ -19,6 +19,7 @@ import dev.ringroad.managed.plan.Step;
 import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.protocol.World;
 import dev.ringroad.managed.state.HeldSettings;
+import dev.ringroad.managed.state.Mover;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -34,7 +35,7 @@ import org.jspecify.annotations.Nullable;
  * <p>It keeps the rules of the change's driver. Each turn starts from the plan that is in force, and the cluster is touched
  * only after a write to that plan, in ways that can be done twice.
  */
-public final class StateMover implements AutoCloseable {
+public final class StateMover implements Mover {
     private final StateWorld world;
     private final String moveId;
     private final String me;
@@ -73,13 +74,14 @@ public final class StateMover implements AutoCloseable {
             return;
         }
         StateMove noted = withOwnSettings(plan, move);
-        if (!noted.equals(move) && !world.write(plan.including(noted).next(change, List.of()))) {
+        if (!noted.equals(move)
+                && !world.write(plan.including(noted, plan.streamsMove()).next(change, List.of()))) {
             throw new World.Unavailable("Another command has written to the plan");
         }
         override(plan, noted, HeldSettings.KEEPING_ALL);
     }
 
-    /** Does what is due, once no change is open. After {@link World.Unavailable}, call it again. */
+    @Override
     public Progress turn() {
         try {
             TopicPlan plan = world.read();

@@ -148,7 +148,7 @@ public final class Adoption {
         plans.forEach((name, plan) -> {
             RefusedException.throwIfAny(
                     new PlanInspection(facts, plan).needsNewerRelease().stream().toList());
-            if (plan.change() != null || plan.stateMove() != null) {
+            if (plan.change() != null || plan.stateMove() != null || plan.streamsMove() != null) {
                 throw new RefusedException(new Refusal.JoinDuringChange(name));
             }
             since.putAll(plan.since());
@@ -181,6 +181,7 @@ public final class Adoption {
                 strict,
                 since,
                 historyFrom,
+                null,
                 null,
                 null,
                 flaws,

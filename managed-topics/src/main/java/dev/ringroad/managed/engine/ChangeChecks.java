@@ -26,6 +26,8 @@ import org.jspecify.annotations.Nullable;
  * this may first come to light after they were added. It changes nothing, but for what a roll call writes.
  */
 final class ChangeChecks implements AutoCloseable {
+    final StreamsChecks streams;
+
     private final ChangeContext context;
     private final KeyMovement movement;
     private final Decision.MovedKeys moved;
@@ -44,6 +46,7 @@ final class ChangeChecks implements AutoCloseable {
         this.state = state;
         this.context = context;
         this.movement = movement;
+        this.streams = new StreamsChecks(context, movement);
         Map<String, ClusterFacts.TopicFacts> topics = context.facts().topics(context.topics());
         RefusedException.throwIfAny(
                 context.inspection().deletedTopic(topics).stream().toList());
@@ -74,6 +77,12 @@ final class ChangeChecks implements AutoCloseable {
             GroupChecks groups = new GroupChecks(context, movement);
             refusals.addAll(groups.refusals());
             warnings.addAll(groups.warnings());
+            ApplicationChecks applications = new ApplicationChecks(
+                    context,
+                    context.options().state().moves() ? context.applications() : groups.applications(),
+                    movement.to().active);
+            refusals.addAll(applications.refusals);
+            warnings.addAll(applications.warnings);
             keepingUp = new KeepUpTrial(context, movement.partitions(context.topics()), groups.waitedFor());
         }
         // Watching and asking take time, which is not worth spending on what is refused anyway.
@@ -86,12 +95,14 @@ final class ChangeChecks implements AutoCloseable {
             groupsJudged = true;
         }
         if (!stateJudged) {
-            Optional<Wait> reading = refusals.isEmpty() ? state.advance() : Optional.empty();
+            Optional<Wait> reading = refusals.isEmpty() ? state.advance().or(streams::advance) : Optional.empty();
             if (reading.isPresent()) {
                 return Progress.Working.on(Activity.CHECKING, reading.get());
             }
             refusals.addAll(state.refusals);
+            refusals.addAll(streams.refusals);
             warnings.addAll(state.warnings);
+            warnings.addAll(streams.warnings);
             stateJudged = true;
         }
         // The roll call comes last, so that what it finds is fresh when the change is opened.
@@ -112,6 +123,7 @@ final class ChangeChecks implements AutoCloseable {
     @Override
     public void close() {
         rollCall.close();
+        streams.close();
     }
 
     private Decision decide(RollCallFindings findings, List<Decision.GroupLag> groups) {
@@ -134,6 +146,7 @@ final class ChangeChecks implements AutoCloseable {
                 findings.attendance(),
                 groups,
                 state.toCopy(),
+                streams.toMove(),
                 startingOver(),
                 refusals,
                 warnings);

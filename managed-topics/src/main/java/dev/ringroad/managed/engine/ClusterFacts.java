@@ -20,6 +20,14 @@ public interface ClusterFacts {
     /** The brokers' answer to a request that they would not carry out. */
     record Denial(boolean unauthorized, boolean unsupported, String error) {}
 
+    /**
+     * What a group shows of its topics.
+     *
+     * @param read those that it is assigned or has offsets in
+     * @param unconnected those of its topology that have no path to some given topics. Only the streams protocol shows any.
+     */
+    record GroupTopics(Set<String> read, Set<String> unconnected) {}
+
     /** Returns a topic that must exist. */
     TopicFacts topic(String name);
 
@@ -52,6 +60,10 @@ public interface ClusterFacts {
 
     /** Looks at every group that this client is shown, and at the named ones. It fails if one of those cannot be read. */
     GroupSurvey groups(Set<String> topics, Set<String> named);
+
+    GroupTopics topicsOfGroup(String group, Set<String> given);
+
+    boolean runsStreams(String group);
 
     /** Returns whether this client is shown the groups that it may not describe. */
     boolean showsAllGroups();

@@ -11,7 +11,6 @@ import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.managed.outcome.StateToCopy;
 import dev.ringroad.managed.outcome.Wait;
 import dev.ringroad.managed.outcome.Warning;
-import dev.ringroad.managed.plan.HeldRollCall;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.OpenChange;
 import dev.ringroad.managed.plan.StateMove;
@@ -22,6 +21,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Works out whether to begin a change, resume the open one, do nothing or refuse. It changes nothing. */
@@ -46,7 +46,7 @@ final class Decider implements AutoCloseable {
         if (open.isPresent()) {
             return new Progress.Decided(aboutOpenChange(open.get()));
         }
-        Optional<Warning.StateMoveOpen> moving = context.inspection().openStateMove();
+        Optional<Warning.MoveOpen> moving = context.inspection().openStateMove();
         if (moving.isPresent()) {
             return new Progress.Decided(aboutStateMove(moving.get()));
         }
@@ -69,10 +69,9 @@ final class Decider implements AutoCloseable {
         return checks.advance();
     }
 
-    /** Returns what a new change must store of its roll call, or null if none could be held. */
-    @Nullable
-    HeldRollCall heldRollCall() {
-        return requireNonNull(checks).heldRollCall();
+    /** Returns the checks of a new change, once it is decided on. */
+    ChangeChecks checks() {
+        return requireNonNull(checks);
     }
 
     /** Returns the move of state that a new change or a mending must store, or null if there is none. */
@@ -108,12 +107,12 @@ final class Decider implements AutoCloseable {
                         : new Decision.Mend(toCopy, mending.refusals, mending.warnings));
     }
 
-    private Decision aboutStateMove(Warning.StateMoveOpen open) {
+    private Decision aboutStateMove(Warning.MoveOpen open) {
         if (context.goal() instanceof Goal.Released) {
             return new Decision.Nothing(null, context.plan().flaws());
         }
         // All that is left of a change that was called off is to put settings back, which any command may do.
-        boolean givingUp = requireNonNull(context.plan().stateMove()).stage() == StateMove.Stage.GIVING_UP;
+        boolean givingUp = open.stage().equals(StateMove.Stage.GIVING_UP.toString());
         if (!givingUp
                 && context.goal() instanceof Goal.Partitions partitions
                 && partitions.count() != open.partitions()) {
@@ -127,7 +126,7 @@ final class Decider implements AutoCloseable {
                 && (open.balance() || open.to() != partitions.count())) {
             refuse(new Refusal.AnotherChangeOpen(context.topics(), open));
         }
-        if (context.goal() instanceof Goal.Cancelled && (open.isAt(Step.ANNOUNCED) || open.isAt(Step.SWITCHED))) {
+        if (context.goal() instanceof Goal.Cancelled && context.plan().isTooLateToCancel()) {
             refuse(new Refusal.TooLateToCancel(context.topics(), open));
         }
         if (context.goal() instanceof Goal.Balanced && !open.balance()) {
@@ -136,9 +135,7 @@ final class Decider implements AutoCloseable {
         if (wouldGoOnUnchecked()) {
             refuse(new Refusal.BegunWithoutStrict(context.topics(), open));
         }
-        if (context.options().state().moves()
-                && context.plan().stateMove() == null
-                && !StateChecks.compactedTopics(context).isEmpty()) {
+        if (context.options().state().moves() && leavesState(open)) {
             refuse(new Refusal.BegunWithoutMoveState(context.topics()));
         }
         GroupChoice choice = context.options().groups();
@@ -151,10 +148,34 @@ final class Decider implements AutoCloseable {
             warnings.addAll(choice.warnOfStrangers(context.facts().groups(context.topics(), Set.of())));
         }
         warnings.addAll(context.inspection().leftByOlderCommand());
+        RefusedException.throwIfAny(applicationsLeftOut(waitedFor));
         return new Decision.Resume(
                 open,
                 choice.refuseStrangers(context.world().groups(choice.among(Set.of())), context.topics()),
                 warnings);
+    }
+
+    private boolean leavesState(ChangeStatus open) {
+        if (context.plan().stateMove() == null
+                && !StateChecks.compactedTopics(context).isEmpty()) {
+            return true;
+        }
+        return context.plan().streamsMove() == null
+                && StreamsApplication.among(
+                                context.facts().groups(context.topics(), Set.of()), context.facts(), context.topics())
+                        .stream()
+                        .flatMap(application -> Stream.of(application, application.withWidth(open.from())))
+                        .anyMatch(application -> !application
+                                .dependentTopics(context.options().state())
+                                .isEmpty());
+    }
+
+    private List<Refusal> applicationsLeftOut(Set<String> waitedFor) {
+        return Stream.ofNullable(context.plan().streamsMove())
+                .flatMap(move -> move.scope().applications().stream())
+                .filter(group -> !waitedFor.contains(group))
+                .<Refusal>map(Refusal.StreamsNotWaitedFor::new)
+                .toList();
     }
 
     /** Partitions are added with the first gate. After that, stopping a change would no longer undo anything. */
@@ -183,7 +204,7 @@ final class Decider implements AutoCloseable {
                     .deletedTopic(context.facts().topics(context.topics()))
                     .ifPresent(Decider::refuse);
             sampling = new LoadSampling(
-                    context.facts().traffic(context.topics(), context.options().since()),
+                    context.facts().traffic(context.inputs(), context.options().since()),
                     context.plan().mapping(),
                     balanced);
         }

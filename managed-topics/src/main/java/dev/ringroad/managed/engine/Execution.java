@@ -11,11 +11,10 @@ import dev.ringroad.managed.outcome.Refusal;
 import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.managed.outcome.Wait;
 import dev.ringroad.managed.plan.Gate;
-import dev.ringroad.managed.plan.HeldRollCall;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.OpenChange;
-import dev.ringroad.managed.plan.StateMove;
 import dev.ringroad.managed.plan.Step;
+import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.protocol.Driver;
 import dev.ringroad.managed.protocol.World;
 import dev.ringroad.text.Failure;
@@ -44,21 +43,17 @@ final class Execution {
         this.lastAnswer = context.world().now();
     }
 
-    /** Opens a new change. */
-    static Execution begin(
-            ChangeContext context, Decision.Begin begin, @Nullable HeldRollCall rollCall, @Nullable StateMove move) {
+    /** Opens a new change of a plan, which has its moves of state already. */
+    static Execution begin(ChangeContext context, TopicPlan plan, Decision.Begin begin, ChangeChecks checks) {
         // A client that may not use these ids could not call the change off either, so find that out first.
         context.world().openGate(newId());
         Execution execution = new Execution(context, newId(), Driver.Aim.FINISH, null);
         Set<String> groups =
                 begin.groups().stream().map(Decision.GroupLag::group).collect(toSet());
         Gate.Kind kind = context.options().visibleGate() ? Gate.Kind.VISIBLE : Gate.Kind.SKIPPED;
-        if (!execution.driver.claim(
-                context.plan().including(move),
-                KeyMovement.between(begin.from(), begin.to()),
-                groups,
-                kind,
-                rollCall)) {
+        if (!checks.streams.pins().stream().allMatch(context.world()::write)
+                || !execution.driver.claim(
+                        plan, KeyMovement.between(begin.from(), begin.to()), groups, kind, checks.heldRollCall())) {
             throw new RefusedException(new Refusal.PlanChangedMeanwhile(context.topics()));
         }
         return execution;

@@ -1,14 +1,11 @@
 package dev.ringroad.managed.engine;
 
-import dev.ringroad.cluster.RouterTopics;
 import dev.ringroad.managed.outcome.Refusal;
 import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.protocol.World;
 import java.util.ArrayList;
-import java.util.Collection;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -16,13 +13,9 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.Predicate;
-import java.util.regex.Pattern;
 
 /** Finds the consumer groups that a new change would wait for, and those for which it could not keep its promises. */
 final class GroupChecks {
-    private static final Pattern STREAMS_INTERNAL_TOPIC =
-            Pattern.compile(".+-(changelog|repartition)|.*-(?i:subscription-(registration|response))-(.*-)?topic");
-
     private final ChangeContext context;
     private final List<PartitionId> receivers;
     private final GroupSurvey survey;
@@ -46,6 +39,10 @@ final class GroupChecks {
         return waitedFor;
     }
 
+    List<StreamsApplication> applications() {
+        return StreamsApplication.among(survey, context.facts(), context.topics());
+    }
+
     List<Refusal> refusals() {
         List<Refusal> refusals =
                 new ArrayList<>(context.options().groups().refuseStrangers(survey.reading(), context.topics()));
@@ -55,9 +52,7 @@ final class GroupChecks {
                 .ifPresent(name -> refusals.add(new Refusal.GroupOffsetsHidden(name)));
         refusals.addAll(
                 each(waitedFor, group -> !group.mayCommit() && needsOffsets(group), Refusal.MayNotGiveOffsets::new));
-        if (!context.options().state().leaves()) {
-            refusals.addAll(streamsState());
-        }
+
         return refusals;
     }
 
@@ -89,32 +84,6 @@ final class GroupChecks {
                 || receivers.stream()
                         .anyMatch(receiver -> group.reads(receiver.topic())
                                 && !group.committed().containsKey(receiver));
-    }
-
-    /** Refuses each Streams application that has internal topics, or whose topics this client would not be shown. */
-    private Collection<Refusal> streamsState() {
-        Map<String, Refusal> byGroup = new TreeMap<>();
-        Set<String> allTopics =
-                survey.reading().isEmpty() ? Set.of() : context.facts().allTopicNames();
-        allTopics.stream()
-                .filter(STREAMS_INTERNAL_TOPIC.asMatchPredicate())
-                .forEach(topic -> survey.all().stream()
-                        .filter(group -> topic.startsWith(group + "-"))
-                        .max(Comparator.comparingInt(String::length))
-                        .filter(group ->
-                                survey.reading().containsKey(group) && !isRoutersStore(topic, group, allTopics))
-                        .ifPresent(group -> byGroup.putIfAbsent(group, new Refusal.StreamsState(group, topic))));
-        survey.reading().forEach((name, group) -> {
-            if (group.client() == World.Client.STREAMS && !context.facts().mayDescribe(name + "-any-changelog")) {
-                byGroup.putIfAbsent(name, new Refusal.StreamsStateHidden(name));
-            }
-        });
-        return byGroup.values();
-    }
-
-    /** A router's store is not partitioned by key, so it has nothing to move. */
-    private static boolean isRoutersStore(String topic, String group, Set<String> allTopics) {
-        return topic.equals(RouterTopics.heldChangelog(group)) && allTopics.contains(RouterTopics.ring(group));
     }
 
     private static <T> List<T> each(

@@ -8,6 +8,7 @@ import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.OpenChange;
 import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.StreamsMove;
 import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.plan.UnknownParts;
 import java.time.Duration;
@@ -71,8 +72,15 @@ record PlanInspection(ClusterFacts facts, TopicPlan plan) {
                                         .orElse(null)));
     }
 
-    /** Returns the move of state that is open, once its change has ended. */
-    Optional<Warning.StateMoveOpen> openStateMove() {
+    /** Returns the move of state that is at work, or would be if a command drove it. That of Streams comes first. */
+    Optional<Warning.MoveOpen> openStateMove() {
+        StreamsMove streams = plan.streamsMove();
+        if (streams != null && (plan.change() == null || plan.awaitsApplications())) {
+            return Optional.of(new Warning.StreamsMoveOpen(
+                    streams.scope().applications(),
+                    requireNonNullElse(plan.unknown().step(), streams.stage().toString()),
+                    plan.mapping().active));
+        }
         return Optional.ofNullable(plan.change() == null ? plan.stateMove() : null)
                 .map(move -> new Warning.StateMoveOpen(
                         plan.topics(),

@@ -123,6 +123,12 @@ public final class RollCall implements AutoCloseable {
                 : new HeldRollCall(id, answersFrom, answers.all().size(), found.claimedRecords(), strict);
     }
 
+    /** Returns whether any producer has said that it places a topic's records. */
+    boolean wasAnsweredFor(String topic) {
+        return answers.all().stream()
+                .anyMatch(received -> received.answer().topic().equals(topic));
+    }
+
     /** Tells the producers that it is over. Until then, one that is closed says so. */
     @Override
     public void close() {

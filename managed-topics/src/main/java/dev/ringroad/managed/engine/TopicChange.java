@@ -2,21 +2,23 @@ package dev.ringroad.managed.engine;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.ringroad.managed.compacted.StateWorld;
 import dev.ringroad.managed.outcome.ChangeStatus;
 import dev.ringroad.managed.outcome.Decision;
 import dev.ringroad.managed.outcome.Progress;
 import dev.ringroad.managed.outcome.Refusal;
 import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.managed.outcome.Warning;
-import dev.ringroad.managed.plan.StateMove;
+import dev.ringroad.managed.plan.OpenChange;
 import dev.ringroad.managed.plan.Timeouts;
 import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.protocol.World;
+import dev.ringroad.managed.store.PlanTopicContents;
+import dev.ringroad.mapping.Mapping;
 import dev.ringroad.text.Failure;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -34,17 +36,35 @@ public final class TopicChange implements AutoCloseable {
     private @Nullable Supplier<Progress> execution;
     private @Nullable StateExecution ofState;
 
-    /** The world is made for the timeouts that hold, and is closed with this. */
+    /** Prepares for the one plan of some topics. */
     public TopicChange(
-            Function<Timeouts, World> world,
-            Function<World, StateWorld> stateWorld,
+            Worlds worlds,
             ClusterFacts facts,
-            TopicPlan plan,
+            PlanTopicContents planTopic,
+            Set<String> named,
             Goal goal,
             ChangeOptions options) {
+        TopicPlan plan = planTopic.planOf(named);
         Timeouts timeouts = options.timeouts().resolve(plan.change(), facts.longestTransactionMs());
-        World made = world.apply(timeouts);
-        this.context = new ChangeContext(made, stateWorld.apply(made), facts, plan, goal, options, timeouts);
+        boolean isSettled = plan.change() == null && plan.stateMove() == null && plan.streamsMove() == null;
+        List<StreamsApplication> applications = options.state().moves() && isSettled
+                ? StreamsApplication.among(facts.groups(plan.topics(), Set.of()), facts, plan.topics())
+                : List.of();
+        Repartitions repartitions = Repartitions.of(applications, options.state(), plan, planTopic);
+        Set<String> topics = new LinkedHashSet<>(plan.topics());
+        topics.addAll(repartitions.placements().keySet());
+        World world = worlds.ofChange(topics, timeouts);
+        this.context = new ChangeContext(
+                world,
+                worlds.ofCompactedTopics(world),
+                worlds.ofStreams(world),
+                facts,
+                plan,
+                goal,
+                options,
+                timeouts,
+                applications,
+                repartitions);
         this.decider = new Decider(context);
     }
 
@@ -90,8 +110,8 @@ public final class TopicChange implements AutoCloseable {
                 () -> new PlanInspection(context.facts(), context.world().read()).openChange());
     }
 
-    /** Reads the plan again, and returns the move of state that is open now, if its change has ended. */
-    public Optional<Warning.StateMoveOpen> openStateMove() {
+    /** Reads the plan again, and returns the move of state that is open now, if its groups have drained. */
+    public Optional<Warning.MoveOpen> openStateMove() {
         return explained(
                 () -> new PlanInspection(context.facts(), context.world().read()).openStateMove());
     }
@@ -117,6 +137,7 @@ public final class TopicChange implements AutoCloseable {
         if (ofState != null) {
             ofState.close();
         }
+        context.streamsWorld().close();
         context.world().close();
     }
 
@@ -125,19 +146,31 @@ public final class TopicChange implements AutoCloseable {
             ofState = StateExecution.mend(context, requireNonNull(decider.newStateMove()));
             return ofState::advance;
         }
-        StateMove move = context.plan().stateMove();
+        TopicPlan plan = context.plan();
         Execution change = null;
         if (decided instanceof Decision.Begin begin) {
-            move = decider.newStateMove();
-            change = Execution.begin(context, begin, decider.heldRollCall(), move);
+            plan = context.repartitions()
+                    .joinTo(plan, context.facts())
+                    .including(decider.newStateMove(), decider.checks().streams.newMove());
+            change = Execution.begin(context, plan, begin, decider.checks());
         } else if (decided instanceof Decision.Resume) {
             change = Execution.resume(context);
         }
-        if (move == null) {
+        if (plan.stateMove() == null && plan.streamsMove() == null) {
             return requireNonNull(change)::advance;
         }
-        ofState = new StateExecution(context, move, change);
+        ofState = new StateExecution(context, plan, target(decided), change);
         return ofState::advance;
+    }
+
+    private Mapping target(Decision decided) {
+        OpenChange open = context.plan().change();
+        if (open != null) {
+            return open.to();
+        }
+        return decided instanceof Decision.Begin begin
+                ? begin.to()
+                : context.plan().mapping();
     }
 
     static <T> T explained(Supplier<T> work) {

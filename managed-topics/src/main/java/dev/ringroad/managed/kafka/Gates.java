@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.toSet;
 
 import dev.ringroad.cluster.Cluster;
+import dev.ringroad.cluster.Topic;
 import dev.ringroad.managed.plan.PartitionId;
 import java.time.Duration;
 import java.util.HashMap;
@@ -13,6 +14,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Future;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
@@ -39,7 +41,12 @@ final class Gates implements AutoCloseable {
     }
 
     /** Members race the command from the moment that the partitions exist, so adding them is the last but one thing. */
-    Map<PartitionId, Long> shut(String id, int partitions, List<PartitionId> receivers, BooleanSupplier stillDriving) {
+    Map<PartitionId, Long> shut(
+            String id,
+            int partitions,
+            List<PartitionId> receivers,
+            Set<String> grownAlong,
+            BooleanSupplier stillDriving) {
         Set<String> topics = receivers.stream().map(PartitionId::topic).collect(toSet());
         Set<String> compacted = topics.stream()
                 .filter(topic -> cluster.topics()
@@ -52,9 +59,19 @@ final class Gates implements AutoCloseable {
             if (offsetWriterFor(id, stillDriving).isEmpty()) {
                 return Map.of();
             }
-            cluster.topics().existing(topics).values().stream()
-                    .filter(topic -> topic.partitionCount() < partitions)
-                    .forEach(topic -> cluster.topics().grow(topic.name(), partitions));
+            // A Streams application stops for good if it sees its input grown, and not its internal topics.
+            cluster.topics()
+                    .grow(
+                            cluster
+                                    .topics()
+                                    .existing(Stream.concat(topics.stream(), grownAlong.stream())
+                                            .toList())
+                                    .values()
+                                    .stream()
+                                    .filter(topic -> topic.partitionCount() < partitions)
+                                    .map(Topic::name)
+                                    .collect(toSet()),
+                            partitions);
             producer.beginTransaction();
             return writeRecords(producer, id, receivers, compacted);
         } finally {

@@ -1,19 +1,26 @@
 package dev.ringroad.managed.kafka;
 
+import static java.util.stream.Collectors.toSet;
+
 import dev.ringroad.cluster.Cluster;
+import dev.ringroad.cluster.Groups;
 import dev.ringroad.cluster.Topic;
 import dev.ringroad.managed.engine.ClusterFacts;
 import dev.ringroad.managed.engine.GroupSurvey;
 import dev.ringroad.managed.engine.RecentRecords;
 import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.protocol.World;
 import dev.ringroad.text.Failure;
 import dev.ringroad.traffic.RecentTraffic;
 import dev.ringroad.traffic.Source;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Deque;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -123,6 +130,43 @@ public final class KafkaFacts implements ClusterFacts {
         survey.reading().putAll(groups.named(named));
         survey.reading().values().removeIf(group -> topics.stream().noneMatch(group::reads));
         return survey;
+    }
+
+    @Override
+    public GroupTopics topicsOfGroup(String group, Set<String> given) {
+        Set<String> read = new HashSet<>(cluster.groups()
+                .answering(Set.of(group))
+                .getOrDefault(group, Groups.Membership.NONE)
+                .topics());
+        cluster.offsets().committed(group).keySet().forEach(partition -> read.add(partition.topic()));
+        return new GroupTopics(read, unconnected(cluster.groups().subtopologies(group), given));
+    }
+
+    @Override
+    public boolean runsStreams(String group) {
+        Set<String> read = topicsOfGroup(group, Set.of()).read();
+        return new ConsumerGroups(cluster, read)
+                .named(Set.of(group)).values().stream()
+                        .anyMatch(found ->
+                                found.client() == World.Client.STREAMS || found.client() == World.Client.ROUTER);
+    }
+
+    /** If no subtopology names any of the topics, it does not show what is connected to them. */
+    private static Set<String> unconnected(List<Set<String>> subtopologies, Set<String> topics) {
+        Set<String> connected = new HashSet<>();
+        Deque<String> reached = new ArrayDeque<>(topics);
+        while (!reached.isEmpty()) {
+            String topic = reached.remove();
+            subtopologies.stream()
+                    .filter(part -> part.contains(topic))
+                    .flatMap(Set::stream)
+                    .filter(connected::add)
+                    .forEach(reached::add);
+        }
+        return subtopologies.stream()
+                .flatMap(Set::stream)
+                .filter(topic -> !connected.isEmpty() && !connected.contains(topic))
+                .collect(toSet());
     }
 
     @Override

@@ -1,8 +1,9 @@
 package dev.ringroad.managed.kafka;
 
+import static java.util.stream.Collectors.toMap;
+
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Topic;
-import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.protocol.World;
 import dev.ringroad.managed.state.KeyIndex;
@@ -11,6 +12,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
+import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.common.IsolationLevel;
+import org.apache.kafka.common.TopicPartition;
 
 /** The {@link StoredTopics} of a real cluster. Not thread-safe. */
 class KafkaStoredTopics implements StoredTopics {
@@ -44,12 +48,15 @@ class KafkaStoredTopics implements StoredTopics {
 
     @Override
     public Map<Integer, Long> starts(String topic) {
-        return PartitionId.ofTopic(topic, world.starts(partitions(topic)));
+        return offsets(topic, OffsetSpec.earliest(), IsolationLevel.READ_UNCOMMITTED);
     }
 
     @Override
     public Map<Integer, Long> ends(String topic, boolean committed) {
-        return PartitionId.ofTopic(topic, world.ends(partitions(topic), committed));
+        return offsets(
+                topic,
+                OffsetSpec.latest(),
+                committed ? IsolationLevel.READ_COMMITTED : IsolationLevel.READ_UNCOMMITTED);
     }
 
     @Override
@@ -92,12 +99,22 @@ class KafkaStoredTopics implements StoredTopics {
     }
 
     /** A broker that lags may show fewer partitions than the plan uses. */
-    private List<PartitionId> partitions(String name) {
-        int count = call(() -> describe(name)).partitionCount();
-        if (count < log.plan(name).orElseThrow().mapping().active) {
+    private List<TopicPartition> partitions(String name) {
+        Topic topic = describe(name);
+        if (topic.partitionCount() < leastPartitions(name)) {
             throw new World.Unavailable("A broker does not know all partitions of topic " + name + " yet");
         }
-        return PartitionId.range(List.of(name), 0, count);
+        return topic.partitions();
+    }
+
+    /** Returns how many partitions a topic is known to have by now. */
+    int leastPartitions(String topic) {
+        return log.plan(topic).map(plan -> plan.mapping().active).orElse(0);
+    }
+
+    private Map<Integer, Long> offsets(String topic, OffsetSpec which, IsolationLevel isolation) {
+        return call(() -> cluster.offsets().find(partitions(topic), which, isolation)).entrySet().stream()
+                .collect(toMap(offset -> offset.getKey().partition(), Map.Entry::getValue));
     }
 
     final Topic describe(String name) {

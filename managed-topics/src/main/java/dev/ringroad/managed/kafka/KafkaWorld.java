@@ -98,8 +98,12 @@ public final class KafkaWorld implements World {
 
     @Override
     public Map<PartitionId, Long> shutGate(
-            String id, int partitions, List<PartitionId> receivers, BooleanSupplier stillDriving) {
-        return call(() -> gates.shut(id, partitions, receivers, stillDriving));
+            String id,
+            int partitions,
+            List<PartitionId> receivers,
+            Set<String> grownAlong,
+            BooleanSupplier stillDriving) {
+        return call(() -> gates.shut(id, partitions, receivers, grownAlong, stillDriving));
     }
 
     @Override

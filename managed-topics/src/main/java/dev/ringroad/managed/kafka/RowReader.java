@@ -18,22 +18,23 @@ import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.header.Header;
 
-/** Reads the rows of one compacted topic. Not thread-safe. */
-final class RowReader implements StateWorld.Reader {
+/** Reads the rows of compacted topics. Not thread-safe. */
+final class RowReader implements AutoCloseable {
     private final Cluster cluster;
-    private final String topic;
+
     private final RangeReader reader;
     private boolean declined;
 
-    RowReader(Cluster cluster, String topic, boolean committed) {
+    RowReader(Cluster cluster, boolean committed) {
         this.cluster = cluster;
-        this.topic = topic;
+
         this.reader =
                 RangeReader.bulk(cluster, committed ? IsolationLevel.READ_COMMITTED : IsolationLevel.READ_UNCOMMITTED);
     }
 
-    @Override
-    public Map<Integer, Long> read(Map<Integer, Long> from, Map<Integer, Long> to, long millis, Predicate<Row> take) {
+    /** As {@link StateWorld.Reader#read}. */
+    Map<Integer, Long> read(
+            String topic, Map<Integer, Long> from, Map<Integer, Long> to, long millis, Predicate<Row> take) {
         List<OffsetRange> ranges = to.entrySet().stream()
                 .map(end -> new OffsetRange(
                         new TopicPartition(topic, end.getKey()), from.getOrDefault(end.getKey(), 0L), end.getValue()))

@@ -5,8 +5,10 @@ import dev.ringroad.managed.compacted.StateWorld;
 import dev.ringroad.managed.state.Row;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.Future;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerConfig;
@@ -15,8 +17,8 @@ import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.config.TopicConfig;
 import org.apache.kafka.common.utils.Utils;
 
-/** Writes copies to one compacted topic, in transactions. Not thread-safe. */
-final class RowWriter implements StateWorld.Writer {
+/** Writes rows to some topics, as a {@link StateWorld.Writer} does. Not thread-safe. */
+final class RowWriter implements AutoCloseable {
     /** If the command is killed, its last transaction holds up readers of committed records for this long. */
     private static final long TRANSACTION_TIMEOUT_MS = 30_000;
 
@@ -24,20 +26,23 @@ final class RowWriter implements StateWorld.Writer {
     private static final int KAFKAS_BUFFER = 32 << 20;
 
     private final Cluster cluster;
-    private final String topic;
+
     private final Producer<byte[], byte[]> producer;
 
-    RowWriter(Writers writers, String topic, String transactionalId) {
+    RowWriter(Writers writers, Set<String> topics, String transactionalId) {
         this.cluster = writers.cluster();
-        this.topic = topic;
-        int largest = Integer.parseInt(
-                cluster.topics().settings(topic).getOrDefault(TopicConfig.MAX_MESSAGE_BYTES_CONFIG, "1048588"));
+
+        IntSummaryStatistics limits = topics.stream()
+                .mapToInt(topic -> Integer.parseInt(
+                        cluster.topics().settings(topic).getOrDefault(TopicConfig.MAX_MESSAGE_BYTES_CONFIG, "1048588")))
+                .summaryStatistics();
+        int largest = limits.getMax();
         this.producer = writers.transactional(
                 transactionalId,
                 TRANSACTION_TIMEOUT_MS,
                 Map.of(
                         ProducerConfig.BATCH_SIZE_CONFIG,
-                        Math.min(LARGEST_BATCH, largest / 2),
+                        Math.min(LARGEST_BATCH, limits.getMin() / 2),
                         ProducerConfig.LINGER_MS_CONFIG,
                         50,
                         ProducerConfig.MAX_REQUEST_SIZE_CONFIG,
@@ -54,13 +59,12 @@ final class RowWriter implements StateWorld.Writer {
         }
     }
 
-    @Override
-    public List<Long> write(List<Row> rows) {
+    List<Long> write(String topic, List<Row> rows) {
         return KafkaCalls.call(cluster, () -> {
             producer.beginTransaction();
             List<Future<RecordMetadata>> sends = new ArrayList<>(rows.size());
             for (Row row : rows) {
-                Future<RecordMetadata> sent = producer.send(record(row));
+                Future<RecordMetadata> sent = producer.send(record(topic, row));
                 sends.add(sent);
                 // Each further send could wait for a whole time-out.
                 if (sent.isDone()) {
@@ -72,13 +76,11 @@ final class RowWriter implements StateWorld.Writer {
         });
     }
 
-    @Override
-    public void commit() {
+    void commit() {
         KafkaCalls.run(cluster, producer::commitTransaction);
     }
 
-    @Override
-    public void abort() {
+    void abort() {
         KafkaCalls.run(cluster, producer::abortTransaction);
     }
 
@@ -92,7 +94,7 @@ final class RowWriter implements StateWorld.Writer {
         return cluster.await(sent, "copy a record").offset();
     }
 
-    private ProducerRecord<byte[], byte[]> record(Row row) {
+    private static ProducerRecord<byte[], byte[]> record(String topic, Row row) {
         ProducerRecord<byte[], byte[]> record = new ProducerRecord<>(
                 topic,
                 row.partition(),

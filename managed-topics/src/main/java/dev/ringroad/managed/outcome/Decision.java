@@ -16,6 +16,7 @@ public sealed interface Decision {
      * @param attendance what the roll call found, or null if none was held
      * @param groups those that it will wait for
      * @param state what it will copy afterwards, or null if it moves no state or is refused
+     * @param streams likewise for Streams applications
      */
     record Begin(
             Mapping from,
@@ -24,6 +25,7 @@ public sealed interface Decision {
             @Nullable Attendance attendance,
             List<GroupLag> groups,
             @Nullable StateToCopy state,
+            @Nullable StoresToMove streams,
             StartingOver startingOver,
             List<Refusal> refusals,
             List<Warning> warnings)
@@ -36,7 +38,7 @@ public sealed interface Decision {
     record Mend(@Nullable StateToCopy state, List<Refusal> refusals, List<Warning> warnings) implements Decision {}
 
     /** It will take over the open move of state, and end it. */
-    record ResumeStateMove(Warning.StateMoveOpen move) implements Decision {
+    record ResumeStateMove(Warning.MoveOpen move) implements Decision {
         @Override
         public List<Refusal> refusals() {
             return List.of();

@@ -108,7 +108,7 @@ public sealed interface Refusal extends Coded {
 
     // Moving a compacted topic's state.
 
-    record StateMoveUnfinished(Warning.StateMoveOpen move) implements Refusal {}
+    record StateMoveUnfinished(Warning.MoveOpen move) implements Refusal {}
 
     /** Compaction was not held up before the open change, so its state can only be mended afterwards. */
     record BegunWithoutMoveState(Set<String> topics) implements Refusal {}
@@ -126,6 +126,41 @@ public sealed interface Refusal extends Coded {
     record DeletesUnknown(String topic) implements Refusal {}
 
     record TooManyKeys(String topic, long most) implements Refusal {}
+
+    // Moving a Streams application's state. The group is the application's id.
+
+    record StreamsNotWaitedFor(String group) implements Refusal {}
+
+    /** The application also reads that topic, and may join or merge it with those that change. */
+    record InputsNotManagedTogether(String group, String topic) implements Refusal {}
+
+    /** Kafka does not show whether the application's code fixes that internal topic's partition count. */
+    record WidthUnknown(String group, String topic, int partitions) implements Refusal {}
+
+    record ForeignKeyJoin(String group, String topic) implements Refusal {}
+
+    /** Streams misreads that changelog's keys when it restores it, so no task could take its entries over. */
+    record JoinWithGrace(String group, String topic) implements Refusal {}
+
+    /** An earlier change has made that repartition topic follow the input, and now it is declared not to. */
+    record FixedTopicInPlan(String group, String topic) implements Refusal {}
+
+    record RepartitionNotByPlan(String group, String topic) implements Refusal {}
+
+    record SourceMayBeChangelog(String group, String topic) implements Refusal {}
+
+    record StoreFitsNoLayout(String group, String topic) implements Refusal {}
+
+    record StoreLayoutUncertain(String group, String topic) implements Refusal {}
+
+    record MayNotMoveStore(String group, String topic) implements Refusal {}
+
+    /** The output is the last of what the user's command printed. */
+    record StopCommandFailed(String group, int status, String output) implements Refusal {}
+
+    record StartCommandFailed(String group, int status, String output) implements Refusal {}
+
+    record ApplicationDidNotStart(String group, long waitedSeconds) implements Refusal {}
 
     // A new change: the consumer groups.
 

@@ -20,4 +20,9 @@ public sealed interface Trusted extends Coded {
     record NoReaderWithoutGroup() implements Trusted {}
 
     record NoReaderBehindTrim() implements Trusted {}
+
+    record AllStateInChangelogs() implements Trusted {}
+
+    /** The seconds are from the switch until the applications were back. */
+    record GraceOutlastsWait(long waitedSeconds) implements Trusted {}
 }

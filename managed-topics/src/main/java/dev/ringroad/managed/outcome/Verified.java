@@ -14,4 +14,7 @@ public sealed interface Verified extends Coded {
 
     /** Before anything was trimmed, each key's latest record was read where it belongs. */
     record StateReadBack() implements Verified {}
+
+    /** Before the applications started, every moved entry was read back from its new changelog partition. */
+    record StoresReadBack() implements Verified {}
 }

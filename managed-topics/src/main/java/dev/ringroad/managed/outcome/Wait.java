@@ -68,5 +68,21 @@ public sealed interface Wait extends Coded {
         }
     }
 
+    /** Its commits will show whether it reads past the gate. */
+    record ApplicationToCommit(String group) implements Wait {}
+
+    record StopCommand(String group) implements Wait {}
+
+    /** Nobody has given a command that stops it. */
+    record UserToStop(String group) implements Wait {}
+
+    record MembersToLeave(String group) implements Wait {}
+
+    record StartCommand(String group) implements Wait {}
+
+    record UserToStart(String group) implements Wait {}
+
+    record MembersToJoin(String group) implements Wait {}
+
     record KafkaToAnswer(String error) implements Wait {}
 }

@@ -7,6 +7,13 @@ public sealed interface Warning extends Coded {
     /** A warning that order or a record may be at risk, for a reason that a user can remove. A strict change refuses on it. */
     sealed interface Doubt extends Warning {}
 
+    /** A move of state that is open. The partitions are those in use, which a command must ask for in order to carry it on. */
+    sealed interface MoveOpen extends Warning {
+        String stage();
+
+        int partitions();
+    }
+
     // What a roll call finds.
 
     record NoRollCall(String answerTopic, String error) implements Doubt {}
@@ -86,11 +93,29 @@ public sealed interface Warning extends Coded {
 
     record CompactedTopic(String topic) implements Warning {}
 
-    /** The partitions are those in use, which a command must ask for in order to carry it on. */
-    record StateMoveOpen(Set<String> topics, String stage, int partitions) implements Warning {}
+    record StateMoveOpen(Set<String> topics, String stage, int partitions) implements MoveOpen {}
 
     /** It has offsets, and is stopped or is not waited for otherwise. */
     record TrimWaitsForGroup(String group) implements Warning {}
+
+    // Kafka Streams applications.
+
+    record StreamsMoveOpen(Set<String> groups, String stage, int partitions) implements MoveOpen {}
+
+    /** None of its internal topics has as many partitions as the input, so none depends on where the input's keys lie. */
+    record StreamsStateUnaffected(String group) implements Warning {}
+
+    /** Its state is left, and its input gets more partitions than that internal topic has. */
+    record StreamsWillStop(String group, String topic) implements Warning {}
+
+    record StreamsStateLeftBehind(String group) implements Warning {}
+
+    /** It places its keys otherwise than the input does, so they stay, and the stores behind it too. */
+    record RepartitionStays(String group, String topic) implements Warning {}
+
+    record WindowsMayClose(String group) implements Warning {}
+
+    record TableReadAgain(String group, String topic) implements Warning {}
 
     // What release 0.2 has left behind.
 

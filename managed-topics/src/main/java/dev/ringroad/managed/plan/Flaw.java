@@ -39,6 +39,10 @@ public record Flaw(String code, String subject) {
         STATE_LEFT,
         ORDER_UNKNOWN,
         DELETES_UNKNOWN,
+        STREAMS_STATE_LEFT,
+        STREAMS_RAN_EARLY,
+        STORE_NOT_PLACED,
+        STORE_WRITTEN_MEANWHILE,
         /** Any code of a newer release. */
         UNKNOWN
     }
@@ -62,9 +66,16 @@ public record Flaw(String code, String subject) {
                 .contains(kind());
     }
 
-    /** Returns whether it says that a compacted topic's state was not moved, and nothing of order. */
+    /** Returns whether it says that state was not moved as it should be, and nothing of order. */
     public boolean isOfState() {
-        return EnumSet.of(Kind.STATE_LEFT, Kind.ORDER_UNKNOWN, Kind.DELETES_UNKNOWN)
+        return EnumSet.of(
+                        Kind.STATE_LEFT,
+                        Kind.ORDER_UNKNOWN,
+                        Kind.DELETES_UNKNOWN,
+                        Kind.STREAMS_STATE_LEFT,
+                        Kind.STREAMS_RAN_EARLY,
+                        Kind.STORE_NOT_PLACED,
+                        Kind.STORE_WRITTEN_MEANWHILE)
                 .contains(kind());
     }
 

@@ -29,6 +29,7 @@ public record TopicPlan(
         Map<PartitionId, Long> historyFrom,
         @Nullable OpenChange change,
         @Nullable StateMove stateMove,
+        @Nullable StreamsMove streamsMove,
         List<Flaw> flaws,
         UnknownParts unknown,
         long timestamp) {
@@ -48,7 +49,8 @@ public record TopicPlan(
     /** Returns a plan that has had no change. */
     public static TopicPlan first(
             SortedMap<String, TopicRevision> members, Mapping mapping, Map<PartitionId, Long> since) {
-        return new TopicPlan(members, mapping, false, since, Map.of(), null, null, List.of(), UnknownParts.NONE, 0);
+        return new TopicPlan(
+                members, mapping, false, since, Map.of(), null, null, null, List.of(), UnknownParts.NONE, 0);
     }
 
     /** Returns the members, but for those that are known to be deleted. */
@@ -63,7 +65,8 @@ public record TopicPlan(
         SortedMap<String, TopicRevision> marked = new TreeMap<>(members);
         marked.replaceAll((topic, member) -> new TopicRevision(member.revision(), member.id(), topics.contains(topic)));
         OpenChange rest = change == null ? null : change.with(change.gate().without(topics));
-        return new TopicPlan(marked, mapping, strict, since, historyFrom, rest, stateMove, flaws, unknown, timestamp);
+        return new TopicPlan(
+                marked, mapping, strict, since, historyFrom, rest, stateMove, streamsMove, flaws, unknown, timestamp);
     }
 
     /** Returns the next revision, with the change as given. Writing it succeeds only while this one is in force. */
@@ -85,6 +88,7 @@ public record TopicPlan(
                 historyFrom,
                 updated,
                 stateMove,
+                streamsMove,
                 List.copyOf(all),
                 unknown,
                 0);
@@ -103,14 +107,48 @@ public record TopicPlan(
                 historyFrom,
                 null,
                 stateMove == null ? null : stateMove.after(ended),
+                streamsMove == null ? null : streamsMove.after(ended),
                 ended.calledOff() ? List.of() : flaws,
                 unknown,
                 0);
     }
 
-    /** Returns the same revision with a move of state, for a change that is about to begin. */
-    public TopicPlan including(@Nullable StateMove move) {
-        return new TopicPlan(members, mapping, strict, since, historyFrom, change, move, flaws, unknown, timestamp);
+    /** Returns the same revision with moves of state, for a change that is about to begin. */
+    public TopicPlan including(@Nullable StateMove move, @Nullable StreamsMove ofStreams) {
+        return new TopicPlan(
+                members, mapping, strict, since, historyFrom, change, move, ofStreams, flaws, unknown, timestamp);
+    }
+
+    /** Returns the same revision with more members, whose records lie by its mapping from the given offsets on. */
+    public TopicPlan joinedBy(Map<String, TopicRevision> more, Map<PartitionId, Long> from) {
+        SortedMap<String, TopicRevision> all = new TreeMap<>(members);
+        all.putAll(more);
+        Map<PartitionId, Long> allSince = new HashMap<>(since);
+        allSince.putAll(from);
+        return new TopicPlan(
+                all, mapping, strict, allSince, historyFrom, change, stateMove, streamsMove, flaws, unknown, timestamp);
+    }
+
+    /** Returns the next revision, with the move of Streams state as given, or closed. */
+    public TopicPlan withStreamsMove(@Nullable StreamsMove updated, List<Flaw> more) {
+        if (change != null && change.step() != Step.OPENING) {
+            throw new IllegalStateException("Streams state cannot move before the groups have drained");
+        }
+        List<Flaw> all = Stream.concat(flaws.stream(), more.stream()).distinct().toList();
+        return new TopicPlan(
+                nextRevisions(), mapping, strict, since, historyFrom, change, stateMove, updated, all, unknown, 0);
+    }
+
+    /** Returns whether the groups have drained, and the gate stays shut only until Streams applications have stopped. */
+    public boolean awaitsApplications() {
+        return change != null
+                && change.step() == Step.OPENING
+                && !change.calledOff()
+                && streamsMove != null
+                && streamsMove.stage() == StreamsMove.Stage.STOPPING
+                && !topics().isEmpty()
+                && Stream.of(Flaw.Kind.RELEASED, Flaw.Kind.GATE_RAN_OUT, Flaw.Kind.GATE_LOST)
+                        .noneMatch(this::has);
     }
 
     /** Returns the revision that opens a move of state by itself. Like a change, that replaces the flaws of the last. */
@@ -127,7 +165,13 @@ public record TopicPlan(
         if (change != null) {
             throw new IllegalStateException("State cannot move while a change is open");
         }
-        return new TopicPlan(nextRevisions(), mapping, strict, since, historyFrom, null, move, all, unknown, 0);
+        return new TopicPlan(
+                nextRevisions(), mapping, strict, since, historyFrom, null, move, streamsMove, all, unknown, 0);
+    }
+
+    /** Returns whether the open change has been announced, and its gate is still needed. */
+    public boolean isTooLateToCancel() {
+        return step() == Step.ANNOUNCED || step() == Step.SWITCHED || awaitsApplications();
     }
 
     public boolean has(Flaw.Kind kind) {

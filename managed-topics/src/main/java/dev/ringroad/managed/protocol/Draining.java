@@ -241,6 +241,6 @@ final class Draining {
     private Progress open(TopicPlan plan, OpenChange change, Map<PartitionId, Long> cut, List<Flaw> flaws) {
         producers.cutIsTaken();
         world.write(plan.next(change.cutAt(cut), flaws));
-        return Working.on(Activity.OPENING_GATE);
+        return Working.on(plan.streamsMove() == null ? Activity.OPENING_GATE : Activity.STOPPING_APPLICATIONS);
     }
 }

@@ -128,7 +128,7 @@ public final class Driver {
                     || plan.unknown().forbidWriting()
                     || !change.id().equals(changeId)
                     || (drove && !change.driver().equals(me))) {
-                return judged ? new Progress.Finished() : ousted(change);
+                return judged ? new Progress.Finished() : ousted(plan);
             }
             drove = change.driver().equals(me);
             if (change.step() != Step.SHUTTING && timersEndAt == null) {
@@ -154,13 +154,13 @@ public final class Driver {
             world.write(plan.next(mine.endedEarly(), List.of(deleted)));
             return Working.on(Activity.OPENING_GATE);
         }
-        if (aim == Aim.CANCEL && (change.step() == Step.ANNOUNCED || change.step() == Step.SWITCHED)) {
+        if (aim == Aim.CANCEL && plan.isTooLateToCancel()) {
             return new Progress.Ousted();
         }
         if (change.step() == Step.ANNOUNCED) {
             return awaitSwitch(plan, mine);
         }
-        if (aim != Aim.FINISH && change.step() != Step.OPENING) {
+        if (aim != Aim.FINISH && (change.step() != Step.OPENING || plan.awaitsApplications())) {
             Flaw.Kind kind = change.step() == Step.SHUTTING ? Flaw.Kind.CANCELLED : Flaw.Kind.RELEASED;
             world.write(plan.next(mine.endedEarly(), List.of(Flaw.of(kind))));
             return Working.on(Activity.OPENING_GATE);
@@ -170,15 +170,16 @@ public final class Driver {
             return Working.on(Activity.TAKING_OVER);
         }
         if (change.step() == Step.SHUTTING) {
-            shutting =
-                    shutting != null ? shutting : new Shutting(world, timeouts, ids, change, producers(plan, change));
+            shutting = shutting != null
+                    ? shutting
+                    : new Shutting(world, timeouts, ids, change, producers(plan, change), plan.streamsMove());
             lastShuttingTurnAt = world.now();
             return shutting.turn(plan, change);
         }
         if (change.step() == Step.SWITCHED) {
             return draining(plan, change).turn(plan, change);
         }
-        return open(plan, change);
+        return plan.awaitsApplications() ? Working.on(Activity.STOPPING_APPLICATIONS) : open(plan, change);
     }
 
     /**
@@ -276,10 +277,11 @@ public final class Driver {
     }
 
     /** A gate that this command shut after it was ousted is known to nobody who would open it. */
-    private Progress ousted(@Nullable OpenChange change) {
+    private Progress ousted(TopicPlan plan) {
+        OpenChange change = plan.change();
         String attempt = shutting == null ? "" : shutting.attempt();
         boolean inUse = change != null
-                && change.step() != Step.OPENING
+                && (change.step() != Step.OPENING || plan.awaitsApplications())
                 && !change.gate().offsets().isEmpty()
                 && change.gate().id().equals(attempt);
         if (!attempt.isEmpty() && !inUse) {

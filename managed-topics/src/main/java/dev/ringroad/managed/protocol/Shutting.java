@@ -9,6 +9,7 @@ import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.OpenChange;
 import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.plan.Step;
+import dev.ringroad.managed.plan.StreamsMove;
 import dev.ringroad.managed.plan.Timeouts;
 import dev.ringroad.managed.plan.TopicPlan;
 import java.util.ArrayList;
@@ -37,6 +38,9 @@ final class Shutting {
     private final RecordAudit audit;
     private final ShuttingClock clock;
     private final Assignments assignments = new Assignments();
+    private final Set<String> applications;
+    private final Set<String> grownAlong;
+    private final IsolationProbe probe;
 
     /** The id of the last gate that this command tried to shut. */
     private String attempt = "";
@@ -51,7 +55,13 @@ final class Shutting {
     /** Whether all groups of the cluster were seen to have their offsets, with nothing but records waited for since. */
     private boolean allHaveOffsets;
 
-    Shutting(World world, Timeouts timeouts, Supplier<String> ids, OpenChange change, Confirmations producers) {
+    Shutting(
+            World world,
+            Timeouts timeouts,
+            Supplier<String> ids,
+            OpenChange change,
+            Confirmations producers,
+            @Nullable StreamsMove streams) {
         this.world = world;
         this.timeouts = timeouts;
         this.ids = ids;
@@ -60,6 +70,9 @@ final class Shutting {
         this.startedAt = world.now();
         this.audit = new RecordAudit(world, change);
         this.clock = new ShuttingClock(world::now);
+        this.applications = streams == null ? Set.of() : streams.scope().applications();
+        this.grownAlong = streams == null ? Set.of() : streams.scope().grownAlong();
+        this.probe = new IsolationProbe(applications);
     }
 
     /** Returns the id of the last gate that this command tried to shut, or "". */
@@ -104,6 +117,7 @@ final class Shutting {
 
         List<Flaw> flaws = new ArrayList<>(audit.flaws());
         flaws.addAll(holds ? Draining.passed(groups, gate) : List.of());
+        flaws.addAll(holds ? probe.passed(groups, gate) : List.of());
         if (!flaws.isEmpty()) {
             return callOff(plan, change, flaws);
         }
@@ -127,6 +141,16 @@ final class Shutting {
         if (!withoutOffsets.isEmpty() || !assignments.unassigned().isEmpty() || clock.isSettling()) {
             allHaveOffsets = false;
             return await(plan, change, withoutOffsets);
+        }
+        List<String> unjudged = probe.unjudged(groups, world.now());
+        if (holds && !unjudged.isEmpty()) {
+            return clock.hasWaitedTooLong(timeouts.assignment())
+                    ? callOff(plan, change, List.of(Flaw.of(Flaw.Kind.NEVER_READY, unjudged.get(0))))
+                    : new Working(
+                            Activity.SHUTTING_GATE,
+                            unjudged.stream()
+                                    .<Wait>map(Wait.ApplicationToCommit::new)
+                                    .toList());
         }
         // Members that are assigned by now meet a new gate's record, so it is renewed only when it must be, and last.
         if (!holds || health.gateLeft() < timeouts.gate() / 2) {
@@ -186,7 +210,11 @@ final class Shutting {
         allHaveOffsets = false;
         change.gate().ids().forEach(world::openGate);
         Map<PartitionId, Long> records = world.shutGate(
-                next.id(), change.to().active, change.movement().receivers(plan.topics()), () -> stillDriving(next));
+                next.id(),
+                change.to().active,
+                change.movement().receivers(plan.topics()),
+                grownAlong,
+                () -> stillDriving(next));
         if (!records.isEmpty()) {
             gatesShut++;
             ownGate = next.shutAt(records);
@@ -198,7 +226,7 @@ final class Shutting {
     /** Returns the groups that are not yet known to have their offsets. */
     private Set<String> giveOffsets(Gate gate, Map<String, World.Group> groups, OpenChange change) {
         if (startingOffsets == null || !startingOffsets.isFor(gate)) {
-            startingOffsets = new StartingOffsets(world, gate, () -> stillDriving(gate));
+            startingOffsets = new StartingOffsets(world, gate, applications, () -> stillDriving(gate));
         }
         return startingOffsets.give(groups, change.groups());
     }

@@ -19,6 +19,7 @@ import java.util.function.BooleanSupplier;
 final class StartingOffsets {
     private final World world;
     private final Gate gate;
+    private final Set<String> applications;
     private final BooleanSupplier stillDriving;
 
     /** The first offset of each receiver that has a user's record before the gate. */
@@ -27,7 +28,9 @@ final class StartingOffsets {
     /** A member that came before its offset keeps committing a lower one, so each group is moved forward only once. */
     private final Set<String> served = new HashSet<>();
 
-    StartingOffsets(World world, Gate gate, BooleanSupplier stillDriving) {
+    /** The applications are those whose state will move. They must read committed, and start at the record to show it. */
+    StartingOffsets(World world, Gate gate, Set<String> applications, BooleanSupplier stillDriving) {
+        this.applications = applications;
         this.world = world;
         this.gate = gate;
         this.stillDriving = stillDriving;
@@ -61,7 +64,7 @@ final class StartingOffsets {
             // A group that never commits would go back to a given offset whenever a member restarted.
             boolean wantsOne = waitedFor ? group.reads(receiver.topic()) : group.hasOffsetsIn(receiver.topic());
             // The broker answers a committed fetch from past the gate at once, so a member that is held there spins.
-            long atGate = group.client() == World.Client.ROUTER
+            long atGate = group.client() == World.Client.ROUTER || applications.contains(name)
                     ? requireNonNull(gate.offsets().get(receiver))
                     : gate.limit(receiver);
             long start = used.getOrDefault(receiver, atGate);

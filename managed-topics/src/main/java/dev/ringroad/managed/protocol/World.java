@@ -116,13 +116,18 @@ public interface World extends AutoCloseable {
     void append(HistoryRecord record);
 
     /**
-     * Adds partitions to each topic that has fewer, and begins a transaction that outlives this command.
+     * Adds partitions to each topic that has fewer, all at once, and begins a transaction that outlives this command.
      *
+     * @param grownAlong topics with no receiver that get as many partitions
      * @param stillDriving is asked once {@link #openGate} would stop this, and before anything is changed
      * @return the offsets of the transaction's records, or none if this command is no longer driving
      */
     Map<PartitionId, Long> shutGate(
-            String id, int partitions, List<PartitionId> receivers, BooleanSupplier stillDriving);
+            String id,
+            int partitions,
+            List<PartitionId> receivers,
+            Set<String> grownAlong,
+            BooleanSupplier stillDriving);
 
     /** Returns the first offset of each partition that may have a user's record before the given offset. */
     Map<PartitionId, Long> used(Map<PartitionId, Long> before);

@@ -64,8 +64,13 @@ public final class KeyIndex {
             if (row.offset() >>> OFFSET_BITS != 0) {
                 throw new IllegalStateException("Offset " + row.offset() + " is beyond the limit of 2^45");
             }
-            table[at + 1] = (table[at + 1] >>> 32 << 32) | row.size();
-            table[at + 2] = placeOf(row) << 1;
+            set(placeOf(row), row.size());
+        }
+
+        /** As {@link #setTo}, with any 63 bits for a place. */
+        public void set(long place, int size) {
+            table[at + 1] = (table[at + 1] >>> 32 << 32) | size;
+            table[at + 2] = place << 1;
         }
 
         /** Returns one bit that is the caller's to give a meaning to. */
@@ -106,7 +111,19 @@ public final class KeyIndex {
 
     /** Adds a key that it does not have. */
     public Entry add(Row row) {
-        HashValue128 hash = HASHER.hashBytesTo128Bits(row.key());
+        Entry entry = add(row.key());
+        entry.setTo(row);
+        return entry;
+    }
+
+    /** Returns a key's entry, which is blank and unmarked if the key is new. */
+    public Entry findOrAdd(byte[] key) {
+        Entry entry = find(key);
+        return entry != null ? entry : add(key);
+    }
+
+    private Entry add(byte[] key) {
+        HashValue128 hash = HASHER.hashBytesTo128Bits(key);
         int index = tableOf(hash);
         if (++sizes[index] * LONGS > FULLEST * tables[index].length) {
             tables[index] = grown(tables[index]);
@@ -114,11 +131,9 @@ public final class KeyIndex {
         long[] table = tables[index];
         int at = slot(table, first(hash), hash.getMostSignificantBits());
         table[at] = first(hash);
-        table[at + 1] = hash.getMostSignificantBits();
+        table[at + 1] = hash.getMostSignificantBits() >>> 32 << 32;
         size++;
-        Entry entry = new Entry(table, at);
-        entry.setTo(row);
-        return entry;
+        return new Entry(table, at);
     }
 
     public void forEach(Consumer<Entry> action) {

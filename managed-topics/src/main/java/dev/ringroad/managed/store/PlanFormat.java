@@ -39,7 +39,11 @@ public final class PlanFormat {
     /** To write to a plan whose state is to move: see that through, and begin no change before. */
     private static final String STATE_FEATURE = "move-state";
 
-    private static final Set<String> FEATURES = Set.of(HISTORY_FEATURE, CONFIRM_FEATURE, STRICT_FEATURE, STATE_FEATURE);
+    /** The same for Streams state, and keep the gate shut until the applications have stopped. */
+    private static final String STREAMS_FEATURE = "move-streams";
+
+    private static final Set<String> FEATURES =
+            Set.of(HISTORY_FEATURE, CONFIRM_FEATURE, STRICT_FEATURE, STATE_FEATURE, STREAMS_FEATURE);
 
     /**
      * The command of release 0.2 knows no line {@code needs}, but refuses to read a plan with a flaw that it does not know,
@@ -90,6 +94,9 @@ public final class PlanFormat {
         }
         if (plan.stateMove() != null) {
             StateMoveFormat.write(plan.stateMove(), text);
+        }
+        if (plan.streamsMove() != null) {
+            StreamsMoveFormat.write(plan.streamsMove(), text);
         }
         if (plan.strict()) {
             text.add("strict");
@@ -163,6 +170,9 @@ public final class PlanFormat {
         if (plan.stateMove() != null) {
             needs.add(STATE_FEATURE);
         }
+        if (plan.streamsMove() != null) {
+            needs.add(STREAMS_FEATURE);
+        }
         if (!needs.isEmpty()) {
             text.add("needs", needs.toArray()).add("flaw", STOPS_VERSION_0_2, "-");
         }
@@ -186,6 +196,7 @@ public final class PlanFormat {
                     historyFrom(text, members),
                     change(text, topics),
                     StateMoveFormat.read(text, topics),
+                    StreamsMoveFormat.read(text, topics),
                     flaws,
                     unknownParts(text),
                     plan.timestamp);
@@ -217,10 +228,14 @@ public final class PlanFormat {
                         .toList(),
                 !change.isEmpty() && Step.of(change.get(2)) == Step.UNKNOWN
                         ? change.get(2)
-                        : StateMoveFormat.unknownStage(text),
+                        : StreamsMoveFormat.unknownStage(text).orElse(StateMoveFormat.unknownStage(text)),
                 Stream.of(new String(text.bytes(), ISO_8859_1).split("\n"))
-                        .filter(line -> !line.isEmpty() && !KNOWN_LINES.contains(line.split(" ", -1)[0]))
+                        .filter(line -> !line.isEmpty() && !isKnown(line.split(" ", -1)[0]))
                         .toList());
+    }
+
+    private static boolean isKnown(String line) {
+        return KNOWN_LINES.contains(line) || StreamsMoveFormat.LINES.contains(line);
     }
 
     private static @Nullable OpenChange change(PlanText text, Set<String> topics) {

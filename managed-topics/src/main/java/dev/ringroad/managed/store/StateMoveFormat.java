@@ -1,15 +1,9 @@
 package dev.ringroad.managed.store;
 
-import static java.util.stream.Collectors.toMap;
-
 import dev.ringroad.managed.plan.StateMove;
 import dev.ringroad.plan.PlanText;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
-import java.util.SortedMap;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** The lines of a plan that are about a {@link StateMove}. docs/formats.md describes them. */
@@ -22,11 +16,7 @@ final class StateMoveFormat {
 
     static void write(StateMove move, PlanText text) {
         text.add(MOVE, move.id(), move.driver(), move.stage(), move.heldSince(), move.throttle());
-        move.ownSettings().forEach((topic, settings) -> {
-            List<String> words = new ArrayList<>(List.of(topic));
-            new TreeMap<>(settings).forEach((name, value) -> words.add(name + "=" + Words.escape(value)));
-            text.add(OWN_SETTINGS, words.toArray());
-        });
+        Words.addSettings(text, OWN_SETTINGS, move.ownSettings());
         Words.addOffsets(text, FLOORS, move.floors());
     }
 
@@ -35,20 +25,11 @@ final class StateMoveFormat {
         if (words.isEmpty()) {
             return null;
         }
-        SortedMap<String, Map<String, String>> ownSettings = new TreeMap<>();
-        for (List<String> line : text.all(OWN_SETTINGS)) {
-            ownSettings.put(
-                    line.get(0),
-                    line.stream()
-                            .skip(1)
-                            .map(word -> word.split("=", 2))
-                            .collect(toMap(setting -> setting[0], setting -> Words.unescape(setting[1]))));
-        }
         return new StateMove(
                 words.get(0),
                 words.get(1),
                 StateMove.Stage.of(words.get(2)),
-                ownSettings,
+                Words.settings(text, OWN_SETTINGS),
                 Words.offsets(text, FLOORS, topics),
                 Long.parseLong(words.get(3)),
                 Long.parseLong(words.get(4)));

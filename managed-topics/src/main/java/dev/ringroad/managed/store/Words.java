@@ -1,6 +1,7 @@
 package dev.ringroad.managed.store;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.toMap;
 
 import dev.ringroad.managed.plan.Flaw;
 import dev.ringroad.managed.plan.PartitionId;
@@ -60,6 +61,27 @@ final class Words {
             }
         }
         return offsets;
+    }
+
+    static void addSettings(PlanText text, String line, Map<String, Map<String, String>> byTopic) {
+        byTopic.forEach((topic, settings) -> {
+            List<String> words = new ArrayList<>(List.of(topic));
+            new TreeMap<>(settings).forEach((name, value) -> words.add(name + "=" + escape(value)));
+            text.add(line, words.toArray());
+        });
+    }
+
+    static SortedMap<String, Map<String, String>> settings(PlanText text, String line) {
+        SortedMap<String, Map<String, String>> byTopic = new TreeMap<>();
+        for (List<String> words : text.all(line)) {
+            byTopic.put(
+                    words.get(0),
+                    words.stream()
+                            .skip(1)
+                            .map(word -> word.split("=", 2))
+                            .collect(toMap(setting -> setting[0], setting -> unescape(setting[1]))));
+        }
+        return byTopic;
     }
 
     /** A group's name may hold any character. */

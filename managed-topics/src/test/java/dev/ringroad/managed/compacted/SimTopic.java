@@ -82,7 +82,7 @@ public final class SimTopic implements StateWorld {
         Map<PartitionId, Long> starts = endsOf(movement.receivers(Set.of(NAME)));
         movement.receivers().forEach(receiver -> logs.get(receiver).end += 2);
         history.add(new HistoryRecord("c", plan.members(), now, plan.mapping(), to, cut, starts, Map.of(), List.of()));
-        plan = TopicPlan.first(plan.members(), to, Map.of()).including(plan.stateMove());
+        plan = TopicPlan.first(plan.members(), to, Map.of()).including(plan.stateMove(), null);
     }
 
     /** Lets a partition have had a record that is gone. */

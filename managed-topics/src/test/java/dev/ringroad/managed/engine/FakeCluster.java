@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.managed.answers.RollCallTopics;
 import dev.ringroad.managed.compacted.SimTopic;
+import dev.ringroad.managed.compacted.StateWorld;
 import dev.ringroad.managed.outcome.Decision;
 import dev.ringroad.managed.outcome.Progress;
 import dev.ringroad.managed.plan.ExamplePlans;
@@ -13,9 +14,12 @@ import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.HistoryRecord;
 import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.PartitionId;
+import dev.ringroad.managed.plan.Timeouts;
 import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.protocol.World;
 import dev.ringroad.managed.store.PlanTopicContents;
+import dev.ringroad.managed.streams.SimStreams;
+import dev.ringroad.managed.streams.StreamsWorld;
 import dev.ringroad.plan.PlanText;
 import dev.ringroad.plan.Plans;
 import dev.ringroad.traffic.Source;
@@ -24,6 +28,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -40,7 +45,7 @@ import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
 
 /** A healthy cluster with the topic "orders" of two partitions, which a test spoils in one way. It takes no change. */
-final class FakeCluster implements World, ClusterFacts {
+final class FakeCluster implements World, Worlds, ClusterFacts {
     final Map<String, TopicFacts> topics = new TreeMap<>(Map.of("orders", new TopicFacts("id-orders", 2)));
     final SortedMap<String, Group> groups = new TreeMap<>();
     final SortedSet<String> unreadableGroups = new TreeSet<>();
@@ -54,6 +59,9 @@ final class FakeCluster implements World, ClusterFacts {
     Denial growth;
     Denial settings;
     SimTopic state = new SimTopic(new Random(1), ExamplePlans.TWO);
+    final SimStreams streams = new SimStreams(new Random(1));
+    final Set<String> otherInputs = new HashSet<>();
+    final Set<String> readOnly = new HashSet<>();
     boolean mayDelete = true;
     Source traffic;
     boolean inSync = true;
@@ -85,8 +93,27 @@ final class FakeCluster implements World, ClusterFacts {
     }
 
     TopicChange change(Goal goal, ChangeOptions options) {
-        return new TopicChange(
-                timeouts -> this, world -> state, this, planTopic.planOf(Set.of("orders")), goal, options);
+        return new TopicChange(this, this, planTopic, Set.of("orders"), goal, options);
+    }
+
+    @Override
+    public World ofChange(Set<String> names, Timeouts timeouts) {
+        return this;
+    }
+
+    @Override
+    public StateWorld ofCompactedTopics(World world) {
+        return state;
+    }
+
+    @Override
+    public StreamsWorld ofStreams(World world) {
+        return streams;
+    }
+
+    @Override
+    public GroupTopics topicsOfGroup(String group, Set<String> names) {
+        return new GroupTopics(otherInputs, Set.of());
     }
 
     /** Advances a change until it is decided, and leaves the pauses that it asks for. */
@@ -172,6 +199,11 @@ final class FakeCluster implements World, ClusterFacts {
     }
 
     @Override
+    public boolean runsStreams(String group) {
+        return groups.get(group).client() == Client.STREAMS;
+    }
+
+    @Override
     public boolean showsAllGroups() {
         return true;
     }
@@ -208,7 +240,7 @@ final class FakeCluster implements World, ClusterFacts {
 
     @Override
     public boolean mayWrite(String topic) {
-        return mayWrite;
+        return mayWrite && !readOnly.contains(topic);
     }
 
     @Override
@@ -284,7 +316,11 @@ final class FakeCluster implements World, ClusterFacts {
 
     @Override
     public Map<PartitionId, Long> shutGate(
-            String id, int partitions, List<PartitionId> receivers, BooleanSupplier stillDriving) {
+            String id,
+            int partitions,
+            List<PartitionId> receivers,
+            Set<String> grownAlong,
+            BooleanSupplier stillDriving) {
         throw new AssertionError("shut");
     }
 

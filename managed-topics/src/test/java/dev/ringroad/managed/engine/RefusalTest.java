@@ -66,7 +66,8 @@ class RefusalTest {
                         ofTheTopics(),
                         ofTheGroups(),
                         ofTheProducers(),
-                        StateRefusalCases.all())
+                        StateRefusalCases.all(),
+                        StreamsRefusalCases.all())
                 .flatMap(cases -> cases);
     }
 

@@ -140,7 +140,8 @@ class KafkaWorldIT {
 
     private Gate shut() {
         String id = Kafka.unique("gate");
-        return new Gate(List.of(id), world.shutGate(id, 2, List.of(receiver), () -> true), Gate.Kind.VISIBLE, 0);
+        return new Gate(
+                List.of(id), world.shutGate(id, 2, List.of(receiver), Set.of(), () -> true), Gate.Kind.VISIBLE, 0);
     }
 
     private World.Health health(Gate gate) {

@@ -111,7 +111,11 @@ final class SimWorld implements World, RollCallTopics {
 
     @Override
     public Map<PartitionId, Long> shutGate(
-            String id, int partitions, List<PartitionId> receivers, BooleanSupplier stillDriving) {
+            String id,
+            int partitions,
+            List<PartitionId> receivers,
+            Set<String> grownAlong,
+            BooleanSupplier stillDriving) {
         if (!mayGiveOffsets(id, stillDriving)) {
             return Map.of();
         }

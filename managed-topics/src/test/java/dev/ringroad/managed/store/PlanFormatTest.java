@@ -12,6 +12,8 @@ import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.OpenChange;
 import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.plan.Step;
+import dev.ringroad.managed.plan.Store;
+import dev.ringroad.managed.plan.StoreLayout;
 import dev.ringroad.managed.plan.Timeouts;
 import dev.ringroad.managed.plan.TopicPlan;
 import dev.ringroad.managed.plan.UnknownParts;
@@ -137,6 +139,30 @@ class PlanFormatTest {
     }
 
     @Test
+    void aMoveOfStreamsStateIsReadAndWrittenAlikeAndStopsOlderCommands() {
+        String lines = """
+        streams-move m d erasing 1000
+        streams-from slots 150 2 1 2 murmur2 false false
+        streams-applications app
+        streams-store app-a-changelog key-value 5000
+        streams-store app-b-changelog - -
+        streams-grown app-a-changelog app-b-changelog
+        streams-starts orders 1:7
+        streams-settings app-a-changelog cleanup.policy=compact
+        needs move-streams
+        flaw UPGRADE_RINGROAD_TO_READ_THIS_PLAN -
+        """;
+        TopicPlan plan = ExamplePlans.parse(ExamplePlans.settled() + lines);
+
+        assertThat(plan.streamsMove().scope().stores())
+                .containsExactly(
+                        new Store("app-a-changelog", StoreLayout.KEY_VALUE, 5_000L),
+                        new Store("app-b-changelog", null, null));
+        assertThat(plan.unknown()).isEqualTo(UnknownParts.NONE);
+        assertThat(PlanFormat.write(plan, "L").bytes()).asString(UTF_8).containsOnlyOnce(lines);
+    }
+
+    @Test
     void aMoveOfStateIsReadAndWrittenAlikeAndStopsOlderCommands() {
         String lines = """
                 state-move m d trimming 1000 500
@@ -183,6 +209,7 @@ class PlanFormatTest {
                         Map.of(),
                         Map.of(),
                         change,
+                        null,
                         null,
                         List.of(),
                         UnknownParts.NONE,
