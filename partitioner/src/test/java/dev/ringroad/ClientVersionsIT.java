@@ -195,19 +195,19 @@ class ClientVersionsIT {
     @Test
     void theJarIsSmallAndRunsOnJava11() throws IOException {
         try (ZipFile jar = new ZipFile(JAR.toFile())) {
-            // The target of 100 kB holds only without the ordered consumer. An entry's name is in two headers of 76
-            // bytes in all.
-            long orderedConsumer = jar.stream()
+            // The target of 100 kB holds only for what producers load. An entry's name is in two headers of 76 bytes in
+            // all.
+            long forReaders = jar.stream()
                     .filter(
                             entry -> entry.getName()
                                     .matches(
-                                            "dev/ringroad/(history/|Ordered|HeldPartitions|GroupProgress|RecordProbe|HistoryReader).*"))
+                                            "dev/ringroad/(history/|Ordered|HeldPartitions|GroupProgress|RecordProbe|HistoryReader|ManagedStream).*"))
                     .mapToLong(entry -> entry.getCompressedSize()
                             + 76
                             + 2L * entry.getName().length())
                     .sum();
-            assertThat(Files.size(JAR) - orderedConsumer).isLessThan(100_000);
-            assertThat(orderedConsumer).isLessThan(30_000);
+            assertThat(Files.size(JAR) - forReaders).isLessThan(100_000);
+            assertThat(forReaders).isLessThan(30_000);
             assertThat(jar.stream().filter(entry -> entry.getName().endsWith(".class")))
                     .isNotEmpty()
                     .allSatisfy(entry -> {

@@ -52,6 +52,12 @@ public final class PlanRecord {
         return announces() ? Optional.of(text.mapping("next")) : Optional.empty();
     }
 
+    /** Returns whether Streams applications still run with their state as it lay before the change. */
+    public boolean stateIsYetToMove() {
+        List<String> move = text.words("streams-move");
+        return move.size() > 2 && move.get(2).equals("stopping");
+    }
+
     boolean announces() {
         return !text.words("switch").isEmpty();
     }

@@ -125,6 +125,10 @@ public final class Schedule {
         return now == null ? null : next;
     }
 
+    public @Nullable PlanRecord plan() {
+        return plan;
+    }
+
     public @Nullable Change change() {
         return change;
     }

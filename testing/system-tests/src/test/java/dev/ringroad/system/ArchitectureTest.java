@@ -103,8 +103,17 @@ class ArchitectureTest {
                 "dev.ringroad.managed.plan",
                 "dev.ringroad.managed.outcome",
                 "dev.ringroad.managed.protocol");
-        allow("dev.ringroad.managed.state", PURE, "com.dynatrace.hash4j.hashing", "dev.ringroad.managed.plan", "dev.ringroad.managed.state");
-allow("dev.ringroad.managed.compacted", PURE, "dev.ringroad.managed.state",
+        allow(
+                "dev.ringroad.managed.state",
+                PURE,
+                "com.dynatrace.hash4j.hashing",
+                "dev.ringroad.managed.plan",
+                "dev.ringroad.managed.outcome",
+                "dev.ringroad.managed.state");
+        allow(
+                "dev.ringroad.managed.compacted",
+                PURE,
+                "dev.ringroad.managed.state",
                 "org.roaringbitmap.longlong",
                 "dev.ringroad.mapping",
                 "dev.ringroad.managed.plan",
@@ -155,16 +164,16 @@ allow("dev.ringroad.managed.compacted", PURE, "dev.ringroad.managed.state",
                 .that()
                 .resideInAPackage("org.apache.kafka.streams..")
                 .or()
-                .haveSimpleName("RingStreamPartitioner")
+                .haveSimpleNameEndingWith("StreamPartitioner")
                 .should()
                 .onlyHaveDependentClassesThat()
-                .haveSimpleName("RingStreamPartitioner")
+                .haveSimpleNameEndingWith("StreamPartitioner")
                 .check(CODE);
         noClasses()
                 .that()
                 .resideInAPackage("dev.ringroad")
                 .and()
-                .doNotHaveSimpleName("RingStreamPartitioner")
+                .haveSimpleNameNotEndingWith("StreamPartitioner")
                 .should()
                 .dependOnClassesThat()
                 .resideInAPackage("org.apache.kafka.streams..")
