@@ -154,7 +154,7 @@ class ResizeSecurityIT {
     }
 
     @Test
-    void aStreamsApplicationWhoseInternalTopicsAreOutOfSightIsRefused(@TempDir Path state) throws IOException {
+    void aStreamsApplicationIsRefusedUntilThisClientHasTheDocumentedAcls(@TempDir Path state) throws IOException {
         try (Kafka kafka = new Kafka(InProcessBroker.withUsers(AUTHORIZER, "operator"));
                 TopicFixture fixture = new TopicFixture(kafka, 2).manage()) {
             String application = Kafka.unique("counter");
@@ -176,6 +176,25 @@ class ResizeSecurityIT {
             grant(fixture, application, application);
             ResizeIT.assertFails(fixture.resize(3, operator), "with internal topics, such as " + application);
             assertThat(fixture.partitions()).isEqualTo(2);
+
+            Object[] moving = {"--move-state", "--stop-command", "true", "--start-command", "true", operator};
+            ResizeIT.assertFails(fixture.resize(3, moving), "on topics with the prefix " + application + "-");
+            String operations = Files.readString(ChildProcess.projectRoot().resolve("docs/streams.md"))
+                    .split("\\| Topics `<application.id>-\\*` \\|")[1]
+                    .split("\\|")[0];
+            List<AclBinding> bindings = new ArrayList<>();
+            AclIT.allow(
+                    "operator",
+                    operations,
+                    new ResourcePattern(ResourceType.TOPIC, application + "-", PatternType.PREFIXED),
+                    bindings);
+            create(kafka, bindings);
+            ChildProcess command = fixture.startResize(3, moving);
+            RouterFixture.patiently()
+                    .until(() -> command.err().contains("to join its group")
+                            || !command.process().isAlive());
+            ResizeRefusalsIT.counting(fixture, application, state);
+            ResizeIT.assertDone(command.finish());
         }
     }
 
