@@ -83,6 +83,7 @@ public final class Demo implements Callable<Integer> {
                 "Ringroad on a real Kafka broker at %s, with %s.%n%n",
                 kafka.broker().bootstrapServers(), input == null ? "events of seed " + seed : input);
         new LiveStory(kafka, out).tell();
+        new CountStory(kafka, out, folder).tell();
         out.printf("Now replay and the router, step by step.%n%n");
         new ResizeStory(kafka, events, out).tell();
         RoutingStory routing = new RoutingStory(kafka, events, out, folder);

@@ -1,16 +1,13 @@
 package dev.ringroad.examples.demo;
 
 import dev.ringroad.ManagedPartitioner;
-import dev.ringroad.cli.Ringroad;
 import dev.ringroad.testkit.AlternatingProducers;
 import dev.ringroad.testkit.CheckedConsumers;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.Kafka;
-import dev.ringroad.text.Failure;
 import dev.ringroad.text.Figures;
 import java.io.PrintWriter;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -42,7 +39,7 @@ final class LiveStory {
                 "A resize under traffic. Two producers take turns on %d keys, and one of two consumers is slow.%n%n",
                 KEYS);
         kafka.write(Map.of(), IntStream.range(0, KEYS).mapToObj(i -> Kafka.record(topic, "key-" + i, null)));
-        run("manage", "--topic", topic, "--strict", "--execute");
+        Commands.run(kafka, out, "manage", "--topic", topic, "--strict", "--execute");
         try (CheckedConsumers ours = consumerGroup(topic);
                 CheckedConsumers theirs = consumerGroup(twin)) {
             try (AlternatingProducers managed = new AlternatingProducers(
@@ -52,7 +49,8 @@ final class LiveStory {
                 managed.awaitTurns();
                 plain.awaitTurns();
                 kafka.grow(twin, TO);
-                run("resize", "--topic", topic, "--to-partitions", Integer.toString(TO), "--execute");
+                Commands.run(
+                        kafka, out, "resize", "--topic", topic, "--to-partitions", Integer.toString(TO), "--execute");
                 managed.awaitTurns();
             }
             out.printf(
@@ -68,17 +66,6 @@ final class LiveStory {
         return new CheckedConsumers(kafka, topic, Map.of("group.id", topic + "-billing", "max.poll.records", 400))
                 .join(Duration.ofMillis(230))
                 .join(Duration.ZERO);
-    }
-
-    private void run(String... args) {
-        List<String> words = new ArrayList<>(
-                List.of("topics", args[0], "--bootstrap-server", kafka.broker().bootstrapServers()));
-        words.addAll(List.of(args).subList(1, args.length));
-        out.println("$ bin/ringroad " + String.join(" ", words));
-        if (Ringroad.run(words.toArray(String[]::new), out, out) != 0) {
-            throw new Failure("ringroad topics " + args[0] + " failed");
-        }
-        out.println();
     }
 
     private void row(String label, DeliveryChecker checker) {

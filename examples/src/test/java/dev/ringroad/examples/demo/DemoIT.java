@@ -21,6 +21,8 @@ class DemoIT {
             assertThat(demo.out())
                     .containsPattern("Plain Kafka +[\\d,]+ +[1-9][\\d,]* +0 +0\n")
                     .containsPattern("Ringroad +[\\d,]{5,} +0 +0 +0\n")
+                    .containsPattern("changelog grown by hand +[1-9]\\d\\d of 300\n")
+                    .containsPattern("Ringroad +0 of 300\n")
                     .contains("written by murmur2", "wrote every key again: 0 moved")
                     .containsPattern("Kafka's default +([\\d,]+) +\\1 +92\\.")
                     .containsPattern("Ringroad +([\\d,]+) +\\1 +7\\.")
