@@ -18,6 +18,7 @@ public final class Benchmarks {
             named("roll-call", args -> RollCalls.run()),
             named("ordered", args -> OrderedReading.run()),
             named("move-state", StateCopying::run),
+            named("streams", StreamsPause::run),
             named("gate-record", args -> GateSightings.run()),
             named("gate-fetches", args -> HeldFetches.run()),
             named("balance", args -> Balance.run()),

@@ -120,7 +120,7 @@ public final class StateCopying {
                 "--execute",
                 "--json");
         resize.environment().put("JAVA_OPTS", HEAP);
-        JsonNode report = parse(succeed(resize));
+        JsonNode report = report(resize);
         if (report.at("/state/keys").asInt() != keys) {
             throw new IllegalStateException(report.toString());
         }
@@ -164,9 +164,10 @@ public final class StateCopying {
         return result.out();
     }
 
-    private static JsonNode parse(String json) {
+    /** Runs a command that prints JSON. */
+    static JsonNode report(ProcessBuilder command) {
         try {
-            return new ObjectMapper().readTree(json);
+            return new ObjectMapper().readTree(succeed(command));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
