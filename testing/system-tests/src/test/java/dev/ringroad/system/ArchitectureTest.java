@@ -94,6 +94,12 @@ class ArchitectureTest {
                 "dev.ringroad.balance");
         allow("dev.ringroad.router.handoff", PURE, "dev.ringroad.ring", "dev.ringroad.router.handoff");
         allow("dev.ringroad.managed.plan", PURE, "dev.ringroad.mapping", "dev.ringroad.managed.plan");
+        allow(
+                "dev.ringroad.managed.sizing",
+                PURE,
+                "dev.ringroad.balance",
+                "dev.ringroad.text",
+                "dev.ringroad.managed.sizing");
         allow("dev.ringroad.managed.answers", PURE, "dev.ringroad.rollcall", "dev.ringroad.managed.answers");
         allow(
                 "dev.ringroad.managed.protocol",
