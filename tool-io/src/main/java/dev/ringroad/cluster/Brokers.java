@@ -1,7 +1,9 @@
 package dev.ringroad.cluster;
 
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.Future;
@@ -9,6 +11,7 @@ import org.apache.kafka.clients.admin.Config;
 import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.clients.admin.DescribeClusterOptions;
 import org.apache.kafka.common.Node;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.errors.AuthorizationException;
@@ -63,5 +66,22 @@ public final class Brokers {
 
     Collection<Node> live() {
         return cluster.await(cluster.admin().describeCluster().nodes(), "list the brokers");
+    }
+
+    /** Returns the bytes that each partition takes on disk, in its largest replica. It takes Describe on the cluster. */
+    public Map<TopicPartition, Long> partitionSizes() {
+        Map<TopicPartition, Long> sizes = new HashMap<>();
+        cluster
+                .await(
+                        cluster.admin()
+                                .describeLogDirs(live().stream().map(Node::id).toList())
+                                .allDescriptions(),
+                        "ask for the partitions' sizes")
+                .values()
+                .stream()
+                .flatMap(folders -> folders.values().stream())
+                .forEach(folder -> folder.replicaInfos()
+                        .forEach((partition, replica) -> sizes.merge(partition, replica.size(), Math::max)));
+        return sizes;
     }
 }

@@ -50,9 +50,10 @@ public final class Groups {
             boolean mayCommit,
             boolean streams,
             Set<String> clientIds,
+            int members,
             @Nullable String error) {
         /** A group that does not exist. */
-        public static final Membership NONE = new Membership(Set.of(), false, true, false, Set.of(), null);
+        public static final Membership NONE = new Membership(Set.of(), false, true, false, Set.of(), 0, null);
 
         public Set<String> topics() {
             return partitions.stream().map(TopicPartition::topic).collect(toSet());
@@ -127,7 +128,7 @@ public final class Groups {
                         if (!tolerated.test(e)) {
                             throw e;
                         }
-                        groups.put(name, new Membership(Set.of(), false, true, false, Set.of(), explain(e)));
+                        groups.put(name, new Membership(Set.of(), false, true, false, Set.of(), 0, explain(e)));
                     }
                 });
         return groups;
@@ -172,6 +173,7 @@ public final class Groups {
                 Acls.allow(group.authorizedOperations(), AclOperation.READ),
                 "stream".equals(group.partitionAssignor()),
                 group.members().stream().map(member -> member.clientId()).collect(toSet()),
+                group.members().size(),
                 null);
     }
 
@@ -197,6 +199,7 @@ public final class Groups {
                 Acls.allow(group.authorizedOperations(), AclOperation.READ),
                 true,
                 group.members().stream().map(member -> member.clientId()).collect(toSet()),
+                group.members().size(),
                 null);
     }
 }
