@@ -38,6 +38,10 @@ public final class Adoption {
     private static final int NEWEST = 1_000;
 
     private final ClusterFacts facts;
+
+    /** As they were when the plans were read, so that a plan which has come since is not overwritten. */
+    private final Map<String, Integer> revisions = new HashMap<>();
+
     private final List<Warning> warnings = new ArrayList<>();
 
     /** The topics that were named, and any that are managed along with one of them. */
@@ -73,6 +77,7 @@ public final class Adoption {
             throw new RefusedException(new Refusal.IsThePlanTopic(planTopic.name()));
         }
         this.facts = facts;
+
         // Terraform and Strimzi make a deleted topic again, and nothing tells that from a new one.
         if (planTopic.exists() && !planTopic.hasHeader()) {
             warnings.add(new Warning.PlanTopicEmpty(planTopic.name()));
@@ -84,6 +89,7 @@ public final class Adoption {
                 .filter(facts::isCompacted)
                 .forEach(name -> warnings.add(new Warning.CompactedTopic(name)));
         this.fresh = new TreeMap<>(topics);
+        topics.keySet().forEach(name -> revisions.put(name, planTopic.lastRevision(name)));
         plans.forEach((name, plan) -> fresh.computeIfPresent(
                 name, (unused, topic) -> topic.id().equals(member(plan, name).id()) ? null : topic));
 
@@ -146,11 +152,7 @@ public final class Adoption {
         Map<PartitionId, Long> since = new HashMap<>();
         Map<PartitionId, Long> historyFrom = new HashMap<>();
         plans.forEach((name, plan) -> {
-            RefusedException.throwIfAny(
-                    new PlanInspection(facts, plan).needsNewerRelease().stream().toList());
-            if (plan.change() != null || plan.stateMove() != null || plan.streamsMove() != null) {
-                throw new RefusedException(new Refusal.JoinDuringChange(name));
-            }
+            new PlanInspection(facts, plan).requireSettled(name);
             since.putAll(plan.since());
             historyFrom.putAll(plan.historyFrom());
         });
@@ -162,10 +164,8 @@ public final class Adoption {
         since.putAll(ends);
         historyFrom.putAll(changedBefore ? ends : Map.of());
         SortedMap<String, TopicPlan.TopicRevision> members = new TreeMap<>();
-        topics.forEach((name, topic) -> members.put(
-                name,
-                new TopicPlan.TopicRevision(
-                        plans.containsKey(name) ? member(plans.get(name), name).revision() + 1 : 1, topic.id())));
+        topics.forEach((name, topic) ->
+                members.put(name, new TopicPlan.TopicRevision(revisions.getOrDefault(name, 0) + 1, topic.id())));
 
         List<TopicPlan> joined = plans.values().stream().distinct().toList();
         List<Flaw> flaws = joined.stream()

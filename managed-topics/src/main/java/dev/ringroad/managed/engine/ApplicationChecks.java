@@ -87,6 +87,9 @@ final class ApplicationChecks {
                 || !application.group().mayCommit()) {
             refusals.add(new Refusal.StreamsNotWaitedFor(id));
         }
+        if (context.operator() == Operator.WATCHER && choice.control() == null) {
+            refusals.add(new Refusal.NobodyToStop(id));
+        }
         application.foreignKeyTopic(choice).ifPresent(topic -> refusals.add(new Refusal.ForeignKeyJoin(id, topic)));
         application
                 .ofUnknownWidth(choice, repartitions::hasPlan)

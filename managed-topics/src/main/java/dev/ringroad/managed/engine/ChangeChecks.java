@@ -60,7 +60,7 @@ final class ChangeChecks implements AutoCloseable {
         this.misplaced = recent.misplaced(List.of(context.plan().mapping()));
         topics.keySet().forEach(this::checkCleanupPolicy);
         checkReceivers();
-        this.moved = recent.moved(movement);
+        this.moved = recent.moved(movement.from(), movement.to());
         this.traffic = new TrafficTrial(context.world(), movement.partitions(context.topics()));
         this.rollCall = new RollCall(
                 context.world(),
@@ -172,7 +172,7 @@ final class ChangeChecks implements AutoCloseable {
 
     private void checkTransactions() {
         context.facts()
-                .tryTransactions(Execution.newId())
+                .tryTransactions(context.newId())
                 .ifPresent(denial -> refusals.add(
                         denial.unsupported()
                                 ? new Refusal.NoDescribeTransactions()

@@ -29,18 +29,16 @@ record ChangeContext(
         ChangeOptions options,
         Timeouts timeouts,
         List<StreamsApplication> applications,
-        Repartitions repartitions) {
+        Repartitions repartitions,
+        Operator operator) {
+    String newId() {
+        return operator.newId();
+    }
+
     /** Returns the plan's topics, and those that would join it. */
     Set<String> topics() {
         return Stream.concat(plan.topics().stream(), repartitions.joining().stream())
                 .collect(toCollection(TreeSet::new));
-    }
-
-    /** Returns the topics whose records show the load. Streams deletes a repartition topic's records once it has read them. */
-    Set<String> inputs() {
-        Set<String> inputs = new TreeSet<>(plan.topics());
-        inputs.removeIf(topic -> topic.endsWith(StreamsApplication.REPARTITION));
-        return inputs.isEmpty() ? plan.topics() : inputs;
     }
 
     boolean isStrict() {

@@ -25,6 +25,11 @@ public record ChangeOptions(
     public static final ChangeOptions DEFAULTS = new ChangeOptions(
             GroupChoice.ALL, false, false, StateChoice.NONE, null, null, RollCall.USUAL_SPAN, GivenTimeouts.NONE);
 
+    /** Returns them for records from a time on. */
+    public ChangeOptions from(Instant time) {
+        return new ChangeOptions(groups, strict, visibleGate, state, time, patience, rollCall, timeouts);
+    }
+
     public ChangeOptions {
         RollCall.requireInRange(rollCall);
     }

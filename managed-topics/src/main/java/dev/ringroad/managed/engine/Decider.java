@@ -204,7 +204,8 @@ final class Decider implements AutoCloseable {
                     .deletedTopic(context.facts().topics(context.topics()))
                     .ifPresent(Decider::refuse);
             sampling = new LoadSampling(
-                    context.facts().traffic(context.inputs(), context.options().since()),
+                    context.facts()
+                            .traffic(context.plan().inputs(), context.options().since()),
                     context.plan().mapping(),
                     balanced);
         }

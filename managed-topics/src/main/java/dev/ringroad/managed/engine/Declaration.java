@@ -1,6 +1,8 @@
 package dev.ringroad.managed.engine;
 
 import java.util.Locale;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * Something that the user says of a Streams application, since Kafka does not show it.
@@ -22,6 +24,12 @@ public record Declaration(String name, Fact fact) {
         NOT_A_CHANGELOG,
         /** No store has records of both this input and those that change. */
         INDEPENDENT;
+
+        public static Optional<Fact> of(String word) {
+            return Stream.of(values())
+                    .filter(fact -> fact.toString().equals(word))
+                    .findFirst();
+        }
 
         @Override
         public String toString() {

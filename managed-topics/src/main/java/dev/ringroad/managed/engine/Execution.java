@@ -19,7 +19,6 @@ import dev.ringroad.managed.protocol.Driver;
 import dev.ringroad.managed.protocol.World;
 import dev.ringroad.text.Failure;
 import java.util.Set;
-import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a {@link Driver}, rides out faults that pass, and calls the change off after one that does not, if it still can. */
@@ -39,15 +38,15 @@ final class Execution {
     private Execution(ChangeContext context, String changeId, Driver.Aim aim, @Nullable Set<String> groups) {
         this.context = context;
         this.changeId = changeId;
-        this.driver = new Driver(context.world(), context.timeouts(), Execution::newId, changeId, aim, groups);
+        this.driver = new Driver(context.world(), context.timeouts(), context::newId, changeId, aim, groups);
         this.lastAnswer = context.world().now();
     }
 
     /** Opens a new change of a plan, which has its moves of state already. */
     static Execution begin(ChangeContext context, TopicPlan plan, Decision.Begin begin, ChangeChecks checks) {
         // A client that may not use these ids could not call the change off either, so find that out first.
-        context.world().openGate(newId());
-        Execution execution = new Execution(context, newId(), Driver.Aim.FINISH, null);
+        context.world().openGate(context.newId());
+        Execution execution = new Execution(context, context.newId(), Driver.Aim.FINISH, null);
         Set<String> groups =
                 begin.groups().stream().map(Decision.GroupLag::group).collect(toSet());
         Gate.Kind kind = context.options().visibleGate() ? Gate.Kind.VISIBLE : Gate.Kind.SKIPPED;
@@ -72,11 +71,6 @@ final class Execution {
             return Driver.Aim.CANCEL;
         }
         return wanted instanceof Goal.Released ? Driver.Aim.RELEASE : Driver.Aim.FINISH;
-    }
-
-    /** Gates' transactional ids are among these, so one prefixed ACL covers them. */
-    static String newId() {
-        return "ringroad-" + UUID.randomUUID();
     }
 
     Progress advance() {
@@ -122,7 +116,7 @@ final class Execution {
             return endWith(new Progress.Failed(requireNonNullElse(error, cause), false));
         }
         error = cause;
-        driver = new Driver(context.world(), context.timeouts(), Execution::newId, changeId, Driver.Aim.CANCEL, null);
+        driver = new Driver(context.world(), context.timeouts(), context::newId, changeId, Driver.Aim.CANCEL, null);
         lastAnswer = context.world().now();
         return Progress.Working.on(Activity.CALLING_OFF);
     }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.ringroad.managed.outcome.ChangeStatus;
 import dev.ringroad.managed.outcome.Refusal;
+import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.OpenChange;
@@ -17,7 +18,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Holds a plan against the cluster. */
@@ -33,11 +33,33 @@ record PlanInspection(ClusterFacts facts, TopicPlan plan) {
 
     Optional<Refusal> needsNewerRelease() {
         UnknownParts unknown = plan.unknown();
-        List<String> lacking = Stream.concat(unknown.features().stream(), Stream.ofNullable(unknown.step()))
-                .toList();
+
         return unknown.forbidWriting()
-                ? Optional.of(new Refusal.NeedsNewerRelease(plan.topics(), lacking))
+                ? Optional.of(new Refusal.NeedsNewerRelease(plan.topics(), unknown.lacking()))
                 : Optional.empty();
+    }
+
+    /** Refuses to change which topics the plan has, unless that is all that is going on. */
+    void requireSettled(String topic) {
+        RefusedException.throwIfAny(needsNewerRelease().stream().toList());
+        if (!plan.isSettled()) {
+            throw new RefusedException(new Refusal.JoinDuringChange(topic));
+        }
+    }
+
+    /** Finds partitions that were added by something else than a resize, and have never had a record. */
+    List<Warning> unusedPartitions(Map<String, ClusterFacts.TopicFacts> topics) {
+        int used = Math.max(plan.mapping().ring, plan.mapping().active);
+        List<PartitionId> last = topics.entrySet().stream()
+                .filter(topic -> plan.change() == null && topic.getValue().partitions() > used)
+                .map(topic -> new PartitionId(topic.getKey(), topic.getValue().partitions() - 1))
+                .toList();
+        Map<PartitionId, Long> ends = last.isEmpty() ? Map.of() : facts.ends(last);
+        return last.stream()
+                .filter(partition -> ends.getOrDefault(partition, 0L) == 0)
+                .<Warning>map(partition ->
+                        new Warning.PartitionsUnused(partition.topic(), partition.index() + 1, plan.mapping().active))
+                .toList();
     }
 
     /** Finds one of the plan's topics that is not among those that exist, or has been made again. */

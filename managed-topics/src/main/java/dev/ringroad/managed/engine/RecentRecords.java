@@ -2,7 +2,6 @@ package dev.ringroad.managed.engine;
 
 import dev.ringroad.managed.outcome.Decision;
 import dev.ringroad.managed.outcome.Misplaced;
-import dev.ringroad.managed.plan.KeyMovement;
 import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
@@ -87,9 +86,9 @@ public record RecentRecords(List<Seen> records) {
                         Instant.ofEpochMilli(newest.timestamp())));
     }
 
-    Decision.MovedKeys moved(KeyMovement movement) {
-        Placer before = Placer.of(movement.from());
-        Placer after = Placer.of(movement.to());
+    Decision.MovedKeys moved(Mapping from, Mapping to) {
+        Placer before = Placer.of(from);
+        Placer after = Placer.of(to);
         RecentRecords moved = filter(record -> before.partition(record.key()) != after.partition(record.key()));
         return new Decision.MovedKeys(records.size(), keys(), moved.records().size(), moved.keys());
     }

@@ -32,9 +32,10 @@ record Repartitions(Mapping ofInput, SortedMap<String, Mapping> placements, Map<
             Mapping asKafkaDoes = asKafkaDoes(application.width(), plan.mapping());
             for (String topic : application.dependentRepartitions(choice)) {
                 if (!plan.topics().contains(topic)) {
-                    planTopic.plan(topic).ifPresent(own -> plans.put(topic, own));
+                    planTopic.lastPlan(topic).ifPresent(own -> plans.put(topic, own));
                     placements.put(
-                            topic, planTopic.plan(topic).map(TopicPlan::mapping).orElse(asKafkaDoes));
+                            topic,
+                            planTopic.lastPlan(topic).map(TopicPlan::mapping).orElse(asKafkaDoes));
                 }
             }
         }

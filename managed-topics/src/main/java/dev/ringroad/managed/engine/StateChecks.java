@@ -93,7 +93,7 @@ final class StateChecks implements AutoCloseable {
         topics.forEach(
                 topic -> own.put(topic, HeldSettings.own(context.stateWorld().settingsOnTopic(topic))));
         long throttle = requireNonNullElse(context.options().state().throttle(), 0L);
-        return topics.isEmpty() ? null : StateMove.first(Execution.newId(), own, throttle);
+        return topics.isEmpty() ? null : StateMove.first(context.newId(), own, throttle);
     }
 
     @Override

@@ -64,7 +64,7 @@ final class StateExecution implements AutoCloseable {
                         context.streamsWorld(),
                         ofStreams,
                         KeyMovement.between(ofStreams.scope().from(), target),
-                        Execution.newId(),
+                        context.newId(),
                         new StreamsMover.Options(
                                 cancels,
                                 choice.control(),
@@ -72,7 +72,7 @@ final class StateExecution implements AutoCloseable {
                                 choice.namesOf(Declaration.Fact.KEYED_BY_INPUT)));
         this.compacted = ofTopics == null
                 ? null
-                : new StateMover(context.stateWorld(), ofTopics.id(), Execution.newId(), cancels, choice.throttle());
+                : new StateMover(context.stateWorld(), ofTopics.id(), context.newId(), cancels, choice.throttle());
         Stream.ofNullable(streams).forEach(movers::add);
         Stream.ofNullable(compacted).forEach(movers::add);
         this.lastAnswer = context.world().now();
@@ -80,7 +80,7 @@ final class StateExecution implements AutoCloseable {
 
     /** Opens a move that mends what an earlier change has left. */
     static StateExecution mend(ChangeContext context, StateMove move) {
-        context.world().openGate(Execution.newId());
+        context.world().openGate(context.newId());
         if (!context.world().write(context.plan().mending(move))) {
             throw new RefusedException(new Refusal.PlanChangedMeanwhile(context.topics()));
         }

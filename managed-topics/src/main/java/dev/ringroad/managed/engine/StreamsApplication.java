@@ -36,7 +36,7 @@ record StreamsApplication(
         SortedMap<String, Integer> internalTopics,
         SortedMap<String, Integer> otherInputs) {
     private static final String CHANGELOG = "-changelog";
-    static final String REPARTITION = "-repartition";
+    private static final String REPARTITION = "-repartition";
     private static final Pattern INTERNAL_TOPIC =
             Pattern.compile(".+-(changelog|repartition)|.*-(?i:subscription-(registration|response))-(.*-)?topic");
 

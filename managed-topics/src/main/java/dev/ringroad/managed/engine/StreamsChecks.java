@@ -38,9 +38,9 @@ final class StreamsChecks implements AutoCloseable {
     private static final long EXTRA_RETENTION_MS = Duration.ofDays(1).toMillis();
 
     /** For the estimate of the pause. docs/performance.md has the measurement. */
-    private static final long FIXED_PAUSE_SECONDS = 5;
+    private static final long FIXED_PAUSE_SECONDS = 7;
 
-    private static final long ENTRIES_PER_SECOND = 50_000;
+    private static final long ENTRIES_PER_SECOND = 100_000;
     private static final long BYTES_PER_SECOND = 20 << 20;
 
     final List<Refusal> refusals = new ArrayList<>();
@@ -125,8 +125,7 @@ final class StreamsChecks implements AutoCloseable {
                 .collect(toCollection(TreeSet::new));
         return applications.isEmpty()
                 ? null
-                : StreamsMove.first(
-                        Execution.newId(), new StreamsMove.Scope(movement.from(), ids(), stores, grownAlong));
+                : StreamsMove.first(context.newId(), new StreamsMove.Scope(movement.from(), ids(), stores, grownAlong));
     }
 
     /** Returns the plans that must be in force before any topic grows. */

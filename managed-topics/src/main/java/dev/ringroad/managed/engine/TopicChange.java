@@ -46,8 +46,8 @@ public final class TopicChange implements AutoCloseable {
             ChangeOptions options) {
         TopicPlan plan = planTopic.planOf(named);
         Timeouts timeouts = options.timeouts().resolve(plan.change(), facts.longestTransactionMs());
-        boolean isSettled = plan.change() == null && plan.stateMove() == null && plan.streamsMove() == null;
-        List<StreamsApplication> applications = options.state().moves() && isSettled
+
+        List<StreamsApplication> applications = options.state().moves() && plan.isSettled()
                 ? StreamsApplication.among(facts.groups(plan.topics(), Set.of()), facts, plan.topics())
                 : List.of();
         Repartitions repartitions = Repartitions.of(applications, options.state(), plan, planTopic);
@@ -64,7 +64,8 @@ public final class TopicChange implements AutoCloseable {
                 options,
                 timeouts,
                 applications,
-                repartitions);
+                repartitions,
+                worlds.operator());
         this.decider = new Decider(context);
     }
 

@@ -13,6 +13,7 @@ import dev.ringroad.mapping.Mapping;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -82,6 +83,22 @@ public record TopicsStatus(List<PlanStatus> plans, List<Refusal> unreadable) {
                 unreadable);
     }
 
+    public static PlanStatus glanceAt(ClusterFacts facts, TopicPlan plan) {
+        return of(new PlanInspection(facts, plan), null, Duration.ZERO);
+    }
+
+    /** Refuses a plan that has more topics than were meant. */
+    public static Optional<Refusal> groupedOtherwise(TopicPlan plan, Set<String> meant) {
+        Set<String> others = plan.inputsBeside(meant);
+        return others.isEmpty()
+                ? Optional.empty()
+                : Optional.of(new Refusal.GroupedOtherwise(Collections.min(meant), others));
+    }
+
+    public static Optional<ChangeStatus> openChange(ClusterFacts facts, TopicPlan plan) {
+        return new PlanInspection(facts, plan).openChange();
+    }
+
     private static PlanStatus of(PlanInspection inspection, @Nullable Instant since, Duration time) {
         TopicPlan plan = inspection.plan();
         Map<String, ClusterFacts.TopicFacts> topics = inspection.facts().visibleTopics(plan.topics());
@@ -103,7 +120,11 @@ public record TopicsStatus(List<PlanStatus> plans, List<Refusal> unreadable) {
                                 misplaced.<Refusal>map(Refusal.MisplacedRecords::new))
                         .flatMap(Optional::stream)
                         .toList(),
-                Stream.concat(inspection.leftByOlderCommand().stream(), inspection.openStateMove().stream())
+                Stream.of(
+                                inspection.leftByOlderCommand().stream(),
+                                inspection.openStateMove().stream(),
+                                inspection.unusedPartitions(topics).stream())
+                        .<Warning>flatMap(found -> found)
                         .toList(),
                 plan.flaws());
     }

@@ -8,6 +8,9 @@ import java.util.Set;
 
 /** Makes what a {@link TopicChange} acts on the cluster through. It closes them. */
 public interface Worlds {
+    /** Returns for whom they act. */
+    Operator operator();
+
     /** The first of the topics has a plan. */
     World ofChange(Set<String> topics, Timeouts timeouts);
 

@@ -4,6 +4,8 @@ import dev.ringroad.cluster.Backlog;
 import dev.ringroad.cluster.Cluster;
 import dev.ringroad.cluster.Replicas;
 import dev.ringroad.managed.answers.RollCallTopics;
+import dev.ringroad.managed.engine.Operator;
+import dev.ringroad.managed.outcome.Refusal;
 import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.managed.plan.Gate;
 import dev.ringroad.managed.plan.HistoryRecord;
@@ -43,6 +45,7 @@ public final class KafkaWorld implements World {
     private final PlanLog log;
     private final UserRecords records;
     private final String anyMember;
+    private final Operator operator;
     private final LiveTopics topics;
     private final Gates gates;
     private final ConsumerGroups groups;
@@ -52,6 +55,11 @@ public final class KafkaWorld implements World {
     private final Map<PartitionId, Range> empty = new HashMap<>();
 
     public KafkaWorld(Writers writers, PlanLog log, UserRecords records, Set<String> names, long gateMs) {
+        this(writers, log, records, names, gateMs, Operator.PERSON);
+    }
+
+    KafkaWorld(Writers writers, PlanLog log, UserRecords records, Set<String> names, long gateMs, Operator operator) {
+        this.operator = operator;
         this.cluster = writers.cluster();
         this.log = log;
         this.records = records;
@@ -81,7 +89,11 @@ public final class KafkaWorld implements World {
     @Override
     public TopicPlan read() {
         return call(() -> {
-            TopicPlan plan = log.sync().plan(anyMember).orElseThrow();
+            TopicPlan plan = log.sync().planOf(Set.of(anyMember));
+            // Every write replaces the revision that was read, so nothing can be taken from a person past this.
+            if (!operator.mayDrive(plan)) {
+                throw new RefusedException(new Refusal.PlanChangedMeanwhile(plan.topics()));
+            }
             return plan.afterDeletionOf(topics.deleted(plan));
         });
     }

@@ -78,16 +78,23 @@ public final class PlanLog implements AutoCloseable {
 
     /** Makes the topic unless it is there, and writes its header unless it has one. */
     public void create() {
-        if (sync().hasHeader()) {
-            return;
+        if (!sync().hasHeader()) {
+            create(List.of(), List.of());
         }
+    }
+
+    /** Makes a topic that has no header. That comes last, since no producer starts before it, and so none takes a topic for unmanaged. */
+    public void create(List<TopicPlan> plans, List<HistoryRecord> history) {
         if (!contents.exists()) {
             Replication.safe(cluster.brokers(), Optional.empty())
                     .topic(name, Optional.of(1), PlanTopicSettings.REQUIRED, PlanTopicSettings.PREFERRED)
                     .create(cluster);
             PlanTopicSettings.requireApplied(name, cluster.topics().settings(name));
         }
-        append(Plans.HEADER, PlanText.of(cluster.topics().get(name).id().toString()));
+        String id = cluster.topics().get(name).id().toString();
+        history.forEach(this::append);
+        plans.forEach(plan -> append(UUID.randomUUID().toString(), PlanFormat.write(plan, id)));
+        append(Plans.HEADER, PlanText.of(id));
         sync();
     }
 
@@ -98,8 +105,17 @@ public final class PlanLog implements AutoCloseable {
 
     /** Appends a revision, and returns whether it came into force for all its topics. */
     public boolean write(TopicPlan next) {
+        return write(next, PlanFormat.write(next, contents.logId()));
+    }
+
+    /** As {@link #write}, for the revision with which its topics stop being managed. */
+    public boolean writeLast(TopicPlan last) {
+        return write(last, PlanFormat.write(last, contents.logId()).add(PlanFormat.UNMANAGED));
+    }
+
+    private boolean write(TopicPlan next, PlanText text) {
         String key = UUID.randomUUID().toString();
-        long offset = append(key, PlanFormat.write(next, contents.logId()));
+        long offset = append(key, text);
         sync();
         if (position <= offset) {
             throw new Failure(
@@ -108,7 +124,7 @@ public final class PlanLog implements AutoCloseable {
         return contents.isInForce(key, next.members().keySet());
     }
 
-    void append(HistoryRecord record) {
+    public void append(HistoryRecord record) {
         append(HistoryFormat.KEY_PREFIX + UUID.randomUUID(), HistoryFormat.write(record));
     }
 
@@ -132,7 +148,7 @@ public final class PlanLog implements AutoCloseable {
         return warnings;
     }
 
-    String name() {
+    public String name() {
         return name;
     }
 

@@ -80,6 +80,21 @@ public sealed interface Refusal extends Coded {
 
     record JoinDuringChange(String topic) implements Refusal {}
 
+    /** The keys are those of the latest records. */
+    record WouldMoveKeys(String topic, long movedKeys, long keys) implements Refusal {}
+
+    /** The topic is the first that was looked for. */
+    record NothingToRestore(String topic) implements Refusal {}
+
+    /** The others are managed together with the topic, and its entry in the file does not name them. */
+    record GroupedOtherwise(String topic, Set<String> others) implements Refusal {}
+
+    record HasAnotherPlan(String topic) implements Refusal {}
+
+    record TooFewPartitions(String topic, int partitions, int inUse) implements Refusal {}
+
+    record ExportDoesNotMatch(String topic, Misplaced misplaced) implements Refusal {}
+
     // A new change: the topics.
 
     record RingTooLarge(int partitions, String error) implements Refusal {}
@@ -136,6 +151,8 @@ public sealed interface Refusal extends Coded {
 
     /** Kafka does not show whether the application's code fixes that internal topic's partition count. */
     record WidthUnknown(String group, String topic, int partitions) implements Refusal {}
+
+    record NobodyToStop(String group) implements Refusal {}
 
     record ForeignKeyJoin(String group, String topic) implements Refusal {}
 

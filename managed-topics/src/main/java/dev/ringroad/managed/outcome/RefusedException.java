@@ -10,7 +10,7 @@ public final class RefusedException extends RuntimeException {
         this(List.of(refusal));
     }
 
-    private RefusedException(List<Refusal> refusals) {
+    public RefusedException(List<Refusal> refusals) {
         super(refusals.toString());
         this.refusals = refusals;
     }

@@ -98,6 +98,12 @@ public sealed interface Warning extends Coded {
     /** It has offsets, and is stopped or is not waited for otherwise. */
     record TrimWaitsForGroup(String group) implements Warning {}
 
+    record PartitionsUnused(String topic, int partitions, int inUse) implements Warning {}
+
+    record ExportedDuringChange(Set<String> topics) implements Warning {}
+
+    record TopicNotRestored(String topic) implements Warning {}
+
     // Kafka Streams applications.
 
     record StreamsMoveOpen(Set<String> groups, String stage, int partitions) implements MoveOpen {}

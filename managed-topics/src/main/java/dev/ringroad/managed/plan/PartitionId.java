@@ -4,8 +4,10 @@ import static java.util.stream.Collectors.toMap;
 
 import java.util.Collection;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.IntStream;
 
 /** A partition of a topic. */
@@ -55,5 +57,12 @@ public record PartitionId(String topic, int index) implements Comparable<Partiti
     @Override
     public String toString() {
         return topic + "-" + index;
+    }
+
+    /** Returns those of the offsets that are in some topics. */
+    public static Map<PartitionId, Long> ofTopics(Map<PartitionId, Long> offsets, Set<String> topics) {
+        Map<PartitionId, Long> kept = new HashMap<>(offsets);
+        kept.keySet().removeIf(partition -> !topics.contains(partition.topic()));
+        return kept;
     }
 }

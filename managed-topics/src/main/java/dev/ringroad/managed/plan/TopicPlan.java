@@ -5,9 +5,11 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -117,6 +119,51 @@ public record TopicPlan(
     public TopicPlan including(@Nullable StateMove move, @Nullable StreamsMove ofStreams) {
         return new TopicPlan(
                 members, mapping, strict, since, historyFrom, change, move, ofStreams, flaws, unknown, timestamp);
+    }
+
+    /** Returns the id of the command that may act on whatever is open. */
+    public Optional<String> driver() {
+        return Optional.ofNullable(change)
+                .map(OpenChange::driver)
+                .or(() -> Optional.ofNullable(streamsMove).map(StreamsMove::driver))
+                .or(() -> Optional.ofNullable(stateMove).map(StateMove::driver));
+    }
+
+    /** Returns the topics without those that Streams has brought along, whose records it deletes once it has read them. */
+    public Set<String> inputs() {
+        Set<String> inputs = new TreeSet<>(topics());
+        inputs.removeIf(topic -> topic.endsWith("-repartition"));
+        return inputs.isEmpty() ? topics() : inputs;
+    }
+
+    /** Returns the inputs that would change along with some topics, and are not among them. */
+    public Set<String> inputsBeside(Set<String> named) {
+        Set<String> others = new TreeSet<>(inputs());
+        others.removeAll(named);
+        return others;
+    }
+
+    /** Returns whether neither a change nor a move of state is open. */
+    public boolean isSettled() {
+        return change == null && stateMove == null && streamsMove == null;
+    }
+
+    /** Returns the next revision of a settled plan for one of its topics. This one stays in force for the others. */
+    public TopicPlan alone(String topic) {
+        SortedMap<String, TopicRevision> only = new TreeMap<>(nextRevisions());
+        only.keySet().retainAll(Set.of(topic));
+        return new TopicPlan(
+                only,
+                mapping,
+                strict,
+                PartitionId.ofTopics(since, Set.of(topic)),
+                PartitionId.ofTopics(historyFrom, Set.of(topic)),
+                null,
+                null,
+                null,
+                flaws,
+                unknown,
+                0);
     }
 
     /** Returns the same revision with more members, whose records lie by its mapping from the given offsets on. */

@@ -1,6 +1,7 @@
 package dev.ringroad.managed.plan;
 
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,5 +17,10 @@ public record UnknownParts(List<String> features, @Nullable String step, List<St
     /** Returns whether this release must leave the plan, and any gate of it, as they are. */
     public boolean forbidWriting() {
         return !features.isEmpty() || step != null;
+    }
+
+    /** Returns the words that this release would have to know. */
+    public List<String> lacking() {
+        return Stream.concat(features.stream(), Stream.ofNullable(step)).toList();
     }
 }

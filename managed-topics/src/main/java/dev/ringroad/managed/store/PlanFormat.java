@@ -17,7 +17,6 @@ import dev.ringroad.managed.plan.UnknownParts;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.plan.PlanRecord;
 import dev.ringroad.plan.PlanText;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -29,27 +28,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A {@link TopicPlan} as a record of the plan topic. docs/formats.md describes the lines. */
 public final class PlanFormat {
-    /** What a command must be able to do in order to drive a change of today: write its history record. */
-    private static final String HISTORY_FEATURE = "history";
-    /** To drive a change that had a roll call: wait for its producers. */
-    private static final String CONFIRM_FEATURE = "confirm";
-    /** To begin a change of a strict plan: refuse on any doubt. */
-    private static final String STRICT_FEATURE = "strict";
-
-    /** To write to a plan whose state is to move: see that through, and begin no change before. */
-    private static final String STATE_FEATURE = "move-state";
-
-    /** The same for Streams state, and keep the gate shut until the applications have stopped. */
-    private static final String STREAMS_FEATURE = "move-streams";
-
-    private static final Set<String> FEATURES =
-            Set.of(HISTORY_FEATURE, CONFIRM_FEATURE, STRICT_FEATURE, STATE_FEATURE, STREAMS_FEATURE);
-
-    /**
-     * The command of release 0.2 knows no line {@code needs}, but refuses to read a plan with a flaw that it does not know,
-     * and prints that flaw's name. Its producers read neither line.
-     */
-    private static final String STOPS_VERSION_0_2 = "UPGRADE_RINGROAD_TO_READ_THIS_PLAN";
+    /** A line that makes commands take the topic for one with no plan. Producers cannot be told to forget a plan, and go on following it. */
+    public static final String UNMANAGED = "unmanaged";
 
     private static final Set<String> KNOWN_LINES = Set.of(
             "ringroad",
@@ -60,6 +40,7 @@ public final class PlanFormat {
             "next",
             "confirm",
             "strict",
+            UNMANAGED,
             "roll-call",
             "since",
             "history",
@@ -101,7 +82,7 @@ public final class PlanFormat {
         if (plan.strict()) {
             text.add("strict");
         }
-        addNeeds(plan, text);
+        Needs.write(plan, text);
         Words.addOffsets(text, "history", plan.historyFrom());
         plan.members().keySet().stream()
                 .filter(topic -> plan.historyFrom().keySet().stream()
@@ -157,27 +138,6 @@ public final class PlanFormat {
         }
     }
 
-    private static void addNeeds(TopicPlan plan, PlanText text) {
-        List<String> needs = new ArrayList<>();
-        OpenChange change = plan.change();
-        if (change != null) {
-            needs.addAll(
-                    change.rollCall() == null ? List.of(HISTORY_FEATURE) : List.of(HISTORY_FEATURE, CONFIRM_FEATURE));
-        }
-        if (plan.strict()) {
-            needs.add(STRICT_FEATURE);
-        }
-        if (plan.stateMove() != null) {
-            needs.add(STATE_FEATURE);
-        }
-        if (plan.streamsMove() != null) {
-            needs.add(STREAMS_FEATURE);
-        }
-        if (!needs.isEmpty()) {
-            text.add("needs", needs.toArray()).add("flaw", STOPS_VERSION_0_2, "-");
-        }
-    }
-
     /** Reads the plan of those of a record's topics for which it is in force, or throws an {@link IllegalArgumentException}. */
     public static TopicPlan read(PlanRecord plan, Set<String> topics) {
         Mapping mapping = plan.now();
@@ -186,7 +146,7 @@ public final class PlanFormat {
             SortedMap<String, TopicPlan.TopicRevision> members = Words.members(text);
             members.keySet().retainAll(topics);
             List<Flaw> flaws = Words.flaws(text).stream()
-                    .filter(flaw -> !flaw.code().equals(STOPS_VERSION_0_2))
+                    .filter(flaw -> !flaw.code().equals(Needs.STOPS_VERSION_0_2))
                     .toList();
             return new TopicPlan(
                     members,
@@ -224,7 +184,7 @@ public final class PlanFormat {
         return new UnknownParts(
                 text.all("needs").stream()
                         .flatMap(List::stream)
-                        .filter(feature -> !FEATURES.contains(feature))
+                        .filter(feature -> !Needs.FEATURES.contains(feature))
                         .toList(),
                 !change.isEmpty() && Step.of(change.get(2)) == Step.UNKNOWN
                         ? change.get(2)

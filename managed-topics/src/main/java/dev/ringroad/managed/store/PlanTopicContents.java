@@ -2,6 +2,7 @@ package dev.ringroad.managed.store;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toCollection;
 import static java.util.stream.Collectors.toSet;
 
 import dev.ringroad.managed.outcome.Refusal;
@@ -23,7 +24,9 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.SortedMap;
 import java.util.SortedSet;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -112,10 +115,33 @@ public final class PlanTopicContents {
 
     /** Returns the managed topics. */
     public SortedSet<String> topics() {
-        return new TreeSet<>(inForce.keySet());
+        return inForce.keySet().stream().filter(topic -> !isUnmanaged(topic)).collect(toCollection(TreeSet::new));
     }
 
     public Optional<TopicPlan> plan(String topic) {
+        return isUnmanaged(topic) ? Optional.empty() : lastPlan(topic);
+    }
+
+    /** Returns the plan of each managed topic, leaving out those that cannot be read. */
+    public SortedMap<String, TopicPlan> readablePlans() {
+        SortedMap<String, TopicPlan> readable = new TreeMap<>();
+        for (String topic : inForce.keySet()) {
+            try {
+                plan(topic).ifPresent(plan -> readable.put(topic, plan));
+            } catch (RefusedException unreadable) {
+                // The status of all topics names it, and so does any command about it.
+            }
+        }
+        return readable;
+    }
+
+    /** Returns the revision that the next plan of a topic must exceed, whether it is managed or was once. */
+    public int lastRevision(String topic) {
+        return read(topic, record -> record.revisions.getOrDefault(topic, 0)).orElse(0);
+    }
+
+    /** Returns the plan that producers follow, which a topic has even after it was unmanaged. */
+    public Optional<TopicPlan> lastPlan(String topic) {
         return read(
                 topic,
                 record -> PlanFormat.read(
@@ -165,6 +191,11 @@ public final class PlanTopicContents {
         expired.removeIf(key -> lastNeeded.getOrDefault(key, longAgo) >= longAgo);
         inForce.values().forEach(expired::remove);
         return expired;
+    }
+
+    private boolean isUnmanaged(String topic) {
+        return read(topic, record -> !record.text.all(PlanFormat.UNMANAGED).isEmpty())
+                .orElse(false);
     }
 
     private <T> Optional<T> read(String topic, Function<PlanRecord, T> reading) {

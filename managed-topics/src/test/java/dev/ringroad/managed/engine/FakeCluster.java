@@ -62,6 +62,7 @@ final class FakeCluster implements World, Worlds, ClusterFacts {
     final SimStreams streams = new SimStreams(new Random(1));
     final Set<String> otherInputs = new HashSet<>();
     final Set<String> readOnly = new HashSet<>();
+    Operator operator = Operator.PERSON;
     boolean mayDelete = true;
     Source traffic;
     boolean inSync = true;
@@ -94,6 +95,11 @@ final class FakeCluster implements World, Worlds, ClusterFacts {
 
     TopicChange change(Goal goal, ChangeOptions options) {
         return new TopicChange(this, this, planTopic, Set.of("orders"), goal, options);
+    }
+
+    @Override
+    public Operator operator() {
+        return operator;
     }
 
     @Override

@@ -67,7 +67,8 @@ class RefusalTest {
                         ofTheGroups(),
                         ofTheProducers(),
                         StateRefusalCases.all(),
-                        StreamsRefusalCases.all())
+                        StreamsRefusalCases.all(),
+                        FleetRefusalCases.all())
                 .flatMap(cases -> cases);
     }
 

@@ -57,6 +57,7 @@ final class StreamsRefusalCases {
                 growing(
                         new Refusal.WidthUnknown(APP, "app-by-shop-repartition", 2),
                         cluster -> create(cluster, "app-by-shop-repartition")),
+                growing(new Refusal.NobodyToStop(APP), cluster -> cluster.operator = Operator.WATCHER),
                 growing(new Refusal.ForeignKeyJoin(APP, subscriptions), cluster -> create(cluster, subscriptions)),
                 growing(new Refusal.InputsNotManagedTogether(APP, "wider"), cluster -> {
                     cluster.topics.put("wider", new ClusterFacts.TopicFacts("id-wider", 16));
