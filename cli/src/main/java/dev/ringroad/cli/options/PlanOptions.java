@@ -7,7 +7,6 @@ import dev.ringroad.managed.ManagedTopics;
 import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.text.Failure;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -34,9 +33,6 @@ public final class PlanOptions {
     public ManagedTopics open(Cluster cluster, Map<String, String> settings) {
         String name =
                 planTopic != null ? planTopic : settings.getOrDefault(Settings.PLAN_TOPIC, Settings.DEFAULT_PLAN_TOPIC);
-        return new ManagedTopics(
-                cluster,
-                settings,
-                TopicNames.of("--plan-topic", List.of(name)).iterator().next());
+        return new ManagedTopics(cluster, settings, TopicNames.one("--plan-topic", name));
     }
 }

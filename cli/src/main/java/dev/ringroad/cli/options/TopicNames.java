@@ -21,4 +21,9 @@ public final class TopicNames {
         }
         return names;
     }
+
+    /** Returns one name, once it is checked. */
+    public static String one(String option, String name) {
+        return of(option, List.of(name)).iterator().next();
+    }
 }

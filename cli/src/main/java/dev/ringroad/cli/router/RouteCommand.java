@@ -1,6 +1,7 @@
 package dev.ringroad.cli.router;
 
 import dev.ringroad.cli.options.RouterOptions;
+import dev.ringroad.cli.options.Signals;
 import dev.ringroad.cli.options.Subcommand;
 import dev.ringroad.router.Router;
 import dev.ringroad.settings.Problems;

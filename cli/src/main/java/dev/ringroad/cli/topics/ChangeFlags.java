@@ -2,6 +2,7 @@ package dev.ringroad.cli.topics;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.ringroad.cli.options.ShellControl;
 import dev.ringroad.managed.engine.ChangeOptions;
 import dev.ringroad.managed.engine.Declaration;
 import dev.ringroad.managed.engine.GivenTimeouts;
@@ -165,9 +166,8 @@ final class ChangeFlags {
         @Override
         public Declaration convert(String text) {
             int at = text.lastIndexOf('=');
-            return Stream.of(Declaration.Fact.values())
-                    .filter(fact -> at > 0 && fact.toString().equals(text.substring(at + 1)))
-                    .findFirst()
+            return Declaration.Fact.of(text.substring(at + 1))
+                    .filter(fact -> at > 0)
                     .map(fact -> new Declaration(text.substring(0, at), fact))
                     .orElseThrow(() -> new TypeConversionException("write NAME=FACT, where FACT is one of "
                             + Stream.of(Declaration.Fact.values())

@@ -1,4 +1,4 @@
-package dev.ringroad.cli.router;
+package dev.ringroad.cli.options;
 
 import dev.ringroad.text.Failure;
 import java.lang.invoke.MethodHandleProxies;
@@ -7,11 +7,11 @@ import java.lang.invoke.MethodType;
 import java.util.List;
 
 /** Lets SIGTERM and SIGINT ask for a stop. With a shutdown hook instead, a clean stop would exit with 143. */
-final class Signals {
+public final class Signals {
     private Signals() {}
 
     /** By reflection, because the compiler warns of {@code sun.misc.Signal} in a way that cannot be suppressed. */
-    static void onStop(Runnable action) {
+    public static void onStop(Runnable action) {
         try {
             Class<?> signal = Class.forName("sun.misc.Signal");
             Class<?> handler = Class.forName("sun.misc.SignalHandler");

@@ -1,4 +1,4 @@
-package dev.ringroad.cli.topics;
+package dev.ringroad.cli.options;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -11,7 +11,7 @@ import java.nio.file.Path;
 import java.util.concurrent.CompletableFuture;
 
 /** Stops and starts Streams applications by the user's own commands, which go to the shell as they were typed. */
-record ShellControl(String stopCommand, String startCommand) implements ApplicationControl {
+public record ShellControl(String stopCommand, String startCommand) implements ApplicationControl {
     private static final int MOST_BYTES_SHOWN = 500;
 
     @Override
