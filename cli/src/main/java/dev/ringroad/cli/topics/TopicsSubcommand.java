@@ -12,6 +12,7 @@ import dev.ringroad.managed.outcome.Refusal;
 import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.settings.Problems;
 import dev.ringroad.settings.SettingsFile;
+import dev.ringroad.text.Failure;
 import dev.ringroad.text.Printable;
 import java.util.List;
 import java.util.Map;
@@ -33,6 +34,8 @@ abstract class TopicsSubcommand extends Subcommand {
     /** What the command prints with {@code --json}. */
     final JsonFields report = new JsonFields();
 
+    private boolean printed;
+
     abstract int run(ManagedTopics managed);
 
     /** Returns whether a refusal is the answer that was asked for, and not a failure. */
@@ -42,6 +45,17 @@ abstract class TopicsSubcommand extends Subcommand {
 
     @Override
     public final Integer call() {
+        try {
+            return connectAndRun();
+        } catch (RuntimeException e) {
+            if (json && !printed) {
+                printJson(report.put("error", Failure.reason(e)).toMap());
+            }
+            throw e;
+        }
+    }
+
+    private int connectAndRun() {
         Problems problems = new Problems();
         Map<String, String> settings = SettingsFile.resolve(connection.given(), problems);
         problems.throwIfAny();
@@ -87,6 +101,7 @@ abstract class TopicsSubcommand extends Subcommand {
     /** Ends the output: with the report under {@code --json}, and else with some last lines. */
     final void finish(String... lines) {
         if (json) {
+            printed = true;
             printJson(report.toMap());
         }
         Stream.of(lines).forEach(this::say);
