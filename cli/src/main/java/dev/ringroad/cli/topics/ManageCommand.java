@@ -8,11 +8,16 @@ import dev.ringroad.cli.output.Wording;
 import dev.ringroad.config.Settings;
 import dev.ringroad.managed.ManagedTopics;
 import dev.ringroad.managed.engine.Adoption;
+import dev.ringroad.managed.outcome.Refusal;
+import dev.ringroad.managed.outcome.RefusedException;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.text.Figures;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -50,6 +55,11 @@ final class ManageCommand extends TopicsSubcommand {
             description = "Store with the plan that every resize and balance is to refuse on any doubt.")
     private @Nullable Boolean strict;
 
+    @Option(
+            names = "--separately",
+            description = "Give each topic a plan of its own. Those that are managed together already stay so.")
+    private boolean separately;
+
     @Option(names = "--execute", description = "Store the plan.")
     private boolean execute;
 
@@ -63,34 +73,29 @@ final class ManageCommand extends TopicsSubcommand {
             }
         }
 
-        Adoption adoption = managed.adopt(TopicNames.of("--topic", topics), settings, since.time);
-        if (strict != null) {
-            adoption.setStrict(strict);
-        }
-        boolean changed = adoption.changesAnything();
-        if (changed && execute) {
-            managed.store(adoption);
-        }
-        Mapping mapping = adoption.placement().mapping();
-        String basis = Wording.of(adoption.placement().basis());
-        report.put("changed", changed)
-                .put("executed", changed && execute)
-                .put("topics", adoption.topics())
-                .put("partitions", mapping.active)
-                .put("placement", mapping.toString())
-                .put("strict", adoption.isStrict())
-                .put("basis", basis)
-                .put("records", adoption.recordsChecked())
-                .putFindings("warnings", adoption.warnings());
-        adoption.warnings().forEach(warning -> Messages.say(err(), Wording.of(warning)));
-        say(String.join(", ", adoption.topics()) + ": " + mapping + (adoption.isStrict() ? "; strict" : ""));
-        if (!changed) {
-            finish("No change: it is managed already.");
-            return 0;
-        }
-        say("Basis: " + basis + ". No key moves, by the last " + Figures.count(adoption.recordsChecked(), "record")
-                + ".");
+        Set<String> named = TopicNames.of("--topic", topics);
+        List<Adoption> adoptions =
+                adopt(managed, separately ? named.stream().map(Set::of).toList() : List.of(named), settings);
+        List<Adoption> changing =
+                adoptions.stream().filter(Adoption::changesAnything).toList();
         if (execute) {
+            changing.forEach(managed::store);
+        }
+        if (separately) {
+            report.put("changed", !changing.isEmpty())
+                    .put("executed", !changing.isEmpty() && execute)
+                    .put(
+                            "plans",
+                            adoptions.stream()
+                                    .map(adoption ->
+                                            describe(adoption, new JsonFields()).toMap())
+                                    .toList());
+        } else {
+            describe(adoptions.get(0), report);
+        }
+        if (changing.isEmpty()) {
+            finish("No change: it is managed already.");
+        } else if (execute) {
             finish(
                     "",
                     "The plan is stored. Now give each producer the partitioner jar and this setting, at any pace:",
@@ -102,5 +107,52 @@ final class ManageCommand extends TopicsSubcommand {
             finish("", "This is a preview. Add --execute to store the plan.");
         }
         return 0;
+    }
+
+    /** It looks at all before any is stored, and refuses for all at once. */
+    private List<Adoption> adopt(ManagedTopics managed, List<Set<String>> groups, Map<String, String> settings) {
+        Map<Set<String>, Adoption> adoptions = new LinkedHashMap<>();
+        Set<Refusal> refusals = new LinkedHashSet<>();
+        for (Set<String> group : groups) {
+            try {
+                Adoption adoption = managed.adopt(group, settings, since.time);
+                if (strict != null) {
+                    adoption.setStrict(strict);
+                }
+                adoptions.putIfAbsent(adoption.topics(), adoption);
+            } catch (RefusedException e) {
+                refusals.addAll(e.refusals());
+            }
+        }
+        RefusedException.throwIfAny(List.copyOf(refusals));
+        return List.copyOf(adoptions.values());
+    }
+
+    private JsonFields describe(Adoption adoption, JsonFields fields) {
+        boolean changed = adoption.changesAnything();
+        Mapping mapping = adoption.placement().mapping();
+        String basis = Wording.of(adoption.placement().basis());
+        adoption.warnings().forEach(warning -> Messages.say(err(), Wording.of(warning)));
+        say(String.join(", ", adoption.topics()) + ": " + mapping + (adoption.isStrict() ? "; strict" : ""));
+        if (changed) {
+            say("Basis: " + basis + ". No key moves, by the last " + Figures.count(adoption.recordsChecked(), "record")
+                    + ".");
+        }
+        if (adoption.topics().size() > 1) {
+            say("These " + adoption.topics().size()
+                    + " topics are managed together, so each resize or balance changes all of them. "
+                    + (changed
+                            ? "--separately gives each a plan of its own."
+                            : "'ringroad topics ungroup' takes one out."));
+        }
+        return fields.put("changed", changed)
+                .put("executed", changed && execute)
+                .put("topics", adoption.topics())
+                .put("partitions", mapping.active)
+                .put("placement", mapping.toString())
+                .put("strict", adoption.isStrict())
+                .put("basis", basis)
+                .put("records", adoption.recordsChecked())
+                .putFindings("warnings", adoption.warnings());
     }
 }
