@@ -214,7 +214,8 @@ public final class Router implements AutoCloseable {
         lifecycle.every("streams-metrics", 2_000, new StreamsGauges(meters, app, tasks));
         checks.add(Check.ROUTER, lifecycle::failure);
         lifecycle.own(
-                new HttpEndpoints(config.httpListen().orElseThrow(), checks, meters::scrape), HttpEndpoints::close);
+                new HttpEndpoints(config.httpListen().orElseThrow(), "router.http.listen", checks, meters::scrape),
+                HttpEndpoints::close);
     }
 
     private Consumer<OutgoingRecord> written() {

@@ -13,6 +13,7 @@ public final class HealthChecks {
     /** The checks, under the names that users see. */
     public enum Check {
         ROUTER,
+        WATCHER,
         STREAMS,
         KAFKA,
         TOPICS,
@@ -22,7 +23,7 @@ public final class HealthChecks {
 
         /** Returns the last part of the path that reports it. */
         public String route() {
-            return this == ROUTER ? "live" : "ready";
+            return this == ROUTER || this == WATCHER ? "live" : "ready";
         }
 
         @Override

@@ -20,7 +20,8 @@ public final class HttpEndpoints implements AutoCloseable {
     private final HttpServer server;
     private final ExecutorService threads = Executors.newFixedThreadPool(4);
 
-    public HttpEndpoints(InetSocketAddress listen, HealthChecks checks, Supplier<String> metrics) {
+    /** The setting is what a user must change if the address is taken. */
+    public HttpEndpoints(InetSocketAddress listen, String setting, HealthChecks checks, Supplier<String> metrics) {
         // A client that connects and says nothing would keep a thread for ever.
         System.getProperties().putIfAbsent("sun.net.httpserver.maxReqTime", "5");
         try {
@@ -28,7 +29,7 @@ public final class HttpEndpoints implements AutoCloseable {
         } catch (IOException e) {
             throw new Failure(
                     "Cannot listen on " + listen.getHostString() + ":" + listen.getPort() + ": " + Failure.reason(e)
-                            + "; change router.http.listen",
+                            + "; change " + setting,
                     e);
         }
         server.createContext("/", exchange -> {
