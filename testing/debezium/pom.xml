@@ -10,7 +10,7 @@
   </parent>
 
   <artifactId>ringroad-debezium</artifactId>
-  <description>The jars of Kafka Connect and Debezium's PostgreSQL connector, which ChangeDataCaptureIT runs. Only the profile "faults" downloads them.</description>
+  <description>The jars of Kafka Connect, MirrorMaker 2 and Debezium's PostgreSQL connector, which ChangeDataCaptureIT and BackupIT run. Only the profile "faults" downloads them.</description>
   <packaging>pom</packaging>
 
   <properties>
@@ -31,6 +31,12 @@
         <dependency>
           <groupId>org.apache.kafka</groupId>
           <artifactId>connect-runtime</artifactId>
+          <version>${kafka.version}</version>
+          <scope>runtime</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.apache.kafka</groupId>
+          <artifactId>connect-mirror</artifactId>
           <version>${kafka.version}</version>
           <scope>runtime</scope>
         </dependency>

@@ -61,7 +61,7 @@ public final class Ringroad {
     private Ringroad() {}
 
     public static void main(String[] args) {
-        Logging.configure(args.length > 0 && args[0].equals("route"));
+        Logging.configure(isService(List.of(args)));
         System.exit(run(args, writer(FileDescriptor.out), writer(FileDescriptor.err)));
     }
 
@@ -82,6 +82,10 @@ public final class Ringroad {
         }
         err.flush();
         return status;
+    }
+
+    private static boolean isService(List<String> args) {
+        return args.indexOf("route") == 0 || (args.indexOf("topics") == 0 && args.indexOf("watch") == 1);
     }
 
     private static int usage(ParameterException error) {

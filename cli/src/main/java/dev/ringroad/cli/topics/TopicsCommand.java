@@ -17,6 +17,12 @@ import picocli.CommandLine.Command;
             TopicsStatusCommand.class,
             HistoryCommand.class,
             EndCommand.Cancel.class,
-            EndCommand.Release.class
+            EndCommand.Release.class,
+            TopicsApplyCommand.class,
+            WatchCommand.class,
+            TopicsExportCommand.class,
+            TopicsRestoreCommand.class,
+            UngroupCommand.class,
+            UnmanageCommand.class
         })
 public final class TopicsCommand {}
