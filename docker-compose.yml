@@ -1,4 +1,4 @@
-# A playground: Kafka, a Schema Registry, two routers, three workers and a source of orders. See docs/deploy.md.
+# A playground: Kafka, a Schema Registry, two routers, three workers, a source of orders and a watcher. See docs/deploy.md.
 x-router: &router
   build:
     context: .
@@ -71,6 +71,19 @@ services:
     <<: *router
     ports:
       - 127.0.0.1:8092:8080
+
+  manage:
+    <<: *router
+    command: topics apply --bootstrap-server kafka:19092 --file /etc/ringroad/topics.yaml --execute
+    volumes: &topics-file
+      - ./deploy/topics.yaml:/etc/ringroad/topics.yaml:ro
+
+  watcher:
+    <<: *router
+    command: topics watch --bootstrap-server kafka:19092 --file /etc/ringroad/topics.yaml --host 0.0.0.0
+    volumes: *topics-file
+    ports:
+      - 127.0.0.1:8093:8080
 
   worker-a:
     <<: *example

@@ -76,6 +76,22 @@ class WordingTest {
     }
 
     @Test
+    void theRunbookHasEveryRefusalFlawAndAlert() throws IOException {
+        Stream<Object> codes = values().filter(value ->
+                        value instanceof Refusal || (value instanceof Flaw flaw && flaw.kind() != Flaw.Kind.UNKNOWN))
+                .map(value -> Wording.fields(value).get("code"));
+        Stream<Object> alerts = Pattern.compile("alert: (\\w+)")
+                .matcher(Files.readString(Path.of("../deploy/alerts.yaml")))
+                .results()
+                .map(alert -> alert.group(1));
+
+        assertThat(Files.readString(Path.of("../docs/runbook.md")))
+                .contains(Stream.concat(codes, alerts)
+                        .map(name -> "`" + name + "`")
+                        .toList());
+    }
+
+    @Test
     void usersTextIsNeverTakenForATemplate() {
         assertThat(Wording.of(new Wait.GroupToDrain(HOSTILE, 1_234))).isEqualTo("group " + HOSTILE + " (1234 behind)");
     }
