@@ -19,6 +19,7 @@ public final class Benchmarks {
             named("ordered", args -> OrderedReading.run()),
             named("move-state", StateCopying::run),
             named("streams", StreamsPause::run),
+            named("watch", Watching::run),
             named("gate-record", args -> GateSightings.run()),
             named("gate-fetches", args -> HeldFetches.run()),
             named("balance", args -> Balance.run()),
