@@ -94,10 +94,10 @@ record YamlNode(String file, String name, Node node) {
     }
 
     boolean truth() {
-        if (!text().matches("true|false")) {
+        if (!text().matches("(?i)true|false")) {
             throw error(name + " takes true or false");
         }
-        return text().equals("true");
+        return Boolean.parseBoolean(text());
     }
 
     long number(long most) {

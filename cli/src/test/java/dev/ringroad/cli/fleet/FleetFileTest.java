@@ -96,6 +96,13 @@ class FleetFileTest {
     }
 
     @Test
+    void truthMayBeCapitalizedAsYamlAllows() throws IOException {
+        Entry entry = read("topics: [{name: a, visible-gate: True}]").entries().get(0);
+
+        assertThat(entry.options().visibleGate()).isTrue();
+    }
+
+    @Test
     void aFileThatIsTooLargeIsRefused() {
         assertThatThrownBy(() -> read("# a comment\n".repeat(100_000))).hasMessageContaining("past its limit");
     }
