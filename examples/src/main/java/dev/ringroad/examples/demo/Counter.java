@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -30,6 +31,7 @@ final class Counter implements AutoCloseable {
     private final Map<String, Long> counts = new ConcurrentHashMap<>();
     private final AtomicInteger processed = new AtomicInteger();
     private final ScheduledExecutorService scheduler = Executors.newSingleThreadScheduledExecutor();
+    private final Future<?> following;
     private @Nullable KafkaStreams running;
 
     Counter(Kafka kafka, String topic, Path folder) throws IOException {
@@ -38,7 +40,7 @@ final class Counter implements AutoCloseable {
                 "application.id",
                 "count-" + topic + ".v1",
                 "state.dir",
-                folder.resolve("counts").toString(),
+                folder.resolve(topic).toString(),
                 "statestore.cache.max.bytes",
                 0,
                 "commit.interval.ms",
@@ -57,7 +59,8 @@ final class Counter implements AutoCloseable {
                     processed.incrementAndGet();
                 });
         topology = builder.build();
-        var unused = scheduler.scheduleWithFixedDelay(this::follow, 0, 50, TimeUnit.MILLISECONDS);
+        follow();
+        following = scheduler.scheduleWithFixedDelay(this::follow, 50, 50, TimeUnit.MILLISECONDS);
     }
 
     String changelog() {
@@ -66,7 +69,13 @@ final class Counter implements AutoCloseable {
 
     /** Returns the counts once it has processed so many records. */
     Map<String, Long> awaitCounts(int records) {
-        await().atMost(Kafka.PATIENCE).until(() -> processed.get() >= records);
+        await().atMost(Kafka.PATIENCE).until(() -> {
+            if (following.isDone()) {
+                // It ends only with an error, which this throws.
+                following.get();
+            }
+            return processed.get() >= records;
+        });
         return counts;
     }
 
