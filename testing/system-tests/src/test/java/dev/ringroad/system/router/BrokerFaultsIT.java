@@ -9,6 +9,7 @@ import dev.ringroad.router.operator.WorkersAdmin;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.RouterProcesses;
 import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.system.fixture.TakesBothCores;
 import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.RouterPipeline;
@@ -29,9 +30,11 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Predicate;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 
 /** Brokers are killed, frozen and cut off from one of two routers, in the middle of handoffs and evacuations. */
 @Slow
+@ExtendWith(TakesBothCores.class)
 class BrokerFaultsIT {
     private static final int PER_SECOND = 3_000;
 

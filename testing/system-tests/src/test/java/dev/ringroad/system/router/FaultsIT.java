@@ -11,6 +11,7 @@ import dev.ringroad.router.operator.WorkersAdmin;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.RouterProcesses;
 import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.system.fixture.TakesBothCores;
 import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.RouterPipeline;
@@ -31,8 +32,10 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 
 /** Routers as processes, under faults and steady traffic. {@code -Pfaults} runs them for longer, on three brokers. */
+@ExtendWith(TakesBothCores.class)
 class FaultsIT {
     private static final int MOST_RECORDS = RouterProcesses.LONG ? 5_000_000 : 300_000;
 

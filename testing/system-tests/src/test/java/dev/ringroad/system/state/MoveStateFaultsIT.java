@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.ringroad.managed.plan.StateMove;
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.TakesBothCores;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
@@ -16,9 +17,11 @@ import java.util.Map;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
+import org.junit.jupiter.api.extension.ExtendWith;
 
 /** Moves of state on three brokers, in which the command is killed at each stage, and a broker beside it. */
 @EnabledIfSystemProperty(named = "faults.long", matches = "true")
+@ExtendWith(TakesBothCores.class)
 class MoveStateFaultsIT {
     private static final List<Integer> COUNTS = List.of(4, 2, 5, 3);
 

@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.ringroad.system.fixture.Repeating;
 import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.TakesBothCores;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import java.time.Duration;
@@ -14,9 +15,11 @@ import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
+import org.junit.jupiter.api.extension.ExtendWith;
 
 /** Applications with every kind of store and join, against a twin whose input never changes. */
 @EnabledIfSystemProperty(named = "faults.long", matches = "true")
+@ExtendWith(TakesBothCores.class)
 class EveryStoreIT {
     static final Map<String, String> EXACTLY_ONCE_WITH_STANDBYS =
             Map.of("processing.guarantee", "exactly_once_v2", "num.standby.replicas", "1");

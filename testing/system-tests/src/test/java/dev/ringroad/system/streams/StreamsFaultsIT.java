@@ -6,6 +6,7 @@ import dev.ringroad.managed.plan.Step;
 import dev.ringroad.managed.plan.StreamsMove;
 import dev.ringroad.system.fixture.Repeating;
 import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.TakesBothCores;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.KafkaProcess;
@@ -21,13 +22,15 @@ import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
+import org.junit.jupiter.api.extension.ExtendWith;
 
 /** Moves of every kind of store on three brokers. The command is killed at each step and stage, and so are an instance and a broker. */
 @EnabledIfSystemProperty(named = "faults.long", matches = "true")
+@ExtendWith(TakesBothCores.class)
 class StreamsFaultsIT {
     private static final String DELIVERY = "--delivery-timeout=20s";
 
-private final Random random = Seeds.random("streams faults");
+    private final Random random = Seeds.random("streams faults");
 
     @Test
     @Timeout(value = 30, unit = TimeUnit.MINUTES)
@@ -37,14 +40,22 @@ private final Random random = Seeds.random("streams faults");
                 Twins twins = new Twins(kafka, Topologies.EVERY_STORE)) {
             Map<String, String> settings = new HashMap<>(EveryStoreIT.EXACTLY_ONCE_WITH_STANDBYS);
             settings.put("consumer.session.timeout.ms", "10000");
-// An instance is a producer of its repartition topics, and one that falls silent is otherwise a flaw.
-settings.putAll(Map.of("producer.ringroad.out.of.touch", "fail", "producer.delivery.timeout.ms", "20000", "producer.request.timeout.ms", "10000"));
+            // An instance is a producer of its repartition topics, and one that falls silent is otherwise a flaw.
+            settings.putAll(Map.of(
+                    "producer.ringroad.out.of.touch",
+                    "fail",
+                    "producer.delivery.timeout.ms",
+                    "20000",
+                    "producer.request.timeout.ms",
+                    "10000"));
             Application application = twins.start(2, settings);
             twins.feed();
             twins.feed();
 
-            for (Object[] command :
-                    List.of(twins.moving("balance", "--execute", DELIVERY), twins.resizing(4, DELIVERY), twins.resizing(2, DELIVERY))) {
+            for (Object[] command : List.of(
+                    twins.moving("balance", "--execute", DELIVERY),
+                    twins.resizing(4, DELIVERY),
+                    twins.resizing(2, DELIVERY))) {
                 try (Repeating traffic = twins.traffic()) {
                     ChildProcess running = twins.fixture.start(command);
                     for (Step step : List.of(Step.SHUTTING, Step.ANNOUNCED, Step.SWITCHED, Step.OPENING)) {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.system.fixture.RouterProcesses;
 import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.system.fixture.TakesBothCores;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.InProcessBroker;
@@ -21,9 +22,11 @@ import org.apache.kafka.common.quota.ClientQuotaAlteration;
 import org.apache.kafka.common.quota.ClientQuotaEntity;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 
 /** Resizes on a cluster that has much to do. {@code -Pfaults} gives it three brokers, and so three group coordinators. */
 @Slow
+@ExtendWith(TakesBothCores.class)
 class BusyClusterIT {
     private static final Map<String, String> SETTINGS =
             Map.of("quota.window.num", "2", "offsets.topic.num.partitions", "6");

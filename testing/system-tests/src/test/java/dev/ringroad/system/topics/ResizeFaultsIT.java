@@ -7,6 +7,7 @@ import dev.ringroad.managed.plan.Step;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.RouterProcesses;
 import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.system.fixture.TakesBothCores;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.AlternatingProducers;
 import dev.ringroad.testkit.CheckedConsumers;
@@ -31,11 +32,13 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.ExtendWith;
 
 /**
  * Resizes whose command is killed at each step in turn, under every kind of producer and consumer at once.
  * {@code -Pfaults} makes 20 of them, on three brokers that are killed meanwhile.
  */
+@ExtendWith(TakesBothCores.class)
 class ResizeFaultsIT {
     private static final int DELIVERY_SECONDS = 30;
 
