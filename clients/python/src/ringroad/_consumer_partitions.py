@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from confluent_kafka import OFFSET_INVALID, OFFSET_STORED, KafkaError, KafkaException, Message, TopicPartition, cimpl
 
+from ._runs import Run
+
 PartitionId = tuple[str, int]
 # A rebalance can take a partition away while some of its messages are in hand.
 _NOT_ASSIGNED = (KafkaError._STATE, KafkaError._UNKNOWN_PARTITION)
@@ -46,6 +48,8 @@ class ConsumerPartitions:
         self.held: set[PartitionId] = set()
         #: What to store once the user has processed it: a partition's last message, or the offset of its next.
         self.unstored: dict[PartitionState, Message | TopicPartition] = {}
+        #: While ``poll`` is in a run, that alone knows how far the user has come in its partition.
+        self.run: Run | None = None
         self._plain = plain
         #: ``poll`` stores an offset for each message, and ``plain`` is slow to look a method up.
         self._store = plain.store_offsets
@@ -53,7 +57,26 @@ class ConsumerPartitions:
         #: librdkafka has one flag for a pause, so this keeps the user's apart.
         self._also_paused_by_user: set[PartitionId] = set()
 
+    def end_run(self) -> None:
+        if self.run is not None:
+            self.run.end()
+            partition, offset = origin(self.run.last)
+            state = self.states[partition]
+            state.position = state.handed_out_to = offset + 1
+            self.unstored[state] = self.run.last
+            self.run = None
+
+    def take_last_as_unprocessed(self) -> None:
+        """Sees to it that the offsets of the last ``poll`` or ``consume`` are never stored."""
+        run = self.run
+        self.end_run()
+        self.unstored.clear()
+        if run is not None:
+            partition, offset = origin(run.last)
+            self.unstored[self.states[partition]] = TopicPartition(*partition, offset)
+
     def store_offsets(self) -> None:
+        self.end_run()
         while self.unstored:
             done = self.unstored.popitem()[1]
             if not self._stores_offsets:
@@ -84,6 +107,7 @@ class ConsumerPartitions:
 
     def put_back(self, events: list[Message]) -> None:
         """Undoes a fetch that ends in an exception. If a signal raised that, the client has dropped the messages."""
+        self.end_run()
         self.unstored.clear()
         known = [TopicPartition(*partition) for partition, state in self.states.items() if state.position >= 0]
         offsets = {
@@ -109,6 +133,7 @@ class ConsumerPartitions:
 
     def positions_for_user(self, partitions: list[TopicPartition]) -> list[TopicPartition]:
         """A transaction commits these, so Ringroad's own seeks must not make them invalid."""
+        self.end_run()
         positions = self._plain.position(partitions)
         for at in positions:
             state = self.states.get(id_of(at))

@@ -60,6 +60,9 @@ class HistoryReader:
             wait = min(wait, asked_at + IN_TOUCH_MS / 1000 - time.monotonic())
         self.due_at_monotonic, self.due_at_wall = time.monotonic() + wait, time.time() + wait
 
+    def seconds_until_due(self) -> float:
+        return min(self.due_at_monotonic - time.monotonic(), self.due_at_wall - time.time())
+
     def may_have_missed_a_change_of(self, topic: str) -> bool:
         return not self._in_touch and (not self._was_ever_in_touch or self.history.is_managed(topic))
 

@@ -64,22 +64,22 @@ class OrderedConsumer(cimpl.Consumer):
         self._ordering = Ordering(self._partitions, plans, self._progress, reports_eof)
 
     def poll(self, timeout: float = -1) -> Message | None:
-        ordering, started, left = self._ordering, time.monotonic(), timeout
-        while True:
-            wait = ordering.prepare_fetch(left)
-            event = None
-            try:
-                event = _poll(self, wait)
-                if event is not None:
-                    ordering.stay_in_touch()
-                    if ordering.admits(event):
-                        return event
-            except BaseException:
-                ordering.put_back([] if event is None else [event])
-                raise
-            if event is None and wait == left:
-                return None
-            left = _time_left(timeout, started)
+        run = self._partitions.run
+        if run is None:
+            return self._poll_and_judge(timeout)
+        event = None
+        try:
+            # It must not wait, since other members may be waiting for the offset of the run's last message.
+            event = _poll(self, 0.0)
+            goes_on = run.is_continued_by(event)
+        except BaseException:
+            self._partitions.store_offsets()
+            self._ordering.put_back([] if event is None else [event])
+            raise
+        if goes_on and event is not None:
+            run.last = event
+            return event
+        return self._poll_and_judge(timeout, event)
 
     def consume(self, num_messages: int = 1, timeout: float = -1) -> list[Message]:
         """It can return fewer messages than were asked for before the time-out has passed."""
@@ -174,9 +174,28 @@ class OrderedConsumer(cimpl.Consumer):
 
     def __exit__(self, exc_type: Any, exc_value: Any, exc_traceback: Any) -> None:
         if exc_type is not None:
-            # The last messages may not have been processed.
-            self._partitions.unstored.clear()
+            self._partitions.take_last_as_unprocessed()
         self.close()
+
+    def _poll_and_judge(self, timeout: float, event: Message | None = None) -> Message | None:
+        """Goes on from the event that has ended a run, if one has."""
+        ordering, started, left = self._ordering, time.monotonic(), timeout
+        while True:
+            wait = ordering.prepare_fetch(left) if event is None else 0
+            try:
+                if event is None:
+                    event = _poll(self, wait)
+                if event is not None:
+                    self._partitions.store_offsets()
+                    ordering.stay_in_touch()
+                    if ordering.admits_polled(event):
+                        return event
+            except BaseException:
+                ordering.put_back([] if event is None else [event])
+                raise
+            if event is None and wait == left:
+                return None
+            event, left = None, _time_left(timeout, started)
 
 
 def _assigning(callback: _RebalanceCallback | None) -> _RebalanceCallback:

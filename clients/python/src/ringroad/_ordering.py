@@ -1,7 +1,6 @@
 """Decides which of the messages that a consumer fetches may be handed out."""
 
 import time
-from itertools import groupby
 from typing import Any
 
 from confluent_kafka import KafkaError, Message, TopicPartition
@@ -10,6 +9,12 @@ from ._consumer_partitions import ConsumerPartitions, PartitionId, origin
 from ._group_progress import GroupProgress
 from ._history_reader import HistoryReader
 from ._ordered_topic import CHECK_INTERVAL, NO_LIMIT, OrderedTopic
+from ._runs import Run, end_of_run
+
+#: So many messages of one partition in a row are taken for a backlog, for which ``poll`` starts a run.
+_BACKLOG = 10
+#: For so many seconds at most, ``poll`` stores no offset in a run.
+_LONGEST_RUN = 0.05
 
 
 class Ordering:
@@ -29,6 +34,8 @@ class Ordering:
         #: The topics of which events have come.
         self._topics: dict[str, OrderedTopic] = {}
         self._records_seen = 0
+        self._last_polled: PartitionId | None = None
+        self._polled_in_a_row = 0
         self._next_release = float("-inf")
 
     def prepare_fetch(self, seconds: float) -> float:
@@ -45,7 +52,7 @@ class Ordering:
     def stay_in_touch(self) -> None:
         """Is called after a fetch, so that the plans are recent enough to judge its messages however long it took."""
         plans = self._plans
-        if time.monotonic() < plans.due_at_monotonic and time.time() < plans.due_at_wall:
+        if plans.seconds_until_due() > 0:
             return
         self._forget_limits()
         plans.refresh()
@@ -55,7 +62,7 @@ class Ordering:
             self._records_seen = plans.records_read
 
     def admits(self, event: Any) -> bool:
-        """Says whether the user gets an event, and takes it as handed out if so. This runs for each message."""
+        """Says whether the user gets an event, and takes it as handed out if so."""
         if event.error() is not None:
             return self._admits_error(event)
         partition, offset = (event.topic(), event.partition()), event.offset()
@@ -66,14 +73,28 @@ class Ordering:
         self._partitions.unstored[state] = event
         return True
 
+    def admits_polled(self, event: Message) -> bool:
+        """Does what ``admits`` does, and starts a run where there is a backlog and no limit lies ahead."""
+        if not self.admits(event):
+            return False
+        if event.error() is None:
+            partition = origin(event)[0]
+            self._polled_in_a_row = self._polled_in_a_row + 1 if partition == self._last_polled else 1
+            self._last_polled = partition
+            if self._polled_in_a_row >= _BACKLOG and self._partitions.states[partition].limit == NO_LIMIT:
+                # The messages before the next run give ``prepare_fetch`` its turn.
+                self._polled_in_a_row = 0
+                self._partitions.run = Run(event, min(_LONGEST_RUN, self._plans.seconds_until_due()))
+        return True
+
     def admitted(self, events: list[Message]) -> list[Message]:
         """Returns those of a batch that ``admits`` would, without asking it about each where no limit lies ahead."""
-        if any(map(Message.error, events)):
-            return list(filter(self.admits, events))
         due: list[Message] = []
-        for _, of_topic in groupby(events, Message.topic):
-            for _, of_partition in groupby(of_topic, Message.partition):
-                due += self._admitted_of_partition(list(of_partition))
+        start = 0
+        while start < len(events):
+            end = end_of_run(events, start)
+            due += self._admitted_of_run(events[start:end])
+            start = end
         return due
 
     def put_back(self, events: list[Message]) -> None:
@@ -87,12 +108,12 @@ class Ordering:
         self._partitions.release(self._partitions.held)
         self._forget_progress()
 
-    def _admitted_of_partition(self, messages: list[Message]) -> list[Message]:
+    def _admitted_of_run(self, messages: list[Message]) -> list[Message]:
         first, last = messages[0], messages[-1]
         if not self.admits(first):
-            # That has held the partition.
+            # Either that has held the partition, or the run is one event.
             return []
-        if self._partitions.states[origin(first)[0]].limit != NO_LIMIT:
+        if first is last or self._partitions.states[origin(first)[0]].limit != NO_LIMIT:
             return [first, *filter(self.admits, messages[1:])]
         # The last leaves the position and the offset to store as all of them would.
         self.admits(last)

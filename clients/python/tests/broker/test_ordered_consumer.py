@@ -6,6 +6,7 @@ import random
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -23,7 +24,7 @@ from confluent_kafka import (
 from managed_topic import PARTITIONS, PATIENCE, wait_until
 from moving_keys import MovingKeys, numbered, out_of_order
 
-from ringroad import RingroadError
+from ringroad import RingroadError, _ordered_consumer, _ordering
 from ringroad.confluent import OrderedConsumer
 
 CLASSIC = {"heartbeat.interval.ms": 100}
@@ -207,6 +208,75 @@ def test_an_offset_is_stored_only_after_its_message_is_processed(readers, keys, 
     assert readers.committed(consumer, 0) == 1
     consumer.__exit__(ValueError if fails else None, None, None)
     assert readers.committed(readers.new(), 0) == expected
+
+
+@pytest.fixture
+def in_a_run(readers, keys, monkeypatch):
+    """A consumer that has polled at least 50 messages of a backlog, and is in a run that only the plans' age ends."""
+    monkeypatch.setattr(_ordering, "_LONGEST_RUN", PATIENCE)
+    keys.write([0], 500)
+    consumer = readers.assigned([0])
+    readers.read_until(consumer, lambda: len(readers.seen) >= 50 and is_well_into_a_run(consumer), poll)
+    return consumer
+
+
+def is_well_into_a_run(consumer):
+    partitions = consumer._partitions
+    return partitions.run is not None and all(
+        first is not partitions.run.last for first in partitions.unstored.values()
+    )
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_a_run_is_committed_as_far_as_it_is_processed(readers, in_a_run, fails):
+    in_a_run.__exit__(ValueError if fails else None, None, None)
+    assert readers.committed(readers.new(), 0) == len(readers.seen) - fails
+
+
+def test_a_commit_in_a_run_takes_in_its_last_message(readers, in_a_run):
+    in_a_run.commit(asynchronous=False)
+    assert readers.committed(in_a_run, 0) == len(readers.seen)
+
+
+def test_a_run_is_stored_before_poll_waits(readers, keys, in_a_run):
+    def produce_once_all_is_committed():
+        wait_until(lambda: readers.committed(observer, 0) == 500)
+        keys.write([0])
+
+    observer = readers.new()
+    readers.read(in_a_run, 500, poll)
+    with ThreadPoolExecutor() as pool:
+        produced = pool.submit(produce_once_all_is_committed)
+        assert in_a_run.poll(PATIENCE).offset() == 500
+        produced.result()
+
+
+def test_a_message_that_a_signal_drops_in_a_run_comes_again(readers, keys, in_a_run, monkeypatch):
+    def interrupted(consumer, timeout):
+        monkeypatch.undo()
+        assert Consumer.poll(consumer, PATIENCE).offset() == len(readers.seen)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(_ordered_consumer, "_poll", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        poll(in_a_run)
+    in_a_run.commit(asynchronous=False)
+    assert readers.committed(in_a_run, 0) == len(readers.seen)
+    readers.read(in_a_run, keys.total, poll)
+    assert [message.offset() for message in readers.seen] == list(range(keys.total))
+
+
+def test_a_run_ends_when_the_plans_are_due_and_so_misses_no_change(readers, keys, monkeypatch):
+    monkeypatch.setattr(_ordering, "_LONGEST_RUN", PATIENCE)
+    keys.write([1], 50)
+    consumer = readers.assigned([0, 1])
+    consumer.pause([readers.at(0)])
+    readers.read(consumer, 50, poll)
+    keys.write([0])
+    keys.move({0: 1})
+    keys.write([0], 3)
+    wait_until(lambda: consumer._ordering._plans.seconds_until_due() < -0.1)
+    readers.read_until_held(consumer, 50, "is read up to offset 1", poll)
 
 
 def test_a_batch_is_stored_up_to_its_last_message_once_it_is_processed(readers, keys):

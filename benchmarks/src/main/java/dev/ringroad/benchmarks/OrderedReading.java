@@ -21,7 +21,7 @@ final class OrderedReading {
     private static final int WARM_UP_ROUNDS = 5;
     private static final int ROUNDS = 60;
     private static final int PYTHON_RECORDS = 300_000;
-    private static final int PYTHON_ROUNDS = 9;
+    private static final int PYTHON_ROUNDS = 60;
 
     private OrderedReading() {}
 
