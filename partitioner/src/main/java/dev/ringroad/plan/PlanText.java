@@ -1,8 +1,6 @@
 package dev.ringroad.plan;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.util.stream.Collectors.joining;
-import static java.util.stream.Collectors.toList;
 
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Rule;
@@ -12,10 +10,13 @@ import dev.ringroad.ring.ModuloHash;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.regex.Pattern;
 
 /** A record of the plan topic: lines of words, each line named by its first. docs/formats.md has the rules. */
 public final class PlanText {
     public static final int VERSION = 1;
+
+    private static final Pattern NUMBER = Pattern.compile("[0-9]{1,9}");
 
     private final List<List<String>> lines = new ArrayList<>();
 
@@ -35,7 +36,9 @@ public final class PlanText {
 
     public PlanText add(String name, Object... words) {
         List<String> line = new ArrayList<>(List.of(name));
-        Arrays.stream(words).forEach(word -> line.add(word.toString()));
+        for (Object word : words) {
+            line.add(word.toString());
+        }
         lines.add(line);
         return this;
     }
@@ -58,10 +61,13 @@ public final class PlanText {
 
     /** Returns the words of each line of a name. */
     public List<List<String>> all(String name) {
-        return lines.stream()
-                .filter(line -> line.get(0).equals(name))
-                .map(line -> line.subList(1, line.size()))
-                .collect(toList());
+        List<List<String>> found = new ArrayList<>();
+        for (List<String> line : lines) {
+            if (line.get(0).equals(name)) {
+                found.add(line.subList(1, line.size()));
+            }
+        }
+        return found;
     }
 
     /** Returns the words of the first line of a name, or none if there is no such line. */
@@ -112,14 +118,15 @@ public final class PlanText {
     }
 
     public byte[] bytes() {
-        return lines.stream()
-                .map(line -> String.join(" ", line) + "\n")
-                .collect(joining())
-                .getBytes(ISO_8859_1);
+        StringBuilder text = new StringBuilder();
+        for (List<String> line : lines) {
+            text.append(String.join(" ", line)).append('\n');
+        }
+        return text.toString().getBytes(ISO_8859_1);
     }
 
     public static boolean isNumber(String word) {
-        return !word.isEmpty() && word.length() <= 9 && word.chars().allMatch(digit -> digit >= '0' && digit <= '9');
+        return NUMBER.matcher(word).matches();
     }
 
     public static int number(String word) {
