@@ -50,6 +50,9 @@ public final class PlanTopicContents {
     /** For each topic, the key of its plan. */
     private final Map<String, String> inForce = new HashMap<>();
 
+    /** The plans that have been parsed since the last came into force. A watcher asks for all of them every few seconds. */
+    private final Map<String, Optional<TopicPlan>> parsed = new HashMap<>();
+
     private @Nullable String topicId;
     private long headerVersion;
     private long newestTimestamp;
@@ -87,6 +90,7 @@ public final class PlanTopicContents {
     public void accept(String key, byte @Nullable [] value, long timestamp) {
         newestTimestamp = timestamp;
         for (String topic : plans.accept(key.getBytes(UTF_8), value, timestamp)) {
+            parsed.clear();
             String replaced = inForce.put(topic, key);
             if (replaced != null) {
                 lastNeeded.replace(replaced, timestamp);
@@ -119,7 +123,7 @@ public final class PlanTopicContents {
     }
 
     public Optional<TopicPlan> plan(String topic) {
-        return isUnmanaged(topic) ? Optional.empty() : lastPlan(topic);
+        return parsed.computeIfAbsent(topic, unused -> isUnmanaged(topic) ? Optional.empty() : lastPlan(topic));
     }
 
     /** Returns the plan of each managed topic, leaving out those that cannot be read. */
