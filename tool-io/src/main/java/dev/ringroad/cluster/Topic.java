@@ -10,7 +10,7 @@ import org.apache.kafka.common.Uuid;
  *
  * @param copies of the partition that has the fewest
  */
-public record Topic(String name, Uuid id, int partitionCount, int copies) {
+public record Topic(String name, Uuid id, int partitionCount, int copies, boolean allHaveLeaders) {
     public List<TopicPartition> partitions() {
         return IntStream.range(0, partitionCount)
                 .mapToObj(partition -> new TopicPartition(name, partition))

@@ -190,6 +190,8 @@ public final class Topics {
                 .mapToInt(partition -> partition.replicas().size())
                 .min()
                 .orElse(0);
-        return new Topic(topic.name(), topic.topicId(), topic.partitions().size(), copies);
+        boolean allHaveLeaders = topic.partitions().stream()
+                .allMatch(partition -> partition.leader() != null && !partition.leader().isEmpty());
+        return new Topic(topic.name(), topic.topicId(), topic.partitions().size(), copies, allHaveLeaders);
     }
 }

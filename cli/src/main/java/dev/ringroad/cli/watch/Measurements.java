@@ -7,6 +7,9 @@ final class Measurements {
     /** The partitions that its inputs have, in use or not. */
     int partitions;
 
+    /** Whether one of them had no leader, so that its offsets are not known. */
+    boolean lacksLeader;
+
     /** The most members of any group that its partitions could occupy. */
     int members;
 

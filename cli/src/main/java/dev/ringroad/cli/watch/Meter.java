@@ -53,6 +53,9 @@ final class Meter implements AutoCloseable {
         if (isDue || plans.stream().anyMatch(this::hasOutgrownItsDescription)) {
             topics = cluster.topics().visible(names);
         }
+        plans.forEach(watched -> watched.measured.lacksLeader = watched.plan().topics().stream()
+                .map(topics::get)
+                .anyMatch(topic -> topic != null && !topic.allHaveLeaders()));
         Map<TopicPartition, Long> before = ends;
         long beforeAt = endsAt;
         ends = readEnds();
@@ -66,7 +69,8 @@ final class Meter implements AutoCloseable {
         for (WatchedPlan watched : plans) {
             watched.measured.partitions =
                     existing(watched).mapToInt(Topic::partitionCount).max().orElse(0);
-            rates(watched, before, (endsAt - beforeAt) / 1e3).ifPresent(rates -> watched.add(beforeAt, endsAt, rates));
+            rates(watched, before, (endsAt - beforeAt) / 1e3)
+                    .ifPresentOrElse(rates -> watched.add(beforeAt, endsAt, rates), watched::forgetLoad);
             measureChange(watched);
         }
     }
@@ -90,6 +94,7 @@ final class Meter implements AutoCloseable {
                 ? offsets
                 : cluster.reader(Map.of(ConsumerConfig.ISOLATION_LEVEL_CONFIG, "read_uncommitted"));
         Set<TopicPartition> all = topics.values().stream()
+                .filter(Topic::allHaveLeaders)
                 .flatMap(topic -> topic.partitions().stream())
                 .collect(toSet());
         if (!all.equals(offsets.assignment())) {
@@ -98,7 +103,7 @@ final class Meter implements AutoCloseable {
         try {
             return offsets.endOffsets(all, cluster.callTimeout());
         } catch (KafkaException e) {
-            // One of the topics may have been deleted.
+            // One of the topics may have been deleted, or have lost a leader.
             described = Set.of();
             throw e;
         }
@@ -178,6 +183,7 @@ final class Meter implements AutoCloseable {
 
     private void weighRecords(Collection<WatchedPlan> plans) {
         List<WatchedPlan> byBytes = plans.stream()
+                .filter(watched -> !watched.measured.lacksLeader)
                 .filter(watched -> watched.policy()
                         .filter(policy -> policy.measure() == Measure.BYTES)
                         .isPresent())

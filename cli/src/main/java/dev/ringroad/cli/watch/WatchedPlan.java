@@ -105,6 +105,12 @@ final class WatchedPlan {
         }
     }
 
+    /** Is called for a round in which its rates could not be measured. */
+    void forgetLoad() {
+        load = null;
+        loads.clear();
+    }
+
     /** Takes in the result of its change, if that has ended. */
     void settle() {
         Changes.Result result = running == null ? null : running.getNow(null);
@@ -138,6 +144,9 @@ final class WatchedPlan {
                 || !stoppedBy.isEmpty()
                 || Instant.now().isBefore(nextTry)) {
             return Optional.empty();
+        }
+        if (measured.lacksLeader) {
+            return nothing("one of its partitions has no leader");
         }
         if (!plan.isSettled()) {
             return Operator.WATCHER.mayDrive(plan)
@@ -195,7 +204,7 @@ final class WatchedPlan {
     }
 
     boolean hasUncheckedRecords() {
-        return hasNewRecords;
+        return hasNewRecords && !measured.lacksLeader;
     }
 
     long checkedAt() {

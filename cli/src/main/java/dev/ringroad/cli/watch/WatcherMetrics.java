@@ -71,6 +71,9 @@ final class WatcherMetrics {
         int inUse = watched.plan().mapping().active;
         set("topic_partitions_in_use", "Partitions that take records", inUse, topic);
         set("topic_partitions", "Partitions that exist", watched.measured.partitions, topic);
+        if (watched.measured.lacksLeader) {
+            set("topic_lacks_leader", "1 while it is not measured, since a partition has no leader", 1, topic);
+        }
         watched.load().ifPresent(load -> {
             set("topic_records_per_second", "Offsets a second, in all partitions", load.total(), topic);
             set("topic_skew", "The fullest partition's rate over an even share", load.skew(inUse), topic);

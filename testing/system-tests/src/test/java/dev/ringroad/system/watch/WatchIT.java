@@ -16,7 +16,10 @@ import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.FreePorts;
 import dev.ringroad.testkit.Kafka;
+import dev.ringroad.testkit.KafkaProcess;
 import dev.ringroad.testkit.NumberedMessage;
+import dev.ringroad.testkit.ThreeBrokers;
+import org.apache.kafka.clients.admin.NewTopic;
 import dev.ringroad.testkit.Seeds;
 import java.io.IOException;
 import java.net.URLEncoder;
@@ -31,6 +34,7 @@ import java.util.Random;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.junit.jupiter.api.AutoClose;
@@ -92,6 +96,58 @@ class WatchIT {
         watcher.awaitMetric("topic_changes_total.*done.* 1.0");
         watcher.awaitMetric("topic_changes_total.*refused.* 1.0");
         assertThat(fixture.plan().mapping().active).isEqualTo(3);
+    }
+
+    @Test
+    @Execution(ExecutionMode.CONCURRENT)
+    void itGrowsForAGroupThatHasMoreMembersThanPartitions() throws IOException {
+        List<KafkaConsumer<byte[], byte[]>> members = IntStream.range(0, 3)
+                .mapToObj(member -> fixture.own(kafka.consumer(Map.of("group.id", fixture.topic))))
+                .toList();
+        members.forEach(member -> member.subscribe(List.of(fixture.topic)));
+        Path file = file("scale: {min: 2, max: 9, records-per-second: 100, grow-after: 5s}");
+        try (Repeating polling =
+                new Repeating(Duration.ofMillis(20), turn -> members.forEach(member -> member.poll(Duration.ZERO)))) {
+            WatcherProcess.start(fixture, file)
+                    .awaitLog("it would grow from 2 to 3, since a group has 3 members for it");
+        }
+    }
+
+    @Test
+    @Execution(ExecutionMode.CONCURRENT)
+    void itWeighsRecordsWhereTheTargetIsInBytes() throws IOException {
+        fixture.write(fixture.topic, fixture.managed(Map.of()), 100);
+        // 50 records a second are far under this target, and their bytes are far over it.
+        Path file = file("scale: {min: 2, max: 3, bytes-per-second: 200, grow-after: 5s}");
+        try (Repeating traffic = traffic(new DeliveryChecker())) {
+            WatcherProcess.start(fixture, file).awaitLog("it would grow from 2 to 3, since a partition has had");
+        }
+    }
+
+    @Test
+    @EnabledIfSystemProperty(named = "faults.long", matches = "true")
+    void aPartitionWithNoLeaderKeepsItFromThatTopicAlone() throws IOException {
+        try (Kafka three = new Kafka(new ThreeBrokers(Map.of()));
+                TopicFixture healthy = new TopicFixture(three, 2).manage()) {
+            Kafka.join(three.admin()
+                    .createTopics(List.of(new NewTopic("frail", Map.of(0, List.of(0), 1, List.of(1)))))
+                    .all());
+            RouterFixture.patiently().until(() -> three.topics().contains("frail"));
+            new TopicFixture(three, "frail", healthy.plans).manage();
+            Path file = Files.writeString(folder.resolve("topics.yaml"), "topics: [{name: frail, partitions: 3}]");
+            WatcherProcess watcher = WatcherProcess.start(healthy, file);
+            watcher.awaitMetric("topic_records_per_second.*frail.*");
+
+            KafkaProcess victim = ((ThreeBrokers) three.broker()).broker(1);
+            victim.kill();
+            watcher.awaitMetric("topic_lacks_leader.*frail.* 1.0");
+            watcher.awaitLog("frail: no change, since one of its partitions has no leader");
+            assertThat(WatcherProcess.get(watcher.port(), "/metrics").lines())
+                    .noneMatch(line -> line.matches("ringroad_topic_records_per_second.*frail.*"));
+            watcher.awaitMetric("topic_records_per_second.*" + healthy.topic + ".*");
+            victim.start();
+            watcher.awaitMetric("topic_records_per_second.*frail.*");
+        }
     }
 
     @Test
