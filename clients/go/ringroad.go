@@ -46,6 +46,11 @@ type Plans struct {
 	plans plan.Plans
 }
 
+// NewPlans returns one that also notices, by the plan topic's name, if that is a mirror's copy.
+func NewPlans(planTopic string) *Plans {
+	return &Plans{plans: plan.Plans{PlanTopic: planTopic}}
+}
+
 // Accept takes the next record of the plan topic.
 func (p *Plans) Accept(key, value []byte, timestampMillis int64) {
 	p.plans.Accept(key, value, timestampMillis)

@@ -128,10 +128,10 @@ func TestPlans(t *testing.T) {
 	vectors := load[struct {
 		KeysHex []hexKey
 		Cases   []struct {
-			Name    string
-			Time    int64
-			KeysHex []hexKey
-			Records []struct {
+			Name, PlanTopic string
+			Time            int64
+			KeysHex         []hexKey
+			Records         []struct {
 				Key, Value string
 				Timestamp  int64
 			}
@@ -141,7 +141,7 @@ func TestPlans(t *testing.T) {
 	for _, c := range vectors.Cases {
 		// In a bubble the clocks stand still.
 		t.Run(c.Name, inBubble(func(t *testing.T) {
-			var plans ringroad.Plans
+			plans := ringroad.NewPlans(c.PlanTopic)
 			for _, record := range c.Records {
 				plans.Accept([]byte(record.Key), []byte(record.Value), time.Now().UnixMilli()-c.Time+record.Timestamp)
 			}

@@ -12,7 +12,15 @@ const HEADER = Buffer.from('header')
  */
 export class Plans {
   #header?: PlanText
-  readonly #byTopic = new Map<string, { log: string; revision: number; schedule: Schedule }>()
+  readonly #byTopic = new Map<string, { log?: string; revision: number; schedule: Schedule }>()
+
+  /** Each start of the plan topic's name that a mirror could have put there. */
+  readonly #prefixes: string[]
+
+  /** @param planTopic the topic's name, by which it notices a mirror's copy */
+  constructor(planTopic = '') {
+    this.#prefixes = [...planTopic.matchAll(/(?<=.)[._-](?=.)/g)].map(({ index }) => planTopic.slice(0, index + 1))
+  }
 
   /** Takes the next record of the plan topic. */
   accept(key: Uint8Array | null, value: Uint8Array | null, timestampMs: number): void {
@@ -35,7 +43,16 @@ export class Plans {
       if (known?.log !== log || known.revision < revision) {
         const schedule = new Schedule(topic, text, timestampMs, reading, known?.schedule.change)
         this.#byTopic.set(topic, { log, revision, schedule })
+        this.#standInForCopiesOf(topic, reading)
       }
+    }
+  }
+
+  /** A mirror leaves the names inside the plans as they are, so a topic's copy gets a plan that fails its sends. */
+  #standInForCopiesOf(topic: string, reading: Reading): void {
+    for (const prefix of this.#prefixes.filter((prefix) => !this.#byTopic.has(prefix + topic))) {
+      const text = new PlanText(Buffer.from(`ringroad 1\nmirrored ${prefix}\n`))
+      this.#byTopic.set(prefix + topic, { revision: 0, schedule: new Schedule(prefix + topic, text, 0, reading) })
     }
   }
 

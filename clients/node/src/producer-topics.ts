@@ -7,7 +7,7 @@ const STALE_METADATA_GRACE_MS = 30_000
 
 /** Places one producer's topics: each by its plan, or else by its settings. */
 export class ProducerTopics {
-  readonly plans = new Plans()
+  readonly plans: Plans
   private readonly bySettings = new Map<string, { count: number; placer: Placer; countFellAt?: number }>()
   private readonly counts = new Map<string, number>()
   private readonly last = new Map<string, Placer>()
@@ -15,7 +15,9 @@ export class ProducerTopics {
   constructor(
     private readonly settings: Settings,
     private readonly log: (line: string) => void,
-  ) {}
+  ) {
+    this.plans = new Plans(settings.planTopic)
+  }
 
   /** Returns undefined for a topic that is the client's to place. The count is that in its metadata. */
   placer(topic: string, count: number): Placer | undefined {

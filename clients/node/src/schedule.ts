@@ -103,6 +103,13 @@ export class Schedule {
     if (reason !== undefined) {
       throw new RangeError(reason)
     }
+    const [prefix] = this.text.words('mirrored')
+    if (prefix) {
+      throw new RangeError(
+        `the plan topic is a mirror's copy. Run 'ringroad topics restore --prefix ${prefix}' on this cluster, ` +
+          'and use the plan topic that it writes',
+      )
+    }
     const now = new Placer(this.text.mapping('now'))
     const switchDelayMs = this.text.switchDelayMs()
     return switchDelayMs === undefined

@@ -92,10 +92,10 @@ for (const { name, settings: given, topic, partitions, mapping, says } of settin
   })
 }
 
-for (const { name, records, time, partitions, keysHex = plans.keysHex } of plans.cases) {
+for (const { name, planTopic, records, time, partitions, keysHex = plans.keysHex } of plans.cases) {
   test(`plans: ${name}`, (t) => {
     t.mock.timers.enable({ apis: ['Date'], now: time })
-    const folded = new Plans()
+    const folded = new Plans(planTopic)
     records.forEach(({ key, value, timestamp }) => folded.accept(bytes(key), bytes(value), timestamp))
     for (const [topic, expected] of Object.entries(partitions)) {
       const place = () => keysHex.map((key) => folded.partition(topic, fromHex(key)))

@@ -86,7 +86,7 @@ def test_plans(case, monkeypatch):
     monkeypatch.setattr(time, "time", lambda: case["time"] / 1000)
     monkeypatch.setattr(time, "monotonic", lambda: 0)
     keys = [bytes.fromhex(key) for key in case.get("keysHex") or PLANS["keysHex"]]
-    plans = Plans()
+    plans = Plans(case.get("planTopic", "_ringroad"))
     for record in case["records"]:
         key, value = (None if text is None else text.encode() for text in (record["key"], record["value"]))
         plans.accept(key, value, record["timestamp"])

@@ -87,6 +87,7 @@ func Start(ctx context.Context, given map[string]string, producer Producer) (*Pl
 		return nil, err
 	}
 	core := rollcall.NewCore(nil, all.FailsOutOfTouch, maxBlock)
+	core.Plans.PlanTopic = all.PlanTopic
 	f := &PlanFollower{Plans: &core.Plans, core: core, settings: all, offset: -1, producerClosing: producer.Closing}
 	if !all.FollowsPlans {
 		return f, nil

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"errors"
+	"strings"
 	"sync"
 	"sync/atomic"
 )
@@ -9,6 +10,8 @@ import (
 // Plans works out, from the records of the plan topic, the plan in force for each topic. The zero value is ready,
 // and is safe for concurrent use.
 type Plans struct {
+	// PlanTopic is the topic's name, by which a mirror's copy is noticed. It may be empty.
+	PlanTopic string
 	// Clock is nil for the system's clocks.
 	Clock Clock
 	// LastInTouch tells when the plan topic was last known to have nothing more. It is nil for a producer that does
@@ -51,6 +54,18 @@ func (p *Plans) Accept(key, value []byte, timestampMillis int64) {
 		if known, ok := p.revisions[topic]; !ok || known.log != log || known.number < number {
 			p.revisions[topic] = position{log, number}
 			p.putInForce(topic, number, t, timestampMillis)
+			p.standInForCopiesOf(topic)
+		}
+	}
+}
+
+// A mirror puts one prefix before the names of all topics, and leaves the names inside the plans as they are. So for
+// each start of the plan topic's name that could be such a prefix, the topic's copy gets a plan that fails its sends.
+func (p *Plans) standInForCopiesOf(topic string) {
+	for end := 2; end < len(p.PlanTopic); end++ {
+		prefix := p.PlanTopic[:end]
+		if _, hasPlan := p.revisions[prefix+topic]; !hasPlan && strings.ContainsAny(prefix[end-1:], ".-_") {
+			p.putInForce(prefix+topic, 0, Parse([]byte("ringroad 1\nmirrored "+prefix+"\n")), 0)
 		}
 	}
 }

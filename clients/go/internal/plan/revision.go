@@ -109,6 +109,10 @@ func (r *Revision) parse() error {
 	if err := r.text.tooNew(); err != nil {
 		return err
 	}
+	if prefix := r.text.word("mirrored"); prefix != "" {
+		return fmt.Errorf("the plan topic is a mirror's copy. Run 'ringroad topics restore --prefix %s' on this cluster, "+
+			"and use the plan topic that it writes", prefix)
+	}
 	if words := r.text.Words("switch"); len(words) > 0 {
 		millis, err := numbers(words[:1])
 		if err != nil {

@@ -13,8 +13,8 @@ class Participation:
     One lock guards it all, so a sender sees either all that a record of the plan topic changes or none of it.
     """
 
-    def __init__(self, *, fails_out_of_touch: bool, max_block_ms: int) -> None:
-        self.plans = Plans()
+    def __init__(self, *, fails_out_of_touch: bool, max_block_ms: int, plan_topic: str = "") -> None:
+        self.plans = Plans(plan_topic)
         self._fails_out_of_touch = fails_out_of_touch
         self._max_block_ms = max_block_ms
         # A signal handler or a finalizer may send, or close the producer, on a thread that holds this.

@@ -8,10 +8,13 @@ class Plans:
     """The plan in force for each topic, for a client that this package has no adapter for.
 
     Give it every record of partition 0 of the plan topic, up to the end before the first send, and then each new one
-    within a second. One thread may do that while others ask.
+    within a second. One thread may do that while others ask. Given the plan topic's name, it also notices if that is a
+    mirror's copy.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, plan_topic: str = "") -> None:
+        #: Each start of the plan topic's name that a mirror could have put there.
+        self._prefixes = [plan_topic[:end] for end in range(2, len(plan_topic)) if plan_topic[end - 1] in ".-_"]
         self._header: PlanText | None = None
         self._revisions: dict[str, tuple[str, int]] = {}
         self._schedules: dict[str, Schedule] = {}
@@ -40,6 +43,13 @@ class Plans:
             if known is None or known[0] != log or known[1] < revision:
                 self._revisions[topic] = (log, revision)
                 self._schedule(topic).set_plan(text, timestamp_ms, last_in_touch)
+                self._stand_in_for_copies_of(topic)
+
+    def _stand_in_for_copies_of(self, topic: str) -> None:
+        """A mirror leaves the names inside the plans as they are, so a copy gets a plan that fails its sends."""
+        for prefix in self._prefixes:
+            if prefix + topic not in self._revisions:
+                self._schedule(prefix + topic).set_plan(PlanText(f"ringroad 1\nmirrored {prefix}\n".encode()), 0)
 
     def _schedule(self, topic: str) -> Schedule:
         return self._schedules.get(topic) or self._schedules.setdefault(topic, Schedule(topic))

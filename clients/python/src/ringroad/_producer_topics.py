@@ -29,7 +29,9 @@ class ProducerTopics:
         self._settings = settings
         self._max_block = min(max_block, _LONGEST_BLOCK)
         self._participation = Participation(
-            fails_out_of_touch=settings.out_of_touch == "fail", max_block_ms=round(self._max_block * 1000)
+            fails_out_of_touch=settings.out_of_touch == "fail",
+            max_block_ms=round(self._max_block * 1000),
+            plan_topic=settings.plan_topic,
         )
         self._by_name: dict[str, ProducerTopic] = {}
         self._unusable = ""

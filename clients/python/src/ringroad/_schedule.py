@@ -92,6 +92,11 @@ class Schedule:
         try:
             if reason := plan.too_new():
                 raise ValueError(reason)
+            if prefix := plan.word("mirrored"):
+                raise ValueError(
+                    f"the plan topic is a mirror's copy. Run 'ringroad topics restore --prefix {prefix}'"
+                    " on this cluster, and use the plan topic that it writes"
+                )
             switch_delay_ms = plan.switch_delay_ms()
             self._next = None if switch_delay_ms is None else Placer(plan.mapping("next"))
             self.switch_delay_ms = switch_delay_ms or 0

@@ -53,7 +53,7 @@ final class PlanFollower {
     private final TopicPartition partition;
     private final KafkaConsumer<byte[], byte[]> consumer;
     private final Thread thread;
-    private final Plans plans = new Plans();
+    private final Plans plans;
     private final Placer.Factory placers = new Placer.Factory();
     private final Map<String, Schedule> schedules = new ConcurrentHashMap<>();
     private final PartitionCountRequests partitionCounts = new PartitionCountRequests();
@@ -74,6 +74,7 @@ final class PlanFollower {
                 OwnClientSettings.answerWriter(connection, answerer), topic + Participant.ANSWER_TOPIC_SUFFIX);
         this.answering = new Answering(writer, rollCalls, contact, answerer);
         this.sharingKey = sharingKey;
+        this.plans = new Plans(topic);
         this.partition = new TopicPartition(topic, 0);
         this.consumer = new KafkaConsumer<>(
                 OwnClientSettings.planReader(connection, name),

@@ -10,6 +10,9 @@ import java.util.Optional;
 
 /** A plan as a producer reads it. It is immutable, and is parsed further only when a topic is used. */
 public final class PlanRecord {
+    /** The line of a plan that is never stored, and stands for that of a mirror's copy. It has the mirror's prefix. */
+    static final String MIRRORED = "mirrored";
+
     public final PlanText text;
 
     /** When the broker appended it, in epoch milliseconds. */
@@ -43,6 +46,10 @@ public final class PlanRecord {
         if (text.version() > PlanText.VERSION) {
             throw new IllegalArgumentException("it has format version " + text.version()
                     + ", and this Ringroad reads up to " + PlanText.VERSION + "; upgrade Ringroad");
+        }
+        if (!text.word(MIRRORED).isEmpty()) {
+            throw new IllegalArgumentException("the plan topic is a mirror's copy. Run 'ringroad topics restore --prefix "
+                    + text.word(MIRRORED) + "' on this cluster, and use the plan topic that it writes");
         }
         return text.mapping("now");
     }

@@ -21,7 +21,17 @@ public final class Plans {
     public static final String HEADER = "header";
 
     private final Map<String, PlanRecord> byTopic = new HashMap<>();
+    private final String planTopic;
     private @Nullable PlanText header;
+
+    /** Makes one for a reader that places no records, and so cannot mistake a mirror's topics for unmanaged ones. */
+    public Plans() {
+        this("");
+    }
+
+    public Plans(String planTopic) {
+        this.planTopic = planTopic;
+    }
 
     /** Takes the next record, and returns the topics for which it is now in force. */
     public List<String> accept(byte @Nullable [] key, byte @Nullable [] value, long timestamp) {
@@ -35,14 +45,30 @@ public final class Plans {
         }
         PlanRecord plan = new PlanRecord(text, timestamp);
         List<String> nowInForce = new ArrayList<>();
-        plan.revisions.forEach((topic, revision) -> {
+        for (Map.Entry<String, Integer> revision : plan.revisions.entrySet()) {
+            String topic = revision.getKey();
             PlanRecord known = byTopic.get(topic);
-            if (known == null || !known.log.equals(plan.log) || revision > known.revisions.getOrDefault(topic, 0)) {
+            if (known == null || !known.log.equals(plan.log) || revision.getValue() > known.revisions.getOrDefault(topic, 0)) {
                 byTopic.put(topic, plan);
                 nowInForce.add(topic);
+                standInForCopiesOf(topic, nowInForce);
             }
-        });
+        }
         return nowInForce;
+    }
+
+    /**
+     * A mirror puts one prefix before the names of all topics, and leaves the names inside the plans as they are. So for each
+     * start of the plan topic's name that could be such a prefix, the topic's copy gets a plan that fails its sends.
+     */
+    private void standInForCopiesOf(String topic, List<String> nowInForce) {
+        for (int end = 2; end < planTopic.length(); end++) {
+            String prefix = planTopic.substring(0, end);
+            if (".-_".indexOf(planTopic.charAt(end - 1)) >= 0 && !byTopic.containsKey(prefix + topic)) {
+                byTopic.put(prefix + topic, new PlanRecord(PlanText.of("-").add(PlanRecord.MIRRORED, prefix), 0));
+                nowInForce.add(prefix + topic);
+            }
+        }
     }
 
     /** Prepares to read the topic from its start again, which may by now be another. The plans stay until others replace them. */

@@ -51,7 +51,7 @@ class PlansTest {
                 .valueStream()
                 .map(vector -> DynamicTest.dynamicTest(vector.get("name").asText(), () -> {
                     wall.set(vector.get("time").asLong());
-                    Plans plans = new Plans();
+                    Plans plans = new Plans(vector.path("planTopic").asText("_ringroad"));
                     vector.get("records")
                             .forEach(record -> plans.accept(
                                     bytes(record.get("key")),

@@ -127,6 +127,14 @@ class PortRulesIT {
         assertThat(kafka.read(fixture.topic)).isEmpty();
     }
 
+    @ParameterizedTest
+    @EnumSource
+    void norDoesItTakeAMirrorsCopyOfThePlanTopicForNoPlan(NonJavaClient port) {
+        TopicFixture copy = fixture.own(fixture.manage().mirrored("primary."));
+        assertFails(copy.port(port, Map.of(), Map.of()), copy.topic, "mirror's copy", "restore --prefix primary.");
+        assertThat(kafka.read(copy.topic)).isEmpty();
+    }
+
     @Test
     void theyKeepTheirPlansWhileThePlanTopicIsGoneAndFollowTheNextOne() {
         fixture.manage();

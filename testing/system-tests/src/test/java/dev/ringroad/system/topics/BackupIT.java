@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -114,6 +115,14 @@ class BackupIT {
             assertThat(copy.json("history").get("findings").findValuesAsText("code"))
                     .containsExactly("HISTORY_INCOMPLETE");
         }
+    }
+
+    @Test
+    void aProducerDoesNotTakeAMirrorsCopyOfThePlanTopicForNoPlan() {
+        TopicFixture copy = fixture.own(fixture.manage().mirrored("primary."));
+        assertThatThrownBy(() -> copy.write(copy.topic, copy.managed(Map.of()), KEYS))
+                .hasMessageContainingAll(copy.topic, "mirror's copy", "restore --prefix primary.");
+        assertThat(kafka.read(copy.topic)).isEmpty();
     }
 
     @ParameterizedTest
