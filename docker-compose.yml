@@ -1,4 +1,4 @@
-# A playground: Kafka, a Schema Registry, two routers, three workers, a source of orders and a watcher. See docs/deploy.md.
+# A playground: Kafka, a Schema Registry, two routers, three workers, a source of orders and a watcher. See docs/guides/deploy.md.
 x-router: &router
   build:
     context: .

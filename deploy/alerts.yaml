@@ -1,4 +1,4 @@
-# Prometheus rules for 'ringroad topics watch'. docs/runbook.md says what to do about each.
+# Prometheus rules for 'ringroad topics watch'. docs/guides/runbook.md says what to do about each.
 groups:
   - name: ringroad-topics
     rules:

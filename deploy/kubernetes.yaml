@@ -1,4 +1,4 @@
-# Two routers. Build and push the image, and put your own addresses and topics in the ConfigMap. See docs/deploy.md.
+# Two routers. Build and push the image, and put your own addresses and topics in the ConfigMap. See docs/guides/deploy.md.
 apiVersion: v1
 kind: ConfigMap
 metadata:

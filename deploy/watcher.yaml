@@ -1,4 +1,4 @@
-# Two watchers, of which one acts. Put your own address and topics in. See docs/watch.md.
+# Two watchers, of which one acts. Put your own address and topics in. See docs/guides/watch.md.
 apiVersion: v1
 kind: ConfigMap
 metadata:

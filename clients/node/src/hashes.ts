@@ -1,4 +1,4 @@
-/** The hashes of docs/mapping.md. */
+/** The hashes of docs/internals/mapping.md. */
 import { isUtf8 } from 'node:buffer'
 import { crc32 } from 'node:zlib'
 

@@ -1,4 +1,4 @@
-/** Where a topic's keys go: docs/mapping.md, and the slot overrides of docs/formats.md. */
+/** Where a topic's keys go: docs/internals/mapping.md, and the slot overrides of docs/internals/formats.md. */
 import { ADOPTED, crc16, type Hash, murmur2 } from './hashes'
 import { firstAtLeast, type Layout, REDIS_SLOTS, type Ring, ringOf, SLOTS } from './ring'
 

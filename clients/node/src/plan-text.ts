@@ -1,4 +1,4 @@
-/** A record of the plan topic, as docs/formats.md spells it. */
+/** A record of the plan topic, as docs/internals/formats.md spells it. */
 import { HASHES } from './hashes'
 import type { SlotOverride, Mapping } from './mapping'
 import { LAYOUTS } from './ring'

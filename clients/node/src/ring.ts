@@ -1,4 +1,4 @@
-/** The three layouts of docs/mapping.md. */
+/** The three layouts of docs/internals/mapping.md. */
 import { murmur2 } from './hashes'
 
 export const LAYOUTS = ['slots', 'vnodes', 'redis'] as const

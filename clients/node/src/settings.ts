@@ -1,4 +1,4 @@
-/** The ringroad.* settings of docs/partitioner.md. */
+/** The ringroad.* settings of docs/reference/partitioner.md. */
 import { messageOf, RingroadError } from './errors'
 import { HASHES } from './hashes'
 import { type Key, type Mapping, MAX_PARTITIONS, Placer } from './mapping'

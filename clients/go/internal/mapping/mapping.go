@@ -1,4 +1,4 @@
-// Package mapping says where a topic's keys go: docs/mapping.md, and the slot overrides of docs/formats.md.
+// Package mapping says where a topic's keys go: docs/internals/mapping.md, and the slot overrides of docs/internals/formats.md.
 package mapping
 
 import (

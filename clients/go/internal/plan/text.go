@@ -1,4 +1,4 @@
-// Package plan reads the records of the plan topic, as docs/formats.md spells them.
+// Package plan reads the records of the plan topic, as docs/internals/formats.md spells them.
 package plan
 
 import (

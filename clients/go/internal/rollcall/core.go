@@ -1,5 +1,5 @@
 // Package rollcall is what a producer does so that a change need not trust it: it stays in touch, answers roll calls
-// and confirms switches. Nothing here waits or talks to Kafka. docs/formats.md has the rules.
+// and confirms switches. Nothing here waits or talks to Kafka. docs/internals/formats.md has the rules.
 package rollcall
 
 import (

@@ -1,4 +1,4 @@
-// Package settings reads the ringroad.* settings of docs/partitioner.md.
+// Package settings reads the ringroad.* settings of docs/reference/partitioner.md.
 package settings
 
 import (

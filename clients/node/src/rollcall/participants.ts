@@ -15,7 +15,7 @@ export interface TopicMetrics {
 }
 
 /**
- * A producer's side of "Roll calls and answers" in docs/formats.md, for all its topics, from when it connects until it is
+ * A producer's side of "Roll calls and answers" in docs/internals/formats.md, for all its topics, from when it connects until it is
  * closed. Nothing here waits, reads a clock or talks to Kafka.
  */
 export class Participants implements ProducerState {

@@ -1,4 +1,4 @@
-"""What a producer remembers of the records that it has placed, as docs/formats.md spells it."""
+"""What a producer remembers of the records that it has placed, as docs/internals/formats.md spells it."""
 
 import base64
 import struct

@@ -1,4 +1,4 @@
-"""The hashes of docs/mapping.md, as unsigned 32-bit numbers."""
+"""The hashes of docs/internals/mapping.md, as unsigned 32-bit numbers."""
 
 import struct
 import zlib

@@ -1,4 +1,4 @@
-"""Works out each topic's changes from the records of the plan topic. docs/formats.md has the rules."""
+"""Works out each topic's changes from the records of the plan topic. docs/internals/formats.md has the rules."""
 
 import re
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Where a topic's keys go: docs/mapping.md, and the slot overrides of docs/formats.md."""
+"""Where a topic's keys go: docs/internals/mapping.md, and the slot overrides of docs/internals/formats.md."""
 
 import contextlib
 import struct

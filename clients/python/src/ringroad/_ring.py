@@ -1,4 +1,4 @@
-"""The three layouts of docs/mapping.md. A ring gives the owner of a 32-bit position."""
+"""The three layouts of docs/internals/mapping.md. A ring gives the owner of a 32-bit position."""
 
 from array import array
 from bisect import bisect_left

@@ -1,4 +1,4 @@
-"""The ringroad.* settings of docs/partitioner.md."""
+"""The ringroad.* settings of docs/reference/partitioner.md."""
 
 import collections.abc
 import difflib

@@ -49,13 +49,13 @@ class ConnectIT {
 
     @Test
     void onAManagedTopic() throws IOException {
-        theDocumentedSettingsWriteEachRowOnceByTheRing("migration.md", "follows its plan");
+        theDocumentedSettingsWriteEachRowOnceByTheRing("guides/resize.md", "follows its plan");
     }
 
     @Test
     @Tag("slow")
     void withStaticSettings() throws IOException {
-        theDocumentedSettingsWriteEachRowOnceByTheRing("partitioner.md", "uses layout slots");
+        theDocumentedSettingsWriteEachRowOnceByTheRing("reference/partitioner.md", "uses layout slots");
     }
 
     private void theDocumentedSettingsWriteEachRowOnceByTheRing(String page, String logged) throws IOException {

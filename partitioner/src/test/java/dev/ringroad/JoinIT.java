@@ -40,13 +40,13 @@ class JoinIT {
 
     @Test
     void theDocumentedSettingsGiveEveryResult() {
-        assertWhole(DocumentedSettings.read("partitioner.md", "## Kafka Streams"), TableJoined.as("join"));
+        assertWhole(DocumentedSettings.read("reference/partitioner.md", "## Kafka Streams"), TableJoined.as("join"));
     }
 
     @Test
     void soDoesAStreamPartitionerWithThoseSettings() {
         RingStreamPartitioner<String, Void> ring = new RingStreamPartitioner<>(
-                DocumentedSettings.read("partitioner.md", "## Kafka Streams"), new StringSerializer());
+                DocumentedSettings.read("reference/partitioner.md", "## Kafka Streams"), new StringSerializer());
         assertWhole(Map.of(), TableJoined.with(ring, ring));
     }
 
@@ -55,7 +55,7 @@ class JoinIT {
         PlanTopic plans = PlanTopic.create(kafka, "_ringroad");
         Stream.of(orders, customers)
                 .forEach(table -> plans.plan(table, 1, new Mapping(Rule.adopted(ModuloHash.MURMUR2, 4), 4)));
-        assertWhole(DocumentedSettings.read("migration.md", "## Kafka Streams"), TableJoined.as("join"));
+        assertWhole(DocumentedSettings.read("guides/resize.md", "## Kafka Streams"), TableJoined.as("join"));
     }
 
     private void assertWhole(Map<String, String> more, TableJoined<String, String> joined) {

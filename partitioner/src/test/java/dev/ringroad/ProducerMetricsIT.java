@@ -38,7 +38,7 @@ class ProducerMetricsIT {
     @Test
     void theDocumentedLinePutsThemAmongTheProducersOwn() {
         Map<String, Object> settings = plans.producer();
-        settings.putAll(DocumentedSettings.read("producers.md", "## Metrics"));
+        settings.putAll(DocumentedSettings.read("reference/producers.md", "## Metrics"));
 
         try (KafkaProducer<byte[], byte[]> producer = afterThreeRecords(settings)) {
             Map<String, Object> values = producer.metrics().values().stream()

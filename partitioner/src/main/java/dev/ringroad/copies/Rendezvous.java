@@ -6,7 +6,7 @@ import java.util.List;
 
 /**
  * Ranks members for a position by a score that no other member affects, so that one who joins displaces at most one
- * copy. docs/mapping.md has the rule, which is frozen. Immutable.
+ * copy. docs/internals/mapping.md has the rule, which is frozen. Immutable.
  */
 public final class Rendezvous {
     private final long[] ids;

@@ -17,7 +17,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** Works out each topic's changes from the records of the plan topic. docs/formats.md has the rules. Not thread-safe. */
+/** Works out each topic's changes from the records of the plan topic. docs/internals/formats.md has the rules. Not thread-safe. */
 public final class History {
     private static final String FIRST_LINE = "ringroad-history";
 

@@ -12,7 +12,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.regex.Pattern;
 
-/** A record of the plan topic: lines of words, each line named by its first. docs/formats.md has the rules. */
+/** A record of the plan topic: lines of words, each line named by its first. docs/internals/formats.md has the rules. */
 public final class PlanText {
     public static final int VERSION = 1;
 

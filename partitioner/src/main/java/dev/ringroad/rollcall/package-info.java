@@ -1,6 +1,6 @@
 /**
  * What a producer does so that a change need not trust it: it stays in touch, answers roll calls and confirms switches.
- * Nothing here waits or talks to Kafka. docs/formats.md has the rules. Not public API.
+ * Nothing here waits or talks to Kafka. docs/internals/formats.md has the rules. Not public API.
  */
 @NullMarked
 package dev.ringroad.rollcall;

@@ -22,7 +22,7 @@ import org.junit.jupiter.api.Test;
 abstract class RingContract {
     abstract Layout layout();
 
-    /** The CRC-32 of the partitions of a million keys, from a separate implementation of docs/mapping.md. */
+    /** The CRC-32 of the partitions of a million keys, from a separate implementation of docs/internals/mapping.md. */
     abstract long checksum();
 
     abstract void assertBalanced(Ring ring);

@@ -12,7 +12,7 @@ import java.util.TreeSet;
 import java.util.regex.Pattern;
 import org.apache.kafka.common.config.ConfigException;
 
-/** The file of {@code topics apply} and {@code topics watch}. docs/watch.md describes it. */
+/** The file of {@code topics apply} and {@code topics watch}. docs/guides/watch.md describes it. */
 public record FleetFile(List<Entry> entries) {
     public static final FleetFile EMPTY = new FleetFile(List.of());
 

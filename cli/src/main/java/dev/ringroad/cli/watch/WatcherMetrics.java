@@ -20,7 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** The watcher's metrics, which docs/watch.md lists. One thread publishes them, and any may scrape. */
+/** The watcher's metrics, which docs/guides/watch.md lists. One thread publishes them, and any may scrape. */
 final class WatcherMetrics {
     private final PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
     private volatile MetricSnapshots published = MetricSnapshots.of();

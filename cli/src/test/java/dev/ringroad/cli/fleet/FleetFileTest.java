@@ -26,7 +26,7 @@ class FleetFileTest {
 
     @Test
     void theGuidesFileIsReadAsItSays() throws IOException {
-        FleetFile file = read(Files.readString(Path.of("../docs/watch.md"))
+        FleetFile file = read(Files.readString(Path.of("../docs/guides/watch.md"))
                 .split("```yaml\n")[1]
                 .split("```")[0]);
 

@@ -63,7 +63,7 @@ class WordingTest {
     /** The page is what users' scripts go by, so this is also what keeps a code and its fields from being renamed. */
     @Test
     void theDocsListExactlyTheCodesAndTheirFields() throws IOException {
-        List<String> documented = Files.readAllLines(Path.of("../docs/codes.md")).stream()
+        List<String> documented = Files.readAllLines(Path.of("../docs/reference/codes.md")).stream()
                 .map(Pattern.compile("\\| `([A-Z_]+)` \\|([^|]*)\\|.*")::matcher)
                 .filter(Matcher::matches)
                 .map(row -> (row.group(1) + row.group(2).replaceAll("[`,]", "")).strip())
@@ -85,7 +85,7 @@ class WordingTest {
                 .results()
                 .map(alert -> alert.group(1));
 
-        assertThat(Files.readString(Path.of("../docs/runbook.md")))
+        assertThat(Files.readString(Path.of("../docs/guides/runbook.md")))
                 .contains(Stream.concat(codes, alerts)
                         .map(name -> "`" + name + "`")
                         .toList());

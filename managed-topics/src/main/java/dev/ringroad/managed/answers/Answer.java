@@ -5,7 +5,7 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one producer says of one topic, in a roll call or a change. docs/formats.md has the rules.
+ * What one producer says of one topic, in a roll call or a change. docs/internals/formats.md has the rules.
  *
  * @param placed how many records it noted, before any were left out
  * @param unnotedMs how long before this answer it placed its last record that it did not note, or null if it placed none

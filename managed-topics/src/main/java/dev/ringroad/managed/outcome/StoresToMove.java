@@ -12,7 +12,7 @@ public record StoresToMove(Set<String> applications, List<Changelog> stores, lon
     /**
      * One store.
      *
-     * @param layout as docs/streams.md names them, {@code empty}, or {@code stays}
+     * @param layout as docs/guides/streams.md names them, {@code empty}, or {@code stays}
      * @param entries how many move, of all
      * @param bytes of the keys, values and headers that move, uncompressed
      */

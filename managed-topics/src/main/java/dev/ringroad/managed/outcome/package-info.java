@@ -1,4 +1,4 @@
-/** What the engine reports, as data with stable codes. docs/codes.md lists them, and only the command line words them. */
+/** What the engine reports, as data with stable codes. docs/reference/codes.md lists them, and only the command line words them. */
 @NullMarked
 package dev.ringroad.managed.outcome;
 

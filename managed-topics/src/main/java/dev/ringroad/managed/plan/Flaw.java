@@ -10,7 +10,7 @@ import java.util.stream.Stream;
  * @param subject the group, producer, topic or partition that it concerns, or ""
  */
 public record Flaw(String code, String subject) {
-    /** What happened. Plans store these names, and docs/codes.md says what each means. */
+    /** What happened. Plans store these names, and docs/reference/codes.md says what each means. */
     public enum Kind {
         PASSED_GATE,
         STRAY_RECORD,

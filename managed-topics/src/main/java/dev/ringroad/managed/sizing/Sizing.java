@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.ToDoubleFunction;
 
-/** Decides whether a topic should grow, shrink or be balanced. It grows soon and shrinks late, with a band between. docs/watch.md has the rules. */
+/** Decides whether a topic should grow, shrink or be balanced. It grows soon and shrinks late, with a band between. docs/guides/watch.md has the rules. */
 public final class Sizing {
     /** These three are shares of the target: for the fullest partition to begin a growth, to end a change at, and to begin a shrink. */
     private static final double GROW_ABOVE = 0.92;

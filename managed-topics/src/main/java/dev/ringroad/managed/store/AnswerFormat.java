@@ -13,7 +13,7 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Writes roll calls and reads their answers, as docs/formats.md describes them. Anybody may have written an answer. */
+/** Writes roll calls and reads their answers, as docs/internals/formats.md describes them. Anybody may have written an answer. */
 public final class AnswerFormat {
     private static final int MOST_BYTES = 750_000;
     private static final int MOST_LINES_AND_WORDS = 200;

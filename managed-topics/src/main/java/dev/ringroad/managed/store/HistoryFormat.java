@@ -7,7 +7,7 @@ import java.util.Optional;
 import java.util.SortedMap;
 
 /**
- * A {@link HistoryRecord} as a record of the plan topic. docs/formats.md describes the lines. Its first line is not a
+ * A {@link HistoryRecord} as a record of the plan topic. docs/internals/formats.md describes the lines. Its first line is not a
  * plan's, so producers read past it, and the command of release 0.2 does not take it for a replaced plan and delete it.
  */
 public final class HistoryFormat {

@@ -15,7 +15,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 
-/** A backup of the plan topic: what is in force there, in that topic's own formats. docs/formats.md describes it. */
+/** A backup of the plan topic: what is in force there, in that topic's own formats. docs/internals/formats.md describes it. */
 public record PlanExport(List<SavedPlan> plans, List<String> history) {
     /** The time is the record's timestamp. */
     public record SavedPlan(long writtenAt, String text) {}

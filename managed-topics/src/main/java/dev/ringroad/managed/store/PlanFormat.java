@@ -26,7 +26,7 @@ import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A {@link TopicPlan} as a record of the plan topic. docs/formats.md describes the lines. */
+/** A {@link TopicPlan} as a record of the plan topic. docs/internals/formats.md describes the lines. */
 public final class PlanFormat {
     /** A line that makes commands take the topic for one with no plan. Producers cannot be told to forget a plan, and go on following it. */
     public static final String UNMANAGED = "unmanaged";

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The lines of a plan that are about a {@link StateMove}. docs/formats.md describes them. */
+/** The lines of a plan that are about a {@link StateMove}. docs/internals/formats.md describes them. */
 final class StateMoveFormat {
     static final String MOVE = "state-move";
     static final String OWN_SETTINGS = "own-settings";

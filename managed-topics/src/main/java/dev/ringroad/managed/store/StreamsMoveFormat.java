@@ -14,7 +14,7 @@ import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The lines of a plan that are about a {@link StreamsMove}. docs/formats.md describes them. */
+/** The lines of a plan that are about a {@link StreamsMove}. docs/internals/formats.md describes them. */
 final class StreamsMoveFormat {
     private static final String MOVE = "streams-move";
     private static final String FROM = "streams-from";

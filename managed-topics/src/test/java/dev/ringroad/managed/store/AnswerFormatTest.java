@@ -92,7 +92,7 @@ class AnswerFormatTest {
 
     private static String documented() {
         try {
-            String page = Files.readString(Path.of("../docs/formats.md"));
+            String page = Files.readString(Path.of("../docs/internals/formats.md"));
             int start = page.indexOf("ringroad-answer 1");
             return page.substring(start, page.indexOf("```", start));
         } catch (IOException e) {

@@ -77,7 +77,7 @@ record Advice(Map<String, String> settings, List<String> steps) {
         }
         if (to > from && !settings.isEmpty()) {
             steps.add(
-                    "To keep order without that, use ringroad topics manage and ManagedPartitioner instead (docs/migration.md).");
+                    "To keep order without that, use ringroad topics manage and ManagedPartitioner instead (docs/guides/resize.md).");
         }
         return new Advice(settings, steps);
     }
@@ -127,7 +127,7 @@ record Advice(Map<String, String> settings, List<String> steps) {
         return (topic == null
                         ? "The settings place every topic that the producer writes, so give those of another count their own."
                         : "Adopt the producers' other topics too, or their keys move.")
-                + " Kafka Streams and Connect write topics of their own, and go wrong with these lines alone: take theirs from docs/partitioner.md.";
+                + " Kafka Streams and Connect write topics of their own, and go wrong with these lines alone: take theirs from docs/reference/partitioner.md.";
     }
 
     private static String rollout(Findings findings, ScenarioResult target, Scheme scheme) {
@@ -151,7 +151,7 @@ record Advice(Map<String, String> settings, List<String> steps) {
                                 + " partitions that moves no key, so restart them at any pace."
                         : "That itself moves keys, as each one restarts.")
                 + (adopts && scheme.hash() != ModuloHash.MURMUR2
-                        ? " The jar is for the JVM; other producers need a port of the mapping (docs/mapping.md)."
+                        ? " The jar is for the JVM; other producers need a port of the mapping (docs/internals/mapping.md)."
                         : "");
     }
 }

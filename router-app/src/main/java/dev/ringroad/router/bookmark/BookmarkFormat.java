@@ -12,7 +12,7 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** All bookmarks, by topic, as one JSON object. docs/formats.md describes it. Fields that it does not know are ignored. */
+/** All bookmarks, by topic, as one JSON object. docs/internals/formats.md describes it. Fields that it does not know are ignored. */
 final class BookmarkFormat {
     private static final int VERSION = 1;
     private static final ObjectMapper JSON = new ObjectMapper()

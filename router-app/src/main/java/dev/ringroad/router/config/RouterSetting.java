@@ -2,7 +2,7 @@ package dev.ringroad.router.config;
 
 import org.jspecify.annotations.Nullable;
 
-/** The router's own settings. The table in docs/router.md is checked against these declarations. */
+/** The router's own settings. The table in docs/guides/router.md is checked against these declarations. */
 public enum RouterSetting {
     INPUT_TOPICS("input.topics", null, "The topics to read, comma-separated."),
     WORKERS("workers", null, "Worker topics, with optional whole weights: `orders-a,orders-b,orders-c:2`."),

@@ -19,7 +19,7 @@ import java.util.function.Supplier;
 import org.apache.kafka.streams.KafkaStreams;
 import org.jspecify.annotations.Nullable;
 
-/** The router's metrics, which docs/router.md lists. Counters count sends, so an aborted transaction counts twice. */
+/** The router's metrics, which docs/guides/router.md lists. Counters count sends, so an aborted transaction counts twice. */
 public final class RouterMetrics implements AutoCloseable {
     private record RoutedCounters(Counter records, Counter bytes) {}
 

@@ -19,7 +19,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 
-/** The records of the ring topic as JSON, described in docs/formats.md. Fields that it does not know are ignored. */
+/** The records of the ring topic as JSON, described in docs/internals/formats.md. Fields that it does not know are ignored. */
 public final class EventFormat {
     private static final int VERSION = 1;
     private static final ObjectMapper JSON = new ObjectMapper().enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS);

@@ -90,7 +90,7 @@ public final class RingTopic {
     static Failure lost(RouterNames names, String how) {
         return new Failure("Ring topic " + names.ringTopic() + " " + how
                 + ". A new ring could put keys out of order, so restore the old one: " + names.command("restore")
-                + " --file EXPORT (see docs/handoff.md)");
+                + " --file EXPORT (see docs/guides/workers.md)");
     }
 
     static RingEvent.NewEpoch first(Layout layout, List<Member> workers) {

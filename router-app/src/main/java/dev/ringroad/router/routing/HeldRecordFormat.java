@@ -15,7 +15,7 @@ import org.apache.kafka.common.header.Header;
 import org.apache.kafka.common.header.internals.RecordHeaders;
 import org.jspecify.annotations.Nullable;
 
-/** A held record as bytes, described in docs/formats.md. A record that waits for its schema has no new key yet. */
+/** A held record as bytes, described in docs/internals/formats.md. A record that waits for its schema has no new key yet. */
 final class HeldRecordFormat {
     private static final byte VERSION = 1;
 

@@ -104,7 +104,7 @@ class RouterConfigTest {
                         + (setting.defaultValue() == null ? "required" : "`" + setting.defaultValue() + "`") + " | "
                         + setting.meaning() + " |")
                 .toList();
-        assertThat(Files.readAllLines(Path.of("../docs/router.md"))).containsSequence(rows);
+        assertThat(Files.readAllLines(Path.of("../docs/guides/router.md"))).containsSequence(rows);
     }
 
     private static RouterConfig config(Map<String, String> more) {

@@ -21,7 +21,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** The dependencies that docs/architecture.md allows. */
+/** The dependencies that docs/internals/architecture.md allows. */
 class ArchitectureTest {
     private static final List<String> PURE =
             List.of("java.lang..", "java.util..", "java.nio", "java.nio.charset", "java.time", "org.jspecify..", "");

@@ -86,7 +86,7 @@ class OrderedFrameworksIT {
     void spring() {
         ConfigurableApplicationContext spring = new SpringApplicationBuilder(Shop.class)
                 .web(WebApplicationType.NONE)
-                .properties(new HashMap<>(DocumentedSettings.read("ordered.md", "## Spring Boot")))
+                .properties(new HashMap<>(DocumentedSettings.read("guides/ordered.md", "## Spring Boot")))
                 .properties(
                         "spring.kafka.bootstrap-servers=" + KAFKA.broker().bootstrapServers(),
                         "spring.main.banner-mode=off")
@@ -104,7 +104,7 @@ class OrderedFrameworksIT {
         Topology topology = builder.build();
         Properties properties = new Properties();
         properties.putAll(KAFKA.settings(Map.of("application.id", "report", "state.dir", folder.toString())));
-        properties.putAll(DocumentedSettings.read("ordered.md", "## Kafka Streams"));
+        properties.putAll(DocumentedSettings.read("guides/ordered.md", "## Kafka Streams"));
 
         KafkaClientSupplier clients = new DefaultKafkaClientSupplier() {
             @Override
@@ -124,7 +124,7 @@ class OrderedFrameworksIT {
     @ValueSource(strings = {"## Spring Boot", "## Kafka Streams"})
     void theGuideHasTheLinesThatRunHere(String heading) throws IOException {
         Path root = ChildProcess.projectRoot();
-        String section = Files.readString(root.resolve("docs/ordered.md")).split(heading, 2)[1];
+        String section = Files.readString(root.resolve("docs/guides/ordered.md")).split(heading, 2)[1];
         String printed = section.split("```java", 2)[1].split("```", 2)[0];
         Path source = root.resolve(
                 "testing/system-tests/src/test/java/" + getClass().getName().replace('.', '/') + ".java");

@@ -14,7 +14,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Runs each command of a page's console blocks, and checks that the lines shown under it are in its output. */
 class ReadmeIT {
     @ParameterizedTest
-    @ValueSource(strings = {"README.md", "docs/partitioner.md"})
+    @ValueSource(strings = {"README.md", "docs/reference/partitioner.md"})
     void aPagePrintsWhatItShows(String page) throws IOException {
         List<String> sessions = Pattern.compile("(?s)```console\n(.*?)```")
                 .matcher(Files.readString(ChildProcess.projectRoot().resolve(page)))

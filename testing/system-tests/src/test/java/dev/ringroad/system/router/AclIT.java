@@ -33,7 +33,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** A router and an operator who have exactly the rights of the table in docs/handoff.md. */
+/** A router and an operator who have exactly the rights of the table in docs/guides/workers.md. */
 @Slow
 public class AclIT {
     private static final String ROUTER = InProcessBroker.login("router");
@@ -107,7 +107,7 @@ public class AclIT {
                 workers,
                 Stream.concat(Arrays.stream(more), Stream.of(InProcessBroker.login("operator")))
                         .toArray(String[]::new));
-        String manual = Files.readString(ChildProcess.projectRoot().resolve("docs/handoff.md"));
+        String manual = Files.readString(ChildProcess.projectRoot().resolve("docs/guides/workers.md"));
         List<AclBinding> bindings = new ArrayList<>();
         for (String row : manual.substring(manual.indexOf("## ACLs"))
                 .lines()

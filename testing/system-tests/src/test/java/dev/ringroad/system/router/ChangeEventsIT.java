@@ -23,7 +23,7 @@ import org.junit.jupiter.api.Test;
 class ChangeEventsIT {
     @Test
     void underTheDocumentedRecipeADeleteFollowsItsInsert() {
-        Map<String, String> recipe = DocumentedSettings.read("router.md", "### Change events");
+        Map<String, String> recipe = DocumentedSettings.read("guides/router.md", "### Change events");
         try (RouterFixture fixture = new RouterFixture(
                 "a,b,c", recipe.entrySet().stream().map(Object::toString).toArray(String[]::new))) {
             String input = fixture.pipeline.input();

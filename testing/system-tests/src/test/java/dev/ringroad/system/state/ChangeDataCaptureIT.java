@@ -134,7 +134,7 @@ class ChangeDataCaptureIT {
                 plugin.discovery=service_load
                 """.formatted(
                         kafka.broker().bootstrapServers(), FreePorts.next(), folder.resolve("offsets")));
-        Map<String, String> settings = new HashMap<>(DocumentedSettings.read("cdc.md", "## 2."));
+        Map<String, String> settings = new HashMap<>(DocumentedSettings.read("guides/cdc.md", "## 2."));
         settings.putAll(Map.of(
                 "name", "shop",
                 "database.hostname", "127.0.0.1",

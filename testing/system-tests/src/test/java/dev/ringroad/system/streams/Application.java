@@ -21,7 +21,7 @@ import java.util.Map;
 import java.util.Properties;
 import java.util.stream.IntStream;
 
-/** A Streams application whose instances are processes, which the script of docs/streams.md stops and starts. */
+/** A Streams application whose instances are processes, which the script of docs/guides/streams.md stops and starts. */
 final class Application implements AutoCloseable {
     private static final HttpClient HTTP = HttpClient.newHttpClient();
 
@@ -118,7 +118,7 @@ final class Application implements AutoCloseable {
         try (Writer file = Files.newBufferedWriter(folder.resolve("settings.properties"))) {
             own.store(file, null);
         }
-        String guide = Files.readString(ChildProcess.projectRoot().resolve("docs/streams.md"));
+        String guide = Files.readString(ChildProcess.projectRoot().resolve("docs/guides/streams.md"));
         int script = guide.indexOf("#!/bin/sh");
         Files.writeString(folder.resolve("app.sh"), guide.substring(script, guide.indexOf("```", script)));
         Files.write(

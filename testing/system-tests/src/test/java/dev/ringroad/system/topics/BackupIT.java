@@ -71,7 +71,7 @@ class BackupIT {
         Map<String, Integer> places = shrinkAndBalance();
         try (Kafka standby = new Kafka(new InProcessBroker());
                 TopicFixture copy = new TopicFixture(standby, "primary." + fixture.topic)) {
-            String guide = Files.readString(ChildProcess.projectRoot().resolve("docs/fleet.md"));
+            String guide = Files.readString(ChildProcess.projectRoot().resolve("docs/guides/fleet.md"));
             Path settings = Files.writeString(
                     folder.resolve("mm2.properties"),
                     guide.split("```properties\n")[1].split("```")[0]

@@ -179,7 +179,7 @@ class ResizeSecurityIT {
 
             Object[] moving = {"--move-state", "--stop-command", "true", "--start-command", "true", operator};
             ResizeIT.assertFails(fixture.resize(3, moving), "on topics with the prefix " + application + "-");
-            String operations = Files.readString(ChildProcess.projectRoot().resolve("docs/streams.md"))
+            String operations = Files.readString(ChildProcess.projectRoot().resolve("docs/guides/streams.md"))
                     .split("\\| Topics `<application.id>-\\*` \\|")[1]
                     .split("\\|")[0];
             List<AclBinding> bindings = new ArrayList<>();
@@ -216,7 +216,7 @@ class ResizeSecurityIT {
                     "The cluster", new ResourcePattern(ResourceType.CLUSTER, "kafka-cluster", PatternType.LITERAL),
                     "All groups", new ResourcePattern(ResourceType.GROUP, "*", PatternType.LITERAL));
             List<AclBinding> bindings = new ArrayList<>();
-            Files.readString(ChildProcess.projectRoot().resolve("docs/state.md"))
+            Files.readString(ChildProcess.projectRoot().resolve("docs/guides/compacted.md"))
                     .split("## ACLs")[1]
                     .lines()
                     .filter(line -> line.startsWith("| "))
@@ -255,7 +255,7 @@ class ResizeSecurityIT {
                 new ResourcePattern(ResourceType.GROUP, group, PatternType.LITERAL),
                 "Transactional ids `ringroad-*`",
                 new ResourcePattern(ResourceType.TRANSACTIONAL_ID, "ringroad-", PatternType.PREFIXED));
-        String manual = Files.readString(ChildProcess.projectRoot().resolve("docs/managed.md"));
+        String manual = Files.readString(ChildProcess.projectRoot().resolve("docs/reference/managed.md"));
         List<AclBinding> bindings = new ArrayList<>();
         manual.substring(manual.indexOf("## ACLs"))
                 .lines()

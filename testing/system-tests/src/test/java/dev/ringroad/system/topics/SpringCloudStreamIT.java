@@ -64,7 +64,7 @@ class SpringCloudStreamIT {
                 "--spring.cloud.stream.kafka.binder.brokers=" + kafka.broker().bootstrapServers(),
                 "--spring.cloud.stream.kafka.binder.producer-properties.ringroad.plan.topic=" + fixture.plans,
                 "--spring.cloud.stream.bindings.orders-out-0.destination=" + fixture.topic));
-        DocumentedSettings.read("migration.md", "## Spring Cloud Stream")
+        DocumentedSettings.read("guides/resize.md", "## Spring Cloud Stream")
                 .forEach((name, value) -> command.add("--" + name + "=" + value));
         command.addAll(List.of(more));
         ChildProcess application = fixture.own(new ChildProcess(ChildProcess.java(command.toArray())));

@@ -47,7 +47,7 @@ class SpringIT {
                 TopicFixture fixture = new TopicFixture(kafka, kafka.createTopic("orders", 2), "_ringroad").manage();
                 ConfigurableApplicationContext spring = new SpringApplicationBuilder(Shop.class)
                         .web(WebApplicationType.NONE)
-                        .properties(new HashMap<>(DocumentedSettings.read("migration.md", "## Spring Boot")))
+                        .properties(new HashMap<>(DocumentedSettings.read("guides/resize.md", "## Spring Boot")))
                         .properties(
                                 "spring.kafka.bootstrap-servers="
                                         + kafka.broker().bootstrapServers(),
