@@ -5,7 +5,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Every way in which one revision of a plan may follow another. {@link TopicPlan} makes no other, and the diagram in
- * docs/reference/managed.md is tested against this table. Null stands for a plan with no open change.
+ * docs/internals/resize.md is tested against this table. Null stands for a plan with no open change.
  */
 public enum Transition {
     BEGIN(null, Step.SHUTTING),

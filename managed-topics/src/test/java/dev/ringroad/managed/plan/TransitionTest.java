@@ -21,7 +21,7 @@ class TransitionTest {
         for (Step from : STATES) {
             STATES.stream().filter(to -> allows(from, to)).forEach(to -> allowed.add(arrow(from, to)));
         }
-        List<String> drawn = Files.readAllLines(Path.of("../docs/reference/managed.md")).stream()
+        List<String> drawn = Files.readAllLines(Path.of("../docs/internals/resize.md")).stream()
                 .filter(line -> line.contains(" --> "))
                 .map(String::strip)
                 .toList();
