@@ -13,6 +13,9 @@ final class Measurements {
     /** The most members of any group that its partitions could occupy. */
     int members;
 
+    /** This is looked up only for a plan whose target is in bytes. */
+    boolean isCompacted;
+
     /** As the brokers store them, or 0 if that is not known. */
     double bytesPerRecord;
 

@@ -26,6 +26,7 @@ import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.config.TopicConfig;
 import org.jspecify.annotations.Nullable;
 
 /** Measures plans by their offsets, and reads no record. Not thread-safe. */
@@ -198,7 +199,15 @@ final class Meter implements AutoCloseable {
                     requireNonNull(offsets).beginningOffsets(partitions, cluster.callTimeout()).entrySet().stream()
                             .mapToLong(start -> ends.getOrDefault(start.getKey(), 0L) - start.getValue())
                             .sum();
-            if (records > 0) {
+            // Compaction leaves offsets that have no record, so such a topic would pass for a quiet one.
+            watched.measured.isCompacted = existing(watched)
+                    .anyMatch(topic -> cluster.topics()
+                            .settings(topic.name())
+                            .getOrDefault(TopicConfig.CLEANUP_POLICY_CONFIG, "")
+                            .contains(TopicConfig.CLEANUP_POLICY_COMPACT));
+            if (watched.measured.isCompacted) {
+                watched.measured.bytesPerRecord = 0;
+            } else if (records > 0) {
                 watched.measured.bytesPerRecord = partitions.stream()
                                 .mapToDouble(partition -> sizes.getOrDefault(partition, 0L))
                                 .sum()

@@ -57,6 +57,7 @@ final class WatchedPlan {
     private Instant nextTry = Instant.MIN;
     private Instant nextBalance = Instant.MIN;
     private Object lastNote = "";
+    private String lastProblem = "";
     private TopicsStatus.@Nullable PlanStatus status;
     private long checkedAt;
     private boolean hasNewRecords = true;
@@ -163,7 +164,11 @@ final class WatchedPlan {
         Advice advice = Sizing.advise(
                 policy, plan.mapping().active, loads.all(), Instant.now().isAfter(nextBalance));
         return switch (advice.action()) {
-            case NOTHING -> nothing(advice.reason());
+            case NOTHING ->
+                nothing(
+                        policy.measure() == Measure.BYTES && measured.isCompacted
+                                ? "its bytes cannot be measured, as it is compacted. Give it records-per-second"
+                                : advice.reason());
             case BALANCE ->
                 Optional.of(new Intent(
                         advice.action(),
@@ -197,9 +202,21 @@ final class WatchedPlan {
         change = open;
     }
 
+    void cannotLook(String problem) {
+        if (!problem.equals(lastProblem)) {
+            LOG.warn("{}: cannot be checked: {}", name(), problem);
+        }
+        lastProblem = problem;
+    }
+
+    /** A check that fails also gives the other plans their turn. */
+    void beginCheck() {
+        checkedAt = System.currentTimeMillis();
+    }
+
     void checked(TopicsStatus.PlanStatus found) {
         status = found;
-        checkedAt = System.currentTimeMillis();
+        lastProblem = "";
         hasNewRecords = false;
     }
 

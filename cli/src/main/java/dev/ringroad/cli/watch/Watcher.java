@@ -114,15 +114,27 @@ public final class Watcher implements AutoCloseable {
         meter.measure(watched.values());
         lead(leadership != null && !plans.isEmpty() && leadership.isHeld());
         for (WatchedPlan plan : watched.values()) {
-            plan.show(managed.openChange(plan.plan()).orElse(null));
+            lookAt(plan, () -> plan.show(managed.openChange(plan.plan()).orElse(null)));
             act(plan);
         }
         // Records are read only for one plan in each round, and only if it has new ones.
         watched.values().stream()
                 .filter(WatchedPlan::hasUncheckedRecords)
                 .min(Comparator.comparingLong(WatchedPlan::checkedAt))
-                .ifPresent(plan -> plan.checked(managed.glanceAt(plan.plan())));
+                .ifPresent(plan -> {
+                    plan.beginCheck();
+                    lookAt(plan, () -> plan.checked(managed.glanceAt(plan.plan())));
+                });
         metrics.publish(watched.values(), leads, file.isBroken());
+    }
+
+    /** Trouble with one plan's topics, such as a missing ACL, must not keep the others from their turn. */
+    private static void lookAt(WatchedPlan plan, Runnable look) {
+        try {
+            look.run();
+        } catch (Failure | KafkaException | RefusedException e) {
+            plan.cannotLook(Changes.explain(e));
+        }
     }
 
     private void follow(Map<String, TopicPlan> plans, boolean reloaded) {

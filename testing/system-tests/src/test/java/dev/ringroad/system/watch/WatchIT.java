@@ -11,22 +11,24 @@ import dev.ringroad.mapping.Placer;
 import dev.ringroad.system.fixture.Repeating;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.system.router.AclIT;
 import dev.ringroad.testkit.CheckedConsumers;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.FreePorts;
+import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.KafkaProcess;
 import dev.ringroad.testkit.NumberedMessage;
-import dev.ringroad.testkit.ThreeBrokers;
-import org.apache.kafka.clients.admin.NewTopic;
 import dev.ringroad.testkit.Seeds;
+import dev.ringroad.testkit.ThreeBrokers;
 import java.io.IOException;
 import java.net.URLEncoder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -34,9 +36,15 @@ import java.util.Random;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.acl.AclBinding;
+import org.apache.kafka.common.resource.PatternType;
+import org.apache.kafka.common.resource.ResourcePattern;
+import org.apache.kafka.common.resource.ResourceType;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -121,6 +129,44 @@ class WatchIT {
         Path file = file("scale: {min: 2, max: 3, bytes-per-second: 200, grow-after: 5s}");
         try (Repeating traffic = traffic(new DeliveryChecker())) {
             WatcherProcess.start(fixture, file).awaitLog("it would grow from 2 to 3, since a partition has had");
+        }
+    }
+
+    @Test
+    @Execution(ExecutionMode.CONCURRENT)
+    void itDoesNotGuessTheBytesOfACompactedTopic() throws IOException {
+        kafka.configure(fixture.topic, "cleanup.policy", "compact");
+        fixture.write(fixture.topic, fixture.managed(Map.of()), 100);
+        WatcherProcess.start(fixture, file("scale: {min: 2, max: 3, bytes-per-second: 200}"))
+                .awaitLog("as it is compacted. Give it records-per-second");
+    }
+
+    @Test
+    @EnabledIfSystemProperty(named = "faults.long", matches = "true")
+    void aTopicThatItMayNotReadKeepsItFromNoOther() throws IOException {
+        Map<String, String> authorizer =
+                Map.of("authorizer.class.name", "org.apache.kafka.metadata.authorizer.StandardAuthorizer");
+        try (Kafka guarded = new Kafka(InProcessBroker.withUsers(authorizer, "watcher"));
+                TopicFixture open = new TopicFixture(guarded, 2).manage()) {
+            TopicFixture secret = new TopicFixture(guarded, guarded.createTopic("secret", 2), open.plans).manage();
+            Stream.of(open, secret).forEach(each -> each.write(each.topic, each.managed(Map.of()), 10));
+            List<AclBinding> acls = new ArrayList<>();
+            Map.of(open.plans, "Read", open.topic, "Read", secret.topic, "Describe")
+                    .forEach((topic, operation) -> AclIT.allow(
+                            "watcher",
+                            operation,
+                            new ResourcePattern(ResourceType.TOPIC, topic, PatternType.LITERAL),
+                            acls));
+            Kafka.join(guarded.admin().createAcls(acls).all());
+            WatcherProcess watcher = WatcherProcess.start(
+                    open,
+                    Files.writeString(folder.resolve("topics.yaml"), "topics: [{name: secret}]"),
+                    "--command-property",
+                    "sasl.jaas.config=org.apache.kafka.common.security.plain.PlainLoginModule required username=\"watcher\" password=\"watcher\";");
+
+            watcher.awaitLog("secret: cannot be checked");
+            watcher.awaitMetric("topic_misplaced_records.*" + open.topic + ".* 0.0");
+            watcher.awaitMetric("topic_records_per_second.*secret.*");
         }
     }
 
