@@ -97,7 +97,7 @@ public final class Preflight {
             }
         } else if (state.phase(1) != RingState.Phase.SETTLED) {
             problems.cluster("Topic " + changelog
-                    + " is missing, and with it any records held for the open handoff. To go on without them, create it again with cleanup.policy=compact and max.message.bytes="
+                    + " is missing, and with it any records held for the open handoff. To go on without them, create it again with as many partitions as the widest input, cleanup.policy=compact, message.timestamp.type=LogAppendTime and max.message.bytes="
                     + largest);
         }
     }
