@@ -37,7 +37,7 @@ final class InputConsumer extends KafkaConsumer<byte[], byte[]> {
         this.app = app;
     }
 
-    /** Each return costs a visit to every task, and often a tick of each, so an idle thread returns seldom. */
+    /** Each return costs a visit to every task, so an idle thread returns seldom. */
     @Override
     public ConsumerRecords<byte[], byte[]> poll(Duration timeout) {
         long start = System.nanoTime();
@@ -51,6 +51,7 @@ final class InputConsumer extends KafkaConsumer<byte[], byte[]> {
         } while (dozing && !active && System.nanoTime() - start < DOZE.toNanos());
 
         releases.polled(!records.isEmpty());
+        SleepingTasks.ofThisThread().wakeOnNews();
         return records;
     }
 

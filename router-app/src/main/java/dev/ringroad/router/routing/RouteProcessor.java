@@ -10,6 +10,7 @@ import dev.ringroad.router.handoff.RingVersion;
 import dev.ringroad.router.handoff.TaskRouter;
 import dev.ringroad.router.ringlog.EventFormat;
 import dev.ringroad.router.ringlog.RingLog;
+import dev.ringroad.router.routing.AlignedPunctuation.Pace;
 import dev.ringroad.router.routing.delivery.Dispatcher;
 import dev.ringroad.router.routing.delivery.IncomingRecord;
 import dev.ringroad.router.routing.delivery.OutgoingRecord;
@@ -24,7 +25,9 @@ import org.apache.kafka.streams.processor.api.RecordMetadata;
 
 /** Runs a {@link TaskRouter} in a Streams task, whose transaction covers its store, its output and its input offsets. */
 final class RouteProcessor
-        implements Processor<byte[], byte[], byte[], OutgoingRecord>, TaskRouter.Outputs<RoutableRecord> {
+        implements Processor<byte[], byte[], byte[], OutgoingRecord>,
+                TaskRouter.Outputs<RoutableRecord>,
+                SleepingTasks.Sleeper {
     /** Between ticks, the limit on held records hears of this many more bytes. */
     private static final int REPORT_BYTES = 64 << 10;
 
@@ -40,6 +43,7 @@ final class RouteProcessor
     private HeldStore store;
     private TaskRouter<RoutableRecord> router;
     private AlignedPunctuation punctuation;
+    private SleepingTasks sleepers;
     private ReleaseScheduler.Turn turn;
     private LocalTasks.TaskReport reported;
     private RingState state;
@@ -77,7 +81,9 @@ final class RouteProcessor
         router = new TaskRouter<>(context.taskId().partition(), state, absent, store, store.heldAtStart(), this);
         report(false);
         turn = ReleaseScheduler.ofThisThread().new Turn();
+        sleepers = SleepingTasks.ofThisThread();
         punctuation = new AlignedPunctuation(context, this::tick);
+        sleepers.add(this);
     }
 
     @Override
@@ -134,8 +140,19 @@ final class RouteProcessor
         store.forgetTaken(confirmSends);
         idle &= !store.hasParked() || waitingForSchema;
         turn.end(!idle);
-        punctuation.hurry(!idle);
+        // Held records are reported at each tick, and parked ones are tried again.
+        boolean maySleep = store.records() == 0 && sleepers.allowsSleep();
+        punctuation.setPace(!idle ? Pace.FAST : maySleep ? Pace.STOPPED : Pace.SLOW);
         report(idle);
+    }
+
+    @Override
+    @SuppressWarnings("ReferenceEquality")
+    public void wakeOnNews() {
+        if (punctuation.isStopped()
+                && (log.state() != state || !absentWorkers.names().equals(absent) || store.records() > 0)) {
+            punctuation.start();
+        }
     }
 
     @Override
@@ -156,6 +173,7 @@ final class RouteProcessor
     public void close() {
         // Streams closes a task whose start failed, too, and keeps the schedule of one that it revives.
         if (punctuation != null) {
+            sleepers.remove(this);
             punctuation.cancel();
             turn.close();
         }
