@@ -1,13 +1,19 @@
 """A producer that the Java tests command. NonJavaProducer.java describes the protocol."""
 
+import asyncio
+import contextlib
 import json
 import sys
 import threading
 import time
+import uuid
 
+import aiokafka
+import aiokafka.helpers
 import confluent_kafka
 import kafka
 
+from ringroad import aiokafka as managed_aiokafka
 from ringroad import confluent, kafka_python
 
 failures = []
@@ -73,6 +79,62 @@ class KafkaPython:
         self.flush()
 
 
+class AioKafka:
+    """Its event loop runs only while it sends or flushes, as in an application that blocks the loop in between."""
+
+    def __init__(self, options):
+        # A record for a partition that has gone fails only at this time-out, which is 40 s by default.
+        config = {"bootstrap_servers": options["brokers"], "enable_idempotence": True, "request_timeout_ms": 10_000}
+        if "user" in options:
+            config |= {"security_protocol": "SASL_SSL" if "ca" in options else "SASL_PLAINTEXT"}
+            config |= {"sasl_plain_username": options["user"], "sasl_plain_password": options["password"]}
+        if "ca" in options:
+            config["ssl_context"] = aiokafka.helpers.create_ssl_context(cafile=options["ca"])
+        if "clientId" in options:
+            config["client_id"] = options["clientId"]
+        if "lingerMs" in options:
+            config["linger_ms"] = int(options["lingerMs"])
+        self.way = options.get("way", "send")
+        if self.way == "transaction":
+            config["transactional_id"] = str(uuid.uuid4())
+        if self.way == "serialized":
+            config["key_serializer"] = bytes.fromhex
+        self.records = []
+        self.loop = asyncio.new_event_loop()
+        self.loop.run_until_complete(self.start(options.get("settings"), config))
+
+    async def start(self, settings, config):
+        self.producer = (
+            aiokafka.AIOKafkaProducer(**config)
+            if settings is None
+            else managed_aiokafka.ManagedProducer(settings, **config)
+        )
+        await self.producer.start()
+
+    def send(self, topic, key, value):
+        self.records.append((topic, value, key.hex() if self.way == "serialized" else key))
+
+    def flood(self, topic, keys, value):
+        self.records += [(topic, value, key) for key in keys]
+
+    def flush(self):
+        records, self.records = self.records, []
+        self.loop.run_until_complete(self.send_all(records))
+
+    async def send_all(self, records):
+        if self.way == "send_and_wait":
+            await asyncio.gather(*(self.producer.send_and_wait(*record) for record in records))
+            return
+        more = {"timestamp": {"timestamp_ms": 1_700_000_000_000}, "partition-2": {"partition": 2}}.get(self.way, {})
+        async with self.producer.transaction() if self.way == "transaction" else contextlib.nullcontext():
+            await asyncio.gather(*[await self.producer.send(*record, **more) for record in records])
+
+    def close(self):
+        self.loop.run_until_complete(self.producer.stop())
+        self.loop.run_until_complete(self.loop.shutdown_default_executor())
+        self.loop.close()
+
+
 def obey(producer, command, *words):
     if command == "send":
         topic, key, value = words
@@ -95,7 +157,9 @@ def metrics_line(producer, topic):
 
 
 def main(options):
-    producer = {"confluent-kafka": Confluent, "kafka-python": KafkaPython}[options["client"]](options)
+    producer = {"aiokafka": AioKafka, "confluent-kafka": Confluent, "kafka-python": KafkaPython}[options["client"]](
+        options
+    )
     for line in sys.stdin:
         words = line.rstrip("\n").split(" ")
         if words[0] == "metrics":

@@ -1,4 +1,4 @@
-"""One producer's part in one topic, by the rules of "Roll calls and answers" in docs/internals/formats.md. Nothing here waits."""
+"""One producer's part in one topic, by "Roll calls and answers" in docs/internals/formats.md. Nothing here waits."""
 
 import enum
 import math

@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable
+from typing import Literal
 
 from ._errors import RingroadError
 from ._mapping import Placer
@@ -13,7 +14,8 @@ from ._settings import OUT_OF_TOUCH, TopicSettings
 
 # A partition count that falls is taken for stale metadata for this many seconds, and then for a new topic.
 _STALE_METADATA_GRACE = 30.0
-_WAITING_TURN = 0.002
+#: Seconds between two tries of a record that has to wait.
+WAITING_TURN = 0.002
 _log = logging.getLogger("ringroad")
 
 
@@ -39,19 +41,26 @@ class ProducerTopic:
 
         It first waits for as long as the record must, on the caller's thread, which keeps the caller's order.
         """
+        while isinstance(outcome := self.try_to_claim(key, value), Hold):
+            self.waits += 1
+            time.sleep(WAITING_TURN)
+        return outcome
+
+    def try_to_claim(self, key: bytes | None, value: str | bytes | None) -> Claim | Literal[Hold.WAIT] | None:
+        """Does what ``claim`` does, but leaves the waiting to its caller."""
         participant = self.participant
         if participant is None or ((key is None or self.schedule.plan is None) and participant.contact.is_in_touch()):
             return None
-        while isinstance(outcome := participant.place(key, value), Hold):
-            if outcome is Hold.CLOSED:
-                raise RingroadError("This producer has told a resize that it is closed, so it places no more records")
-            if outcome is Hold.OUT_OF_TOUCH:
-                raise RingroadError(
-                    f"This producer is out of touch with the plan of topic {self.topic}, and has {OUT_OF_TOUCH}=fail."
-                    " Check the plan topic's leader, and this producer's Read on it"
-                )
-            self.waits += 1
-            time.sleep(_WAITING_TURN)
+        outcome = participant.place(key, value)
+        if outcome is Hold.WAIT:
+            return outcome
+        if outcome is Hold.CLOSED:
+            raise RingroadError("This producer has told a resize that it is closed, so it places no more records")
+        if outcome is Hold.OUT_OF_TOUCH:
+            raise RingroadError(
+                f"This producer is out of touch with the plan of topic {self.topic}, and has {OUT_OF_TOUCH}=fail."
+                " Check the plan topic's leader, and this producer's Read on it"
+            )
         if outcome is not None and outcome.placer is not self._logged:
             self._log_if_changed(outcome.placer)
         return outcome
