@@ -21,8 +21,8 @@ import (
 )
 
 type options struct {
-	Client, Brokers, User, Password, CA, Way, ClientID, LingerMs string
-	Settings                                                     ringroad.Settings
+	Client, Brokers, User, Password, CA, Way, Topic, ClientID, LingerMs string
+	Settings                                                            ringroad.Settings
 }
 
 type producer interface {
@@ -67,7 +67,7 @@ func (o options) linger() time.Duration {
 func main() {
 	var o options
 	must(0, json.Unmarshal([]byte(os.Args[1]), &o))
-	connect := map[string]func(options) (producer, error){"franz-go": newFranz, "sarama": newSarama}[o.Client]
+	connect := map[string]func(options) (producer, error){"franz-go": newFranz, "kafka-go": newKafkaGo, "sarama": newSarama}[o.Client]
 	p, refusal := connect(o)
 	for lines := bufio.NewScanner(os.Stdin); lines.Scan(); {
 		words := strings.Split(lines.Text(), " ")
