@@ -2,11 +2,13 @@
 import { type Kafka, Partitioners, type Producer, type ProducerConfig } from 'kafkajs'
 
 import { RingroadError } from './errors'
-import { copy } from './kafkajs/batch'
-import { producerWithCluster } from './kafkajs/clusters'
-import { Following } from './kafkajs/following'
-import { MissingPartitions } from './kafkajs/missing-partitions'
+import { type Client, Following } from './follow/following'
+import { MissingPartitions } from './follow/missing-partitions'
+import { KafkaJsAnswerConnection } from './kafkajs/answer-connection'
+import { copy, placeBatch } from './kafkajs/batch'
+import { partitionCounts, producerWithCluster } from './kafkajs/clusters'
 import { partitioner } from './kafkajs/partitioner'
+import { KafkaJsReader } from './kafkajs/plan-topic-reader'
 import { SendQueue } from './kafkajs/send-queue'
 import { readClocks } from './moment'
 import { ProducerTopics } from './producer-topics'
@@ -38,8 +40,15 @@ export function managedProducer(
 ): ManagedProducer {
   const settings = new Settings(given)
   const logger = kafka.logger().namespace('Ringroad')
+  const client: Client = {
+    log: logger,
+    newReader: (topic) => new KafkaJsReader(kafka, topic),
+    newAnswerConnection: (topic, identity) => new KafkaJsAnswerConnection(kafka, topic, identity),
+  }
   const producerTopics = new ProducerTopics(settings, (line) => logger.info(line))
-  const missing: MissingPartitions = new MissingPartitions(producerTopics.plans, () => cluster)
+  const missing: MissingPartitions = new MissingPartitions(producerTopics.plans, (topic) =>
+    partitionCounts(cluster, topic),
+  )
   const createPartitioner = () =>
     partitioner(
       producerTopics,
@@ -52,7 +61,10 @@ export function managedProducer(
   let connected = false
   let disconnections = 0
   const queue = new SendQueue(
-    { isConnected: () => connected, place: (batch) => following?.place(batch) ?? true },
+    {
+      isConnected: () => connected,
+      place: (batch) => !following?.waitsFor(placeBatch(batch, following.participants, readClocks())),
+    },
     cluster,
     producerTopics,
     missing,
@@ -82,7 +94,7 @@ export function managedProducer(
     async connect() {
       const before = disconnections
       try {
-        following ??= settings.followsPlans ? new Following(kafka, settings, producerTopics.plans, logger) : undefined
+        following ??= settings.followsPlans ? new Following(client, settings, producerTopics.plans) : undefined
         await following?.ready
         await producer.connect()
       } catch (e) {

@@ -1,7 +1,7 @@
 const { deepEqual, equal, notEqual, throws } = require('node:assert/strict')
 const { test } = require('node:test')
 const { Partitioners } = require('kafkajs')
-const { MissingPartitions } = require('../dist/kafkajs/missing-partitions')
+const { MissingPartitions } = require('../dist/follow/missing-partitions')
 const { partitioner } = require('../dist/kafkajs/partitioner')
 const { ProducerTopics } = require('../dist/producer-topics')
 const { Settings } = require('../dist/settings')
@@ -41,7 +41,7 @@ for (const [clock, due] of Object.entries({ wall: 103_000, elapsed: 3_000 })) {
 test('a retry keeps its partition across the switch, and a partition that is not known is never returned', (t) => {
   const clocks = stopClocks(t)
   const producerTopics = announced()
-  const noBrokers = new MissingPartitions(producerTopics.plans, () => ({ getNodeIds: () => [] }))
+  const noBrokers = new MissingPartitions(producerTopics.plans, () => [])
   const choose = partitioner(producerTopics, noBrokers, Partitioners.DefaultPartitioner, () => undefined)
   const ask = (message, count) =>
     choose({

@@ -2,14 +2,14 @@
 const { randomUUID } = require('node:crypto')
 const { readFileSync } = require('node:fs')
 const { createInterface } = require('node:readline')
-const { Kafka, logLevel, Partitioners } = require('kafkajs')
-const { managedProducer } = require('ringroad/kafkajs')
 const ways = require('./ways')
 
 const FLOOD_BATCH = 1_000
 
 // KafkaJS has no linger, so the option lingerMs changes nothing.
-async function main({ brokers, user, password, ca, settings, way, clientId }) {
+function kafkajs({ brokers, user, password, ca, settings, way, clientId }) {
+  const { Kafka, logLevel, Partitioners } = require('kafkajs')
+  const { managedProducer } = require('ringroad/kafkajs')
   const kafka = new Kafka({
     clientId,
     brokers: brokers.split(','),
@@ -25,7 +25,38 @@ async function main({ brokers, user, password, ca, settings, way, clientId }) {
   if (way?.startsWith('transaction')) {
     Object.assign(config, { transactionalId: randomUUID(), idempotent: true, maxInFlightRequests: 1 })
   }
-  const producer = settings ? managedProducer(kafka, config, settings) : kafka.producer(config)
+  return settings ? managedProducer(kafka, config, settings) : kafka.producer(config)
+}
+
+function confluent({ brokers, user, password, ca, settings, way, clientId, lingerMs }) {
+  const { Kafka } = require('@confluentinc/kafka-javascript').KafkaJS
+  const { managedProducer } = require('ringroad/confluent')
+  const log = (line) => console.error(line)
+  const logger = { info: log, warn: log, error: log, debug() {}, setLogLevel() {}, namespace: () => logger }
+  const sasl = user && { mechanism: 'plain', username: user, password }
+  const kafka = new Kafka({
+    kafkaJS: {
+      brokers: brokers.split(','),
+      logger,
+      ssl: Boolean(ca),
+      ...(sasl && { sasl }),
+      ...(clientId && { clientId }),
+    },
+    ...(ca && { 'ssl.ca.location': ca }),
+  })
+  const serializer = { serialize: async (topic, key) => Buffer.from(key.hex, 'hex'), close() {} }
+  const config = {
+    'enable.idempotence': true,
+    ...(lingerMs && { 'linger.ms': Number(lingerMs) }),
+    ...(way?.startsWith('transaction') && { 'transactional.id': randomUUID() }),
+    ...(way === 'serialized' && { 'js.key.serializer.builder': { build: (config) => [serializer, config] } }),
+  }
+  return settings ? managedProducer(kafka, config, settings) : kafka.producer(config)
+}
+
+async function main(options) {
+  const { client, way } = options
+  const producer = client === 'kafkajs' ? kafkajs(options) : confluent(options)
   const connected = producer.connect()
   await connected.catch(() => {})
   let batch = []

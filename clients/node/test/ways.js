@@ -43,5 +43,13 @@ module.exports = {
   'transaction-sendBatch': inTransaction(batched),
   'transaction-send': inTransaction(singly),
   'partition-2': withFields({ partition: 2 }),
+  serialized: (producer, records) =>
+    singly(
+      producer,
+      records.map(({ topic, messages }) => ({
+        topic,
+        messages: messages.map(({ key, value }) => ({ key: { hex: key.toString('hex') }, value })),
+      })),
+    ),
   timestamp: withFields({ timestamp: '1700000000000' }),
 }

@@ -68,3 +68,12 @@ export function producerWithCluster(kafka: Kafka, config: ProducerConfig): [Prod
   const producer = (Object.create(kafka, { [name]: { value: watching } }) as Kafka).producer(config)
   return [producer, cluster!]
 }
+
+/** Asks each broker how many partitions a topic has. */
+export function partitionCounts(cluster: Cluster, topic: string): Promise<number>[] {
+  return cluster.getNodeIds().map(async (nodeId) => {
+    const broker = await cluster.findBroker({ nodeId: String(nodeId) })
+    const { topicMetadata } = await broker.metadata([topic])
+    return topicMetadata[0]?.partitionMetadata.length ?? 0
+  })
+}

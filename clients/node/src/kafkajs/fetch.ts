@@ -4,6 +4,8 @@
  */
 import type { Broker, KafkaMessage } from 'kafkajs'
 
+import type { Fetched } from '../follow/plan-follower'
+
 /** The reader proves that it is in touch between two fetches, which it must do at least every half second. */
 const POLL_TIMEOUT_MS = 300
 const MAX_BYTES = 1 << 20
@@ -13,12 +15,6 @@ const BATCH_LENGTH = 8
 const BATCH_BODY = 12
 const BATCH_MAGIC = 16
 const BATCH_LAST_OFFSET_DELTA = 23
-
-export interface Fetched {
-  records: KafkaMessage[]
-  /** The offset for the next fetch. */
-  next: number
-}
 
 interface Call {
   request: { apiVersion: number }

@@ -5,7 +5,7 @@ import { readClocks } from '../moment'
 import type { ProducerTopics } from '../producer-topics'
 import type { Participants } from '../rollcall/participants'
 import { serialized } from './batch'
-import type { MissingPartitions } from './missing-partitions'
+import type { MissingPartitions } from '../follow/missing-partitions'
 
 /** KafkaJS goes by this name to refresh its metadata, and then tries again. */
 class PartitionNotKnown extends Error {

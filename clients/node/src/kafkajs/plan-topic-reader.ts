@@ -1,11 +1,16 @@
 import type { Kafka } from 'kafkajs'
 
+import { DENIED, type Fetched, MISSING, type PlanTopicReader } from '../follow/plan-follower'
 import { newCluster } from './clusters'
-import { type Fetched, fetchFrom } from './fetch'
+import { fetchFrom } from './fetch'
 import { OwnConnection } from './own-connection'
 
-/** Reads partition 0 of the plan topic, and joins no group. */
-export class PlanTopicReader {
+const NON_RETRIABLE_ERRORS = new Map([
+  ['UNKNOWN_TOPIC_OR_PARTITION', MISSING],
+  ['TOPIC_AUTHORIZATION_FAILED', DENIED],
+])
+
+export class KafkaJsReader implements PlanTopicReader {
   private readonly connection: OwnConnection
 
   constructor(
@@ -15,20 +20,27 @@ export class PlanTopicReader {
     this.connection = new OwnConnection(() => newCluster(kafka), topic)
   }
 
-  /** Refreshes its metadata, and returns the first offset. */
   async start(): Promise<number> {
     await this.connection.refreshMetadata()
     return this.offset(true)
   }
 
-  /** Returns the offset past the last. A fetch gives that too, but from a new leader it may be out of date. */
   end(): Promise<number> {
     return this.offset(false)
   }
 
-  /** Makes one fetch, which waits briefly for records from an offset on. */
   read(offset: number): Promise<Fetched> {
     return this.connection.askLeader((leader) => fetchFrom(leader, this.topic, offset))
+  }
+
+  nonRetriableReason(error: unknown): string | undefined {
+    if (!(error instanceof Error)) {
+      return undefined
+    }
+    if (error.name === 'KafkaJSSASLAuthenticationError') {
+      return error.message
+    }
+    return NON_RETRIABLE_ERRORS.get(String(Reflect.get(error, 'type'))) ?? this.nonRetriableReason(error.cause)
   }
 
   close(): Promise<void> {

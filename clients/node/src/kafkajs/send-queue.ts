@@ -4,7 +4,7 @@ import type { Cluster, TopicMessages } from 'kafkajs'
 
 import { RingroadError } from '../errors'
 import type { ProducerTopics } from '../producer-topics'
-import type { MissingPartitions } from './missing-partitions'
+import type { MissingPartitions } from '../follow/missing-partitions'
 
 const METADATA_WAIT_MS = 30_000
 const METADATA_BACKOFF_MS = 100

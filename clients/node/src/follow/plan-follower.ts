@@ -1,36 +1,54 @@
 import { setTimeout as pause } from 'node:timers/promises'
 
-import type { Kafka, Logger } from 'kafkajs'
-
 import { messageOf, RingroadError } from '../errors'
 import { readClocks } from '../moment'
 import type { Participants } from '../rollcall/participants'
-import { PlanTopicReader } from './plan-topic-reader'
 
 /** KafkaJS logs each request that fails, so they are not made often. */
 const BACKOFF_MS = 500
-const NON_RETRIABLE_ERRORS = new Map([
-  ['UNKNOWN_TOPIC_OR_PARTITION', "it does not exist. Run 'ringroad topics manage' first, or check ringroad.plan.topic"],
-  ['TOPIC_AUTHORIZATION_FAILED', 'this producer needs Describe and Read on it'],
-])
+
+export const MISSING = "it does not exist. Run 'ringroad topics manage' first, or check ringroad.plan.topic"
+export const DENIED = 'this producer needs Describe and Read on it'
+
+export interface Log {
+  info(line: string): void
+  warn(line: string): void
+}
+
+export interface Fetched {
+  records: { key: Buffer | null; value: Buffer | null; timestamp: number | string }[]
+  /** The offset for the next fetch. */
+  next: number
+}
+
+/** One client's way to read partition 0 of the plan topic. It joins no group. */
+export interface PlanTopicReader {
+  /** Refreshes its metadata, and returns the first offset. */
+  start(): Promise<number>
+  /** Returns the offset past the last. A fetch gives that too, but from a new leader it may be out of date. */
+  end(): Promise<number>
+  /** Waits briefly for records from an offset on. If there are some, it gets further. */
+  read(offset: number): Promise<Fetched>
+  /** Returns the reason, if one of its errors is such that waiting would not help. */
+  nonRetriableReason(error: unknown): string | undefined
+  close(): Promise<void>
+}
 
 /** Keeps plans and roll calls up to date until it is closed, and keeps what it knows through any outage. */
 export class PlanFollower {
   /** Resolves once the plans have been read to their end, or rejects with the reason why they cannot be. */
   readonly ready: Promise<void>
-  private readonly reader: PlanTopicReader
   private readonly done: Promise<void>
   private offset = -1
   private closed = false
 
   constructor(
-    kafka: Kafka,
+    private readonly reader: PlanTopicReader,
     private readonly topic: string,
     private readonly participants: Participants,
-    private readonly logger: Logger,
+    private readonly log: Log,
     private readonly onRecords: () => void,
   ) {
-    this.reader = new PlanTopicReader(kafka, topic)
     this.ready = this.start()
     this.done = this.ready.then(() => this.follow()).catch(() => undefined)
   }
@@ -47,7 +65,7 @@ export class PlanFollower {
       try {
         return await this.readAnew()
       } catch (e) {
-        if (nonRetriableReason(e) !== undefined || performance.now() > deadline || this.closed) {
+        if (this.nonRetriableReason(e) !== undefined || performance.now() > deadline || this.closed) {
           throw new RingroadError(this.cannotRead(e), { cause: e })
         }
         await pause(BACKOFF_MS)
@@ -66,19 +84,19 @@ export class PlanFollower {
           await this.catchUp()
         }
         if (failures > 1) {
-          this.logger.info(`The plans in topic ${this.topic} are being followed`)
+          this.log.info(`The plans in topic ${this.topic} are being followed`)
         }
         failures = 0
       } catch (e) {
         // A leader that moves is no news, so one failure goes unreported.
-        if (++failures > 1 && nonRetriableReason(e) !== undefined) {
+        if (++failures > 1 && this.nonRetriableReason(e) !== undefined) {
           this.participants.contact.refused()
         }
         if (failures === 2) {
           const outcome = this.participants.failsOutOfTouch
             ? 'Until it can, the producer fails its sends to topics that have a plan'
             : 'The producer keeps the plans that it knows, and would miss a resize'
-          this.logger.warn(`${this.cannotRead(e)}. ${outcome}`)
+          this.log.warn(`${this.cannotRead(e)}. ${outcome}`)
         }
         await pause(failures > 1 ? BACKOFF_MS : 0)
       }
@@ -123,17 +141,10 @@ export class PlanFollower {
   }
 
   private cannotRead(error: unknown): string {
-    return `Cannot read the plans in topic ${this.topic}: ${nonRetriableReason(error) ?? messageOf(error)}`
+    return `Cannot read the plans in topic ${this.topic}: ${this.nonRetriableReason(error) ?? messageOf(error)}`
   }
-}
 
-/** Returns the reason, if an error is one with which waiting would not help. */
-function nonRetriableReason(error: unknown): string | undefined {
-  if (!(error instanceof Error)) {
-    return undefined
+  private nonRetriableReason(error: unknown): string | undefined {
+    return error instanceof RingroadError ? error.message : this.reader.nonRetriableReason(error)
   }
-  if (error instanceof RingroadError || error.name === 'KafkaJSSASLAuthenticationError') {
-    return error.message
-  }
-  return NON_RETRIABLE_ERRORS.get(String(Reflect.get(error, 'type'))) ?? nonRetriableReason(error.cause)
 }

@@ -1,18 +1,23 @@
-import type { Kafka, Logger, TopicMessages } from 'kafkajs'
-
 import { RingroadError } from '../errors'
 import { readClocks } from '../moment'
 import type { Plans } from '../plans'
+import type { Obstacle } from '../rollcall/participant'
 import { Participants } from '../rollcall/participants'
 import type { Settings } from '../settings'
-import { AnswerWriter } from './answer-writer'
+import { type AnswerConnection, AnswerWriter } from './answer-writer'
 import { Answering } from './answering'
-import { placeBatch } from './batch'
-import { newIdentity } from './identity'
-import { PlanFollower } from './plan-follower'
+import { newIdentity, type ProducerIdentity } from './identity'
+import { type Log, PlanFollower, type PlanTopicReader } from './plan-follower'
 
-/** KafkaJS has no max.block.ms, so this is Java's default. */
+/** Node's clients have no max.block.ms, so this is Java's default. */
 const MAX_BLOCK_MS = 60_000
+
+/** What following needs from a Kafka client. */
+export interface Client {
+  readonly log: Log
+  newReader(topic: string): PlanTopicReader
+  newAnswerConnection(topic: string, identity: ProducerIdentity): AnswerConnection
+}
 
 /**
  * What a producer does about plans from a connect until the next disconnect. One that connects again is a new producer
@@ -26,32 +31,33 @@ export class Following {
   private readonly answering: Answering
 
   constructor(
-    kafka: Kafka,
+    client: Client,
     private readonly settings: Settings,
     plans: Plans,
-    logger: Logger,
   ) {
     const { planTopic, failsOutOfTouch } = settings
     const identity = newIdentity(failsOutOfTouch)
+    const answersTopic = `${planTopic}-answers`
     this.participants = new Participants(plans, failsOutOfTouch, MAX_BLOCK_MS, readClocks())
-    this.follower = new PlanFollower(kafka, planTopic, this.participants, logger, () => this.answering.wake())
+    this.follower = new PlanFollower(client.newReader(planTopic), planTopic, this.participants, client.log, () =>
+      this.answering.wake(),
+    )
     this.ready = this.follower.ready
     this.answering = new Answering(
       this.participants,
-      () => new AnswerWriter(kafka, `${planTopic}-answers`, identity, logger),
+      () => new AnswerWriter(client.newAnswerConnection(answersTopic, identity), answersTopic, client.log),
     )
   }
 
-  /** Places the messages that have a plan, or returns false if the batch has to wait. */
-  place(batch: TopicMessages[]): boolean {
-    const obstacle = placeBatch(batch, this.participants, readClocks())
+  /** Returns whether a send has to wait for an obstacle, and throws if it has to fail. */
+  waitsFor(obstacle: Obstacle | undefined): boolean {
     if (obstacle === 'fail') {
       throw new RingroadError(
         `This producer is out of touch with the plans in topic ${this.settings.planTopic}, and has ` +
           "ringroad.out.of.touch=fail. Check that topic's leader, and this producer's Read on it",
       )
     }
-    return obstacle === undefined
+    return obstacle !== undefined
   }
 
   /** @param flushed settles when the producer's last requests have ended, which its last answers wait for */

@@ -1,5 +1,3 @@
-import type { Cluster } from 'kafkajs'
-
 import { RingroadError } from '../errors'
 import type { Plans } from '../plans'
 import type { Schedule } from '../schedule'
@@ -20,7 +18,8 @@ export class MissingPartitions {
 
   constructor(
     private readonly plans: Plans,
-    private readonly cluster: () => Cluster,
+    /** Asks each broker how many partitions a topic has. */
+    private readonly askBrokers: (topic: string) => Promise<number>[],
   ) {}
 
   /** Asks all brokers, unless they have just answered or are being asked. */
@@ -65,15 +64,13 @@ export class MissingPartitions {
 
   /** Waits until one broker shows enough, and returns 0 if none answers. */
   private highestBrokerCount(topic: string, needed: number): Promise<number> {
-    const cluster = this.cluster()
     let most = 0
     let timer: NodeJS.Timeout | undefined
     return new Promise<number>((resolve) => {
       timer = setTimeout(() => resolve(most), REQUEST_TIMEOUT_MS)
-      const answers = cluster.getNodeIds().map(async (nodeId) => {
-        const broker = await cluster.findBroker({ nodeId: String(nodeId) })
-        const { topicMetadata } = await broker.metadata([topic])
-        most = Math.max(most, topicMetadata[0]?.partitionMetadata.length ?? 0)
+      const answers = this.askBrokers(topic).map(async (answer) => {
+        const count = await answer
+        most = Math.max(most, count)
         if (most >= needed) {
           resolve(most)
         }
