@@ -33,8 +33,6 @@
       <includes>
         <include>Dockerfile</include>
         <include>docker-compose.yml</include>
-        <include>clients/*/README.md</include>
-        <include>clients/*/examples/**</include>
         <include>deploy/*</include>
         <include>examples/discovery/*</include>
         <include>examples/src/main/java/dev/ringroad/examples/Order*.java</include>
@@ -42,6 +40,30 @@
         <include>vectors/*-vectors.json</include>
         <include>router-app/src/test/resources/ring-v1.jsonl</include>
       </includes>
+    </fileSet>
+    <!-- The packages in other languages, so that the install commands in their READMEs work here as in a clone. -->
+    <fileSet>
+      <directory>../clients</directory>
+      <outputDirectory>clients</outputDirectory>
+      <includes>
+        <include>*/README.md</include>
+        <include>*/examples/**</include>
+        <include>go/go.mod</include>
+        <include>go/go.sum</include>
+        <include>go/**/*.go</include>
+        <include>node/.npmrc</include>
+        <include>node/*.json</include>
+        <include>node/scripts/*</include>
+        <include>node/src/**</include>
+        <include>python/pyproject.toml</include>
+        <include>python/src/ringroad/*</include>
+      </includes>
+      <excludes>
+        <exclude>go/internal/driver/**</exclude>
+        <exclude>**/*_test.go</exclude>
+        <exclude>**/*.so</exclude>
+        <exclude>**/__pycache__/**</exclude>
+      </excludes>
     </fileSet>
   </fileSets>
   <dependencySets>

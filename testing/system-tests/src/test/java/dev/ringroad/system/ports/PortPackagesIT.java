@@ -10,6 +10,7 @@ import dev.ringroad.mapping.Rule;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.system.fixture.TopicFixture;
+import dev.ringroad.system.release.ArchiveIT;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
@@ -28,7 +29,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * Installs each package outside the checkout, by the commands in its README, and runs its example there. The packages
- * come from a git repository that has only what a clone would.
+ * come from the release's archive where the README has a path, and else from a git repository that has only what a clone would.
  */
 @EnabledIfSystemProperty(named = "clients", matches = "true", disabledReason = "clients/test runs it")
 class PortPackagesIT {
@@ -39,12 +40,18 @@ class PortPackagesIT {
     static Path clone;
 
     @TempDir
+    static Path download;
+
+    private static Path archive;
+
+    @TempDir
     Path project;
 
     private final Kafka kafka = Kafka.shared();
 
     @BeforeAll
     static void copyTheSources() {
+        archive = ArchiveIT.unpack(download);
         assertRuns(ChildProcess.command("bash", "-euo", "pipefail", "-c", """
 git ls-files -co --exclude-standard clients | tar -cT - | tar -xC "$0"
 cd "$0" && git init -qb main && git add . && git -c user.name=test -c user.email=test@example.com commit -qm Copy
@@ -93,7 +100,7 @@ cd "$0" && git init -qb main && git add . && git -c user.name=test -c user.email
                                 "node", "-e", "(async (brokers) => {" + code + "})(['" + brokers + "'])");
                 assertRuns(command.directory(NonJavaClient.path(language).toFile()));
             }
-            assertThat(own.read("orders")).hasSize(python ? 2 : 1).allMatch(record -> record.partition() == 6);
+            assertThat(own.read("orders")).hasSize(python ? 3 : 2).allMatch(record -> record.partition() == 6);
         }
     }
 
@@ -111,7 +118,7 @@ cd "$0" && git init -qb main && git add . && git -c user.name=test -c user.email
                 .filter(block -> block.contains(words.replace("https://", "")))
                 .findFirst()
                 .orElseThrow()
-                .replace(CLONE, clone.toString());
+                .replace(CLONE, archive.toString());
     }
 
     private void assertProduces(String command) {

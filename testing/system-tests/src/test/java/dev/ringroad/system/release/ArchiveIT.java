@@ -18,12 +18,12 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** What a release hands to its users. */
-class ArchiveIT {
+public class ArchiveIT {
     private static final String VERSION = System.getProperty("project.version");
     private static final Pattern LINK = Pattern.compile("]\\((?!https?:)([^)#]*)(?:#([^)]*))?\\)");
 
     /** Unpacks the archive, and returns its folder. */
-    static Path unpack(Path folder) {
+    public static Path unpack(Path folder) {
         Path archive = ChildProcess.projectRoot().resolve("cli/target/ringroad-" + VERSION + ".tar.gz");
         assertThat(ChildProcess.run(ChildProcess.command("tar", "-xzf", archive, "-C", folder))
                         .status())
