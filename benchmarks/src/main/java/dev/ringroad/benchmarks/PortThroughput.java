@@ -43,6 +43,8 @@ final class PortThroughput {
     private static void compare(Kafka kafka, NonJavaClient port, Optional<Path> other) {
         int records = switch (port) {
             case KAFKA_PYTHON -> 2_000;
+            case AIOKAFKA, CONFLUENT_KAFKA_JAVASCRIPT -> 10_000;
+            case KAFKA_GO -> 50_000;
             case KAFKAJS, SARAMA -> 10_000;
             case CONFLUENT_KAFKA -> 50_000;
             case FRANZ_GO -> 200_000;

@@ -5,10 +5,13 @@ import java.util.Locale;
 
 /** A Kafka client in another language that Ringroad has an adapter for. {@code clients/setup} builds their drivers. */
 public enum NonJavaClient {
+    AIOKAFKA("python/.venv/bin/python", "python/tests/driver.py"),
     CONFLUENT_KAFKA("python/.venv/bin/python", "python/tests/driver.py"),
     KAFKA_PYTHON("python/.venv/bin/python", "python/tests/driver.py"),
     FRANZ_GO("go/target/driver", ""),
+    KAFKA_GO("go/target/driver", ""),
     SARAMA("go/target/driver", ""),
+    CONFLUENT_KAFKA_JAVASCRIPT("", "node/test/driver.js"),
     KAFKAJS("", "node/test/driver.js");
 
     private final String program;

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Its driver takes one JSON argument, with {@code client}, {@code brokers}, any {@code user}, {@code password},
  * {@code ca}, {@code clientId} and {@code lingerMs}, and Ringroad's {@code settings} unless it is to do without Ringroad.
- * The drivers in Go and Node also take a {@code way}, which names the client's method to send with. A driver then obeys lines:
+ * Most also take a {@code way}, which names the client's method to send with. A driver then obeys lines:
  *
  * <ul>
  *   <li>{@code send TOPIC KEY VALUE}, in hex, with {@code -} for no key;

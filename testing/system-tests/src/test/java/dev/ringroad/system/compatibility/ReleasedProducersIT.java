@@ -20,7 +20,6 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -29,6 +28,13 @@ import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 /** The producers of 0.2, in Java and on the five other clients, follow the plans of today's command. */
 @EnabledIfSystemProperty(named = "faults.long", matches = "true")
 class ReleasedProducersIT {
+    private static final List<NonJavaClient> RELEASED = List.of(
+            NonJavaClient.CONFLUENT_KAFKA,
+            NonJavaClient.KAFKA_PYTHON,
+            NonJavaClient.FRANZ_GO,
+            NonJavaClient.SARAMA,
+            NonJavaClient.KAFKAJS);
+
     private final Path released = Release.V0_2.homeWithClients();
     private final Kafka kafka = Kafka.shared();
 
@@ -43,7 +49,7 @@ class ReleasedProducersIT {
                 .join(Duration.ofMillis(30))
                 .join(Duration.ZERO);
         List<NonJavaProducer> others =
-                Stream.of(NonJavaClient.values()).map(this::releasedProducer).toList();
+                RELEASED.stream().map(this::releasedProducer).toList();
         others.forEach(NonJavaProducer::flush);
         AlternatingProducers traffic = fixture.own(new AlternatingProducers(
                 kafka,
@@ -76,7 +82,7 @@ class ReleasedProducersIT {
     private void assertThatNewProducersPlaceKeysAsTodaysDoes() throws Exception {
         kafka.write(fixture.managed(Map.of()), keys.stream().map(key -> Kafka.record(fixture.topic, key, "new today")));
         kafka.write(releasedJavaSettings(), keys.stream().map(key -> Kafka.record(fixture.topic, key, "new java")));
-        for (NonJavaClient client : NonJavaClient.values()) {
+        for (NonJavaClient client : RELEASED) {
             NonJavaProducer producer = releasedProducer(client);
             keys.forEach(key -> producer.send(fixture.topic, key.getBytes(UTF_8), ("new " + client).getBytes(UTF_8)));
             producer.flush();
@@ -90,7 +96,7 @@ class ReleasedProducersIT {
         Map<String, Integer> expected = partitionsByProducer.remove("new today");
         assertThat(expected.values()).hasSameSizeAs(keys).containsOnly(0, 1, 2);
         assertThat(partitionsByProducer)
-                .hasSize(1 + NonJavaClient.values().length)
+                .hasSize(1 + RELEASED.size())
                 .allSatisfy((producer, partitions) ->
                         assertThat(partitions).as(producer).isEqualTo(expected));
     }

@@ -37,7 +37,7 @@ import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 
-/** The five clients in other languages stay in touch, answer roll calls and confirm switches, side by side on one topic. */
+/** The clients in other languages stay in touch, answer roll calls and confirm switches, side by side on one topic. */
 @EnabledIfSystemProperty(named = "clients", matches = "true", disabledReason = "clients/test runs it")
 class PortRollCallIT {
     private static final int PORTS = NonJavaClient.values().length;
@@ -66,7 +66,7 @@ class PortRollCallIT {
             assertThat(only(verified, "code", "PRODUCERS_CONFIRMED")
                             .get("producers")
                             .asInt())
-                    .as("the five and Java")
+                    .as("the ports and Java")
                     .isEqualTo(PORTS + 1);
             assertThat(only(verified, "code", "RECORDS_CLAIMED").get("records").asLong())
                     .isPositive();

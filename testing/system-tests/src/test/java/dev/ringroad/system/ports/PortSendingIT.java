@@ -28,7 +28,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
-/** Each way that Java, franz-go, Sarama and KafkaJS have to send follows the plan, also into partitions that are new. */
+/** Each way that Java, aiokafka and the clients in Go and Node have to send follows the plan, also into partitions that are new. */
 @EnabledIfSystemProperty(named = "clients", matches = "true", disabledReason = "clients/test runs it")
 class PortSendingIT {
     /** No client's own partitioner places keys so. */
@@ -49,6 +49,17 @@ class PortSendingIT {
 
     @ParameterizedTest
     @CsvSource({
+        "AIOKAFKA, send",
+        "AIOKAFKA, send_and_wait",
+        "AIOKAFKA, serialized",
+        "AIOKAFKA, transaction",
+        "CONFLUENT_KAFKA_JAVASCRIPT, send",
+        "CONFLUENT_KAFKA_JAVASCRIPT, sendBatch",
+        "CONFLUENT_KAFKA_JAVASCRIPT, serialized",
+        "CONFLUENT_KAFKA_JAVASCRIPT, transaction-sendBatch",
+        "KAFKA_GO, WriteMessages",
+        "KAFKA_GO, Async",
+        "KAFKA_GO, Topic",
         "FRANZ_GO, Produce",
         "FRANZ_GO, TryProduce",
         "FRANZ_GO, ProduceSync",
@@ -66,7 +77,9 @@ class PortSendingIT {
         "KAFKAJS, transaction-sendBatch"
     })
     void aPortFollowsThePlan(NonJavaClient port, String way) {
-        assertFollowsAGrowth(fixture.port(port, Map.of("way", way), Map.of()));
+        Map<String, String> options =
+                way.equals("Topic") ? Map.of("way", way, "topic", fixture.topic) : Map.of("way", way);
+        assertFollowsAGrowth(fixture.port(port, options, Map.of()));
     }
 
     @Test
@@ -90,9 +103,10 @@ class PortSendingIT {
                 .containsOnly(2);
     }
 
-    @Test
-    void aPartitionThatTheRecordNamesStandsInKafkaJs() {
-        AnyProducer producer = fixture.port(NonJavaClient.KAFKAJS, Map.of("way", "partition-2"), Map.of());
+    @ParameterizedTest
+    @EnumSource(names = {"AIOKAFKA", "CONFLUENT_KAFKA_JAVASCRIPT", "KAFKAJS"})
+    void aPartitionThatTheRecordNamesStands(NonJavaClient port) {
+        AnyProducer producer = fixture.port(port, Map.of("way", "partition-2"), Map.of());
         assertThat(places(kafka, producer, fixture.topic, KEYS)).containsOnly(2);
     }
 

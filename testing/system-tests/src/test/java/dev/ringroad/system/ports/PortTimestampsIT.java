@@ -51,6 +51,9 @@ class PortTimestampsIT {
     /** Keys go to partition 0 only between an announcement and its switch, so a producer that hears late does no harm. */
     @ParameterizedTest
     @CsvSource({
+        "AIOKAFKA, send, 2000",
+        "CONFLUENT_KAFKA_JAVASCRIPT, concurrently, 20000",
+        "KAFKA_GO, WriteMessages, 20000",
         "FRANZ_GO, Produce, 20000",
         "SARAMA, Input, 20000",
         "KAFKAJS, concurrently, 20000",
@@ -77,7 +80,7 @@ class PortTimestampsIT {
     }
 
     @ParameterizedTest
-    @EnumSource(names = {"FRANZ_GO", "SARAMA", "KAFKAJS"})
+    @EnumSource(names = {"AIOKAFKA", "FRANZ_GO", "KAFKA_GO", "SARAMA", "CONFLUENT_KAFKA_JAVASCRIPT", "KAFKAJS"})
     void aTimestampThatTheUserGaveStands(NonJavaClient port) {
         NonJavaProducer producer = start(port, "timestamp");
         producer.send(fixture.topic, KEYS.get(1), new byte[1]);

@@ -22,7 +22,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Java and the five other clients take turns on the same keys, each on its default metadata age. */
+/** Java and all the other clients take turns on the same keys, each on its default metadata age. */
 @EnabledIfSystemProperty(named = "clients", matches = "true", disabledReason = "clients/test runs it")
 class PortsTogetherIT {
     @Test
@@ -79,7 +79,7 @@ class PortsTogetherIT {
             assertThat(slow.checker().awaitVerdict()).isEqualTo(DeliveryChecker.Verdict.CLEAN);
             assertThat(fixture.status().get("misplaced").asInt()).isZero();
             assertThat(guests).noneMatch(guest -> guest.log().contains("would miss a resize"));
-            System.out.println(Figures.count(slow.checker().sent(), "record") + " from six clients");
+            System.out.println(Figures.count(slow.checker().sent(), "record") + " from all clients");
         }
     }
 }
