@@ -48,8 +48,9 @@ public final class PlanRecord {
                     + ", and this Ringroad reads up to " + PlanText.VERSION + "; upgrade Ringroad");
         }
         if (!text.word(MIRRORED).isEmpty()) {
-            throw new IllegalArgumentException("the plan topic is a mirror's copy. Run 'ringroad topics restore --prefix "
-                    + text.word(MIRRORED) + "' on this cluster, and use the plan topic that it writes");
+            throw new IllegalArgumentException(
+                    "the plan topic is a mirror's copy. Run 'ringroad topics restore --prefix " + text.word(MIRRORED)
+                            + "' on this cluster, and use the plan topic that it writes");
         }
         return text.mapping("now");
     }

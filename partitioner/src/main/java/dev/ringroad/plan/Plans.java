@@ -48,7 +48,9 @@ public final class Plans {
         for (Map.Entry<String, Integer> revision : plan.revisions.entrySet()) {
             String topic = revision.getKey();
             PlanRecord known = byTopic.get(topic);
-            if (known == null || !known.log.equals(plan.log) || revision.getValue() > known.revisions.getOrDefault(topic, 0)) {
+            if (known == null
+                    || !known.log.equals(plan.log)
+                    || revision.getValue() > known.revisions.getOrDefault(topic, 0)) {
                 byTopic.put(topic, plan);
                 nowInForce.add(topic);
                 standInForCopiesOf(topic, nowInForce);

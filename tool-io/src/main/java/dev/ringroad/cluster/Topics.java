@@ -191,7 +191,8 @@ public final class Topics {
                 .min()
                 .orElse(0);
         boolean allHaveLeaders = topic.partitions().stream()
-                .allMatch(partition -> partition.leader() != null && !partition.leader().isEmpty());
+                .allMatch(partition ->
+                        partition.leader() != null && !partition.leader().isEmpty());
         return new Topic(topic.name(), topic.topicId(), topic.partitions().size(), copies, allHaveLeaders);
     }
 }

@@ -67,7 +67,8 @@ final class PublicNames {
     /** RouterConfigTest ties this table to the code. */
     private void defaults() throws IOException {
         // Up to release 0.2, the docs had no folders.
-        Path page = home.resolve(Files.exists(home.resolve("docs/guides")) ? "docs/guides/router.md" : "docs/router.md");
+        Path page =
+                home.resolve(Files.exists(home.resolve("docs/guides")) ? "docs/guides/router.md" : "docs/router.md");
         for (MatchResult row : matches("(?m)^\\| `(router\\.[a-z.]+)` \\| `([^`]+)`", Files.readString(page))) {
             names.add("default " + row.group(1) + "=" + row.group(2));
         }

@@ -124,7 +124,8 @@ class OrderedFrameworksIT {
     @ValueSource(strings = {"## Spring Boot", "## Kafka Streams"})
     void theGuideHasTheLinesThatRunHere(String heading) throws IOException {
         Path root = ChildProcess.projectRoot();
-        String section = Files.readString(root.resolve("docs/guides/ordered.md")).split(heading, 2)[1];
+        String section =
+                Files.readString(root.resolve("docs/guides/ordered.md")).split(heading, 2)[1];
         String printed = section.split("```java", 2)[1].split("```", 2)[0];
         Path source = root.resolve(
                 "testing/system-tests/src/test/java/" + getClass().getName().replace('.', '/') + ".java");
