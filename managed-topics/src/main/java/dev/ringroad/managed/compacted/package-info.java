@@ -1,6 +1,6 @@
 /**
  * Moves a compacted topic's state to where its keys belong, as pure logic. Start at {@link
- * dev.ringroad.managed.compacted.StateMover}; docs/guides/compacted.md has the rules.
+ * dev.ringroad.managed.compacted.StateMover}; docs/internals/compacted.md has the rules.
  */
 @NullMarked
 package dev.ringroad.managed.compacted;

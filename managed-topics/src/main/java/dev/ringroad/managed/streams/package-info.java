@@ -1,6 +1,6 @@
 /**
  * Moves the entries of Kafka Streams stores to where their keys belong. Start at {@link
- * dev.ringroad.managed.streams.StreamsMover}; docs/guides/streams.md has the rules.
+ * dev.ringroad.managed.streams.StreamsMover}; docs/internals/streams.md has the rules.
  */
 @NullMarked
 package dev.ringroad.managed.streams;

@@ -1,4 +1,4 @@
-/** The handoff protocol of docs/guides/workers.md as pure logic: no Kafka types, threads or clocks. Not public API. */
+/** The handoff protocol of docs/internals/handoff.md as pure logic: no Kafka types, threads or clocks. Not public API. */
 @NullMarked
 package dev.ringroad.router.handoff;
 
