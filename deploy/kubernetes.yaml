@@ -40,7 +40,7 @@ spec:
           type: RuntimeDefault
       containers:
         - name: router
-          image: ringroad:0.2.0
+          image: ringroad:0.3.0
           args: [route, --config, /etc/ringroad/router.properties]
           envFrom:
             # RINGROAD_SASL_JAAS_CONFIG and other secrets.

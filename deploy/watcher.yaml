@@ -35,7 +35,7 @@ spec:
           type: RuntimeDefault
       containers:
         - name: watcher
-          image: ringroad:0.2.0
+          image: ringroad:0.3.0
           # Add --execute once its log shows decisions that you would have made.
           args: [topics, watch, --bootstrap-server, "kafka:9092", --file, /etc/ringroad/topics.yaml, --host, 0.0.0.0]
           env:

@@ -12,7 +12,7 @@ import (
 
 const (
 	// A module that is used through a replace directive has no version of its own in the build's information.
-	ringroadVersion = "0.2.0"
+	ringroadVersion = "0.3.0"
 	mostBytesOfWord = 200
 	unknown         = "unknown"
 )
