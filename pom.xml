@@ -31,6 +31,7 @@
     <module>examples</module>
     <module>benchmarks</module>
     <module>testing/old-broker</module>
+    <module>testing/flink</module>
     <module>testing/spark</module>
     <module>testing/debezium</module>
     <module>testing/spring-cloud-stream</module>

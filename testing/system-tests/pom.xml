@@ -83,6 +83,19 @@
     </dependency>
     <dependency>
       <groupId>dev.ringroad</groupId>
+      <artifactId>ringroad-flink</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>dev.ringroad</groupId>
       <artifactId>ringroad-debezium</artifactId>
       <version>${project.version}</version>
       <type>pom</type>

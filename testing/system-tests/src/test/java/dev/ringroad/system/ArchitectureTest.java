@@ -30,6 +30,7 @@ class ArchitectureTest {
     private static final Map<String, String> MAY_REACH = Map.ofEntries(
             Map.entry("testing/testkit", ""),
             Map.entry("testing/old-broker", ""),
+            Map.entry("testing/flink", ""),
             Map.entry("testing/spark", ""),
             Map.entry("testing/debezium", ""),
             Map.entry("testing/spring-cloud-stream", ""),
