@@ -12,6 +12,11 @@
   <artifactId>ringroad-testkit</artifactId>
   <description>A real Kafka broker for tests, and the delivery checker.</description>
 
+  <properties>
+    <!-- It is built for the partitioner's tests, and is no part of a release. -->
+    <maven.deploy.skip>true</maven.deploy.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.apache.kafka</groupId>
