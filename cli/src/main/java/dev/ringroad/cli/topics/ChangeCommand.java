@@ -206,7 +206,7 @@ abstract class ChangeCommand extends TopicsSubcommand {
             say("There is no group to wait for.");
             return;
         }
-        Columns table = new Columns("waits for group", "members", "lag", "reads committed");
+        Columns table = new Columns("waits for group", "has members", "lag", "reads committed");
         waitedFor.stream()
                 .limit(MOST_ROWS)
                 .forEach(group -> table.add(

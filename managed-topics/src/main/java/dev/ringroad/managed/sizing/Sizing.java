@@ -1,5 +1,6 @@
 package dev.ringroad.managed.sizing;
 
+import dev.ringroad.balance.Measure;
 import dev.ringroad.text.Figures;
 import java.time.Duration;
 import java.util.List;
@@ -115,7 +116,8 @@ public final class Sizing {
     }
 
     private static String describe(Policy policy, double rate, String when) {
-        return "a partition has had " + policy.measure().show(Math.round(rate)) + " a second " + when
+        return "a partition has had " + policy.measure().show(Math.round(rate))
+                + (policy.measure() == Measure.RECORDS ? " records a second " : " a second ") + when
                 + ", and the target is " + policy.measure().show(Math.round(policy.target()));
     }
 
