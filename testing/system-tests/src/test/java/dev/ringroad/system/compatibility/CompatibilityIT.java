@@ -23,6 +23,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.SortedSet;
 import java.util.concurrent.FutureTask;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -44,10 +45,11 @@ class CompatibilityIT {
                 new FutureTask<>(() -> ManagedPublicNames.of(ChildProcess.projectRoot()));
         new Thread(managed).start();
         SortedSet<String> today = PublicNames.of(ChildProcess.projectRoot(), folder);
+        today.addAll(FleetPublicNames.of(folder));
         today.addAll(managed.get());
         Files.write(Path.of("target/names.txt"), today);
 
-        assertThat(released("names.txt"))
+        assertThat(Stream.concat(released("names.txt").stream(), released("names-0.3.txt").stream()))
                 .as("released names that are lost")
                 .filteredOn(name -> !today.contains(name))
                 .isEmpty();

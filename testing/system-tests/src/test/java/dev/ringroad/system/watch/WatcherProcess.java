@@ -14,8 +14,8 @@ import java.nio.file.Path;
 import java.util.stream.Stream;
 
 /** {@code topics watch}, as a process. */
-record WatcherProcess(ChildProcess process, int port) {
-    static WatcherProcess start(TopicFixture fixture, Path file, Object... more) {
+public record WatcherProcess(ChildProcess process, int port) {
+    public static WatcherProcess start(TopicFixture fixture, Path file, Object... more) {
         int port = FreePorts.next();
         return new WatcherProcess(
                 fixture.start(fixture.commandOnAll(
@@ -25,7 +25,7 @@ record WatcherProcess(ChildProcess process, int port) {
                 port);
     }
 
-    static String get(int port, String path) throws IOException {
+    public static String get(int port, String path) throws IOException {
         try (InputStream body =
                 URI.create("http://127.0.0.1:" + port + path).toURL().openStream()) {
             return new String(body.readAllBytes(), UTF_8);
@@ -33,7 +33,7 @@ record WatcherProcess(ChildProcess process, int port) {
     }
 
     /** Waits until a line of its metrics matches. */
-    void awaitMetric(String pattern) {
+    public void awaitMetric(String pattern) {
         RouterFixture.patiently()
                 .ignoreExceptions()
                 .untilAsserted(
