@@ -58,6 +58,7 @@ class ManagedProducer(AIOKafkaProducer):  # type: ignore[misc]  # aiokafka has n
         self._producer_topics: ProducerTopics | None = None
         self._topic_metadata: dict[str, TopicMetadata] = {}
         self._turns: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
+        self._partition_turns: defaultdict[tuple[str, int], asyncio.Lock] = defaultdict(asyncio.Lock)
         serializers = {name: _once(config[name]) for name in ("key_serializer", "value_serializer") if config.get(name)}
         super().__init__(**config | serializers)
 
@@ -85,10 +86,25 @@ class ManagedProducer(AIOKafkaProducer):  # type: ignore[misc]  # aiokafka has n
     async def stop(self) -> None:
         """Sends what is queued, and then the last answers."""
         try:
-            await super().stop()
+            try:
+                await self._let_earlier_sends_pass()
+            finally:
+                await super().stop()
         finally:
             if self._producer_topics is not None:
                 await asyncio.to_thread(self._producer_topics.close)
+
+    async def flush(self) -> None:
+        await self._let_earlier_sends_pass()
+        await super().flush()
+
+    async def commit_transaction(self) -> None:
+        await self._let_earlier_sends_pass()
+        await super().commit_transaction()
+
+    async def abort_transaction(self) -> None:
+        await self._let_earlier_sends_pass()
+        await super().abort_transaction()
 
     async def send(
         self,
@@ -105,10 +121,14 @@ class ManagedProducer(AIOKafkaProducer):  # type: ignore[misc]  # aiokafka has n
         value_bytes, value = _serialize(self._given.get("value_serializer"), value)
         async with self._turns[topic]:
             choice = await self._choose(topic, key_bytes, value_bytes)
-        # Nothing suspends this task before aiokafka has the record, so the next in turn cannot overtake it.
         try:
             stamp = choice.timestamp_ms if timestamp_ms is None else timestamp_ms
-            return await super().send(topic, value, key, choice.partition, stamp, headers)
+            if choice.partition is None:
+                return await super().send(topic, value, key, None, stamp, headers)
+            # In aiokafka, a later send can overtake one that waits for room in a batch. This task joins the partition's
+            # line before the next in the topic's line runs.
+            async with self._partition_turns[topic, choice.partition]:
+                return await super().send(topic, value, key, choice.partition, stamp, headers)
         except BaseException:
             if choice.claim:
                 choice.claim.withdraw()
@@ -117,6 +137,13 @@ class ManagedProducer(AIOKafkaProducer):  # type: ignore[misc]  # aiokafka has n
     def plan_metrics(self) -> dict[str, PlanMetrics]:
         """Returns how this follows the plan of each topic in which it has placed a record. It never waits."""
         return {} if self._producer_topics is None else self._producer_topics.metrics()
+
+    async def _let_earlier_sends_pass(self) -> None:
+        """Returns once aiokafka has the record of each send that another task has begun, or that send has failed."""
+        for turns in self._turns, self._partition_turns:
+            for turn in list(turns.values()):
+                async with turn:
+                    pass
 
     async def _choose(self, topic: str, key: bytes | None, value: bytes | None) -> _Choice:
         producer_topic = await self._producer_topic(topic)
