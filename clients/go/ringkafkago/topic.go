@@ -50,7 +50,7 @@ func (t *topic) place(ctx context.Context, message *kafka.Message, counts map[st
 	if counts[t.name] == 0 {
 		if counts[t.name], err = t.knownPartitions(ctx); errors.Is(err, kafka.UnknownTopicOrPartition) {
 			// The topic may be newer than the metadata.
-			t.forgetMetadata()
+			t.writer.transport.renew(ctx, t.writer.inner.Addr)
 			counts[t.name], err = t.knownPartitions(ctx)
 		}
 		if err != nil {
@@ -94,7 +94,7 @@ func (t *topic) awaitPartition(ctx context.Context, partition, inUse int) (int, 
 	defer cancel()
 	for {
 		if !t.missing.AreKnownToBeGone(inUse) {
-			t.forgetMetadata()
+			t.writer.transport.renew(ctx, t.writer.inner.Addr)
 		}
 		count, err := t.knownPartitions(ctx)
 		if err != nil || partition < count {
@@ -107,11 +107,6 @@ func (t *topic) awaitPartition(ctx context.Context, partition, inUse int) (int, 
 			return 0, fmt.Errorf("ringroad: topic %s needs %d partitions, but the brokers show %d", t.name, inUse, count)
 		}
 	}
-}
-
-// forgetMetadata uses a Transport's only way to do that. Requests that are under way go on.
-func (t *topic) forgetMetadata() {
-	t.writer.transport.CloseIdleConnections()
 }
 
 // knownPartitions returns the count in the Transport's metadata, and asks for it as the kafka.Writer does.

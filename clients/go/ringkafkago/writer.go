@@ -22,7 +22,7 @@ const defaultBatchTimeout = time.Second
 // A Writer stands in for a kafka.Writer. It is safe for concurrent use.
 type Writer struct {
 	inner     *kafka.Writer
-	transport *kafka.Transport
+	transport *renewableTransport
 	brokers   *brokers
 	follower  *follow.PlanFollower
 	topics    sync.Map
@@ -40,7 +40,7 @@ func NewWriter(ctx context.Context, settings ringroad.Settings, writer *kafka.Wr
 	if !isTransport || writer.Addr == nil {
 		return nil, errors.New("ringroad: the kafka.Writer needs an Addr, and a Transport that is nil or a *kafka.Transport")
 	}
-	w := &Writer{inner: writer, transport: copyOf(given), brokers: newBrokers(writer.Addr, given)}
+	w := &Writer{inner: writer, transport: newRenewableTransport(given), brokers: newBrokers(writer.Addr, given)}
 	var err error
 	w.follower, err = follow.Start(ctx, settings, follow.Producer{
 		// kafka-go limits the number of its tries, but not the time that a batch waits behind others.
@@ -96,7 +96,7 @@ func (w *Writer) Metrics() map[string]ringroad.TopicMetrics {
 // Close writes the messages that are pending, and then the last answers.
 func (w *Writer) Close() error {
 	defer w.follower.Close()
-	defer w.transport.CloseIdleConnections()
+	defer w.transport.close()
 	return w.inner.Close()
 }
 
@@ -114,11 +114,4 @@ func (w *Writer) topic(name string) *topic {
 		known, _ = w.topics.LoadOrStore(name, newTopic(w, name))
 	}
 	return known.(*topic)
-}
-
-func copyOf(t *kafka.Transport) *kafka.Transport {
-	return &kafka.Transport{
-		Dial: t.Dial, DialTimeout: t.DialTimeout, IdleTimeout: t.IdleTimeout, MetadataTTL: t.MetadataTTL,
-		MetadataTopics: t.MetadataTopics, ClientID: t.ClientID, TLS: t.TLS, SASL: t.SASL, Resolver: t.Resolver, Context: t.Context,
-	}
 }
