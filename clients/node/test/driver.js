@@ -67,6 +67,8 @@ async function main(options) {
     const flood = Array.from({ length: command === 'flood' ? Number(count) : 0 }, (_, i) => ({
       key: `user-${i}`,
       value,
+      // Confluent's client passes this on as it is, where it makes -1 of one that is left out.
+      partition: undefined,
     }))
     const start = performance.now()
     await ways[way ?? 'sendBatch'](producer, batch)

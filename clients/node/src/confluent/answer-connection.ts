@@ -9,6 +9,7 @@ import {
   type ClientConfig,
   connect,
   disconnect,
+  ignoreErrorEvents,
   ownConfig,
   REQUEST_TIMEOUT_MS,
   saysTopicIsDenied,
@@ -37,6 +38,7 @@ export class ConfluentAnswerConnection implements AnswerConnection {
       { 'message.timeout.ms': REQUEST_TIMEOUT_MS },
     )
     this.producer.on('delivery-report', (error, report) => (report.opaque as Callback)(error, undefined))
+    ignoreErrorEvents(this.producer)
     this.producer.setPollInterval(10)
   }
 

@@ -25,6 +25,11 @@ export function ownConfig(producer: ClientConfig, clientId: string): ClientConfi
   }
 }
 
+/** With no listener, such an event would end the process. A failed OAuth refresh gives one, and also fails the client's calls. */
+export function ignoreErrorEvents(client: NodeJS.EventEmitter): void {
+  client.on('error', () => undefined)
+}
+
 /** Turns a call with one of the client's callbacks into a promise. */
 export function answerOf<T>(
   call: (callback: (error: Error | LibrdKafkaError | null, answer: T) => void) => unknown,

@@ -9,6 +9,7 @@ import {
   type ClientConfig,
   connect,
   disconnect,
+  ignoreErrorEvents,
   ownConfig,
   partitionCount,
   REQUEST_TIMEOUT_MS,
@@ -48,6 +49,7 @@ export class ConfluentReader implements PlanTopicReader {
       },
       { 'auto.offset.reset': 'error' },
     )
+    ignoreErrorEvents(this.consumer)
     this.consumer.setDefaultConsumeTimeout(0)
     this.consumer.on('partition.eof', ({ offset }) => (this.next = Math.max(this.next, offset)))
   }

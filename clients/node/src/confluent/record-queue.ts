@@ -21,7 +21,7 @@ const ASKING_DELAYS_MS = [0, 250, 500, 750, 1_000]
 /** The arguments of the inner producer's `produce`. A partition of -1 and a timestamp of 0 leave those to the client. */
 type Produced = [
   topic: string,
-  partition: number,
+  partition: number | undefined,
   value: Buffer | null,
   key: Buffer | string | null,
   timestamp: number,
@@ -87,7 +87,7 @@ export class RecordQueue {
       if (need === 'plans') {
         await pause(PLACING_BACKOFF_MS)
         deadline = performance.now() + METADATA_WAIT_MS
-      } else if (performance.now() > deadline) {
+      } else if (tries > 0 && performance.now() > deadline) {
         throw new RingroadError(`The brokers do not show the partitions of topic ${topic}; check that it exists`)
       } else {
         await pause(tries > 0 ? METADATA_BACKOFF_MS : 0)
@@ -100,12 +100,13 @@ export class RecordQueue {
   private tryToHandOver([topic, named, value, key, timestamp, ...rest]: Produced): 'done' | 'plans' | 'metadata' {
     const now = readClocks()
     const participant = this.following?.participants.of(topic)
-    if (named < 0 && this.following?.waitsFor(participant?.obstacle(key, now))) {
+    const namesPartition = named !== undefined && named >= 0
+    if (!namesPartition && this.following?.waitsFor(participant?.obstacle(key, now))) {
       return 'plans'
     }
     const schedule = this.topics.plans.schedule(topic)
-    if (named >= 0 || (schedule === undefined && !this.settings.places(topic))) {
-      this.produce(topic, named, value, key, timestamp, ...rest)
+    if (namesPartition || (schedule === undefined && !this.settings.places(topic))) {
+      this.produce(topic, named ?? -1, value, key, timestamp, ...rest)
       return 'done'
     }
     const planned = schedule?.placer(now)
