@@ -54,6 +54,8 @@
     <kafka.image/>
     <faults.long>false</faults.long>
     <tests.left.out>slow</tests.left.out>
+    <!-- The tests wait for Kafka more than half of the time, so two JVMs share them. -->
+    <forkCount>2</forkCount>
   </properties>
 
   <dependencyManagement>
@@ -298,6 +300,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
+          <excludedGroups>${tests.left.out}</excludedGroups>
           <systemPropertyVariables>
             <org.slf4j.simpleLogger.defaultLogLevel>${test.log.level}</org.slf4j.simpleLogger.defaultLogLevel>
           </systemPropertyVariables>
@@ -403,7 +406,7 @@
         <kafka.image>apache/kafka:${kafka.version}</kafka.image>
       </properties>
     </profile>
-    <!-- Also the tests that wait for Kafka's clocks, or need a cluster or a framework of their own. -->
+    <!-- Also the tests that take long, wait for Kafka's clocks, or need a cluster or a framework of their own. -->
     <profile>
       <id>slow</id>
       <properties>
@@ -415,6 +418,7 @@
       <id>faults</id>
       <properties>
         <faults.long>true</faults.long>
+        <forkCount>1</forkCount>
         <tests.left.out/>
         <test.timeout>30m</test.timeout>
       </properties>

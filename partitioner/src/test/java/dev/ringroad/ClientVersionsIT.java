@@ -25,11 +25,13 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import java.util.zip.ZipFile;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The packaged jar, with nothing beside it but one version of kafka-clients and its logging. */
+@Tag("slow")
 class ClientVersionsIT {
     private static final Path TARGET = ChildProcess.projectRoot().resolve("partitioner/target");
     private static final Path JAR =

@@ -10,11 +10,13 @@ import java.util.Map;
 import java.util.Random;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** Ordinary producers that the timers alone do not cope with. */
+@Tag("slow")
 class ProducerSimulationTest {
     private static final int HISTORIES = Integer.getInteger("histories", 20);
 

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Random;
 import java.util.Set;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -20,7 +21,22 @@ import org.junit.jupiter.params.provider.CsvSource;
 class SimulationTest {
     private final Random seeds = Seeds.random("resize simulation");
 
+    /** The short form of the next test, which has too few histories to require that every step is crashed in. */
     @Test
+    void aFewHistoriesLoseNothingAndKeepOrder() {
+        for (int i = 0; i < 25; i++) {
+            long seed = seeds.nextLong();
+            Simulation history = new Simulation(seed, Set.of());
+            Map<String, DeliveryChecker.Verdict> verdicts = history.run();
+            assertNothingIsLost(verdicts, seed);
+            if (!history.reported.contains(Flaw.Kind.GATE_RAN_OUT)) {
+                assertThat(waitedFor(verdicts)).as("history %d", seed).containsOnly(DeliveryChecker.Verdict.CLEAN);
+            }
+        }
+    }
+
+    @Test
+    @Tag("slow")
     void withinItsAssumptionsOrderHolds() {
         Set<Step> crashedIn = EnumSet.noneOf(Step.class);
         int ousted = 0;
@@ -52,6 +68,7 @@ class SimulationTest {
     }
 
     @Test
+    @Tag("slow")
     void aChangeGoesOnInOrderWithoutATopicThatIsDeleted() {
         int clean = 0;
         for (int i = 0; i < 60; i++) {
@@ -72,6 +89,7 @@ class SimulationTest {
     }
 
     @Test
+    @Tag("slow")
     void withoutTheGateItDoesNot() {
         long disordered = LongStream.generate(seeds::nextLong)
                 .limit(50)
@@ -103,6 +121,7 @@ class SimulationTest {
         "SLOW_COMMAND, FELL_BEHIND",
         "UNAWARE_GROUP, NOT_ASSIGNED"
     })
+    @Tag("slow")
     void outsideThemTheCommandSaysSo(Simulation.Twist twist, Flaw.Kind kind) {
         int said = 0;
         for (int i = 0; i < 60; i++) {

@@ -3,6 +3,7 @@ package dev.ringroad.system.connection;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.cli.Cli;
+import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
@@ -18,6 +19,7 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+@Slow
 class SecurityIT {
     @Test
     void routesAndReplaysOverSaslAndTlsAndKeepsItsSecrets(@TempDir Path folder) throws IOException {

@@ -23,6 +23,7 @@ import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** Offsets and transactional ids that expire. Offsets last a minute here, which is the least that Kafka allows. */
+@Slow
 class ExpiryIT {
     @AutoClose
     private static Kafka kafka = new Kafka(new InProcessBroker(Map.of(
@@ -37,7 +38,6 @@ class ExpiryIT {
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
-    @Slow
     void evacuationStartsWhereTheWorkerStopped() {
         try (RouterFixture fixture = new RouterFixture(kafka, "a,b")) {
             Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b");
@@ -56,7 +56,6 @@ class ExpiryIT {
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
-    @Slow
     void anIdleWorkerLosesItsOffsetsAsItStopsAndIsFailedOverAndBack() {
         try (RouterFixture fixture = new RouterFixture(kafka, "a,b,c", "router.failover.after.ms=3000")) {
             fixture.pipeline.workers("b,c");
@@ -103,7 +102,6 @@ class ExpiryIT {
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
-    @Slow
     void aStoppedRouterResumesButCannotKnowWhatAWorkerDidMeanwhile() {
         try (RouterFixture fixture = new RouterFixture(kafka, "a,b")) {
             CheckedWorker worker = fixture.pipeline.workers("a,b").get("a");
@@ -135,7 +133,6 @@ class ExpiryIT {
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
-    @Slow
     void aRouterThatCrashedAsksWhereToResume() {
         try (RouterFixture fixture = new RouterFixture(kafka, "a")) {
             fixture.pipeline.workers("a");
@@ -157,7 +154,6 @@ class ExpiryIT {
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
-    @Slow
     void anIdleRouterOutlivesItsTransactionalId() {
         try (RouterFixture fixture = new RouterFixture(kafka, "a")) {
             fixture.pipeline.workers("a");

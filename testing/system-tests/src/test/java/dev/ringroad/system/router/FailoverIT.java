@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.StubHttpServer;
 import java.io.IOException;
@@ -18,6 +19,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+@Slow
 class FailoverIT {
     @Test
     void evacuationSendsADeadWorkersBacklogAheadOfTheHeldRecords() {

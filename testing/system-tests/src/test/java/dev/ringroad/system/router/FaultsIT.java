@@ -36,6 +36,7 @@ import org.junit.jupiter.api.extension.ExtendWith;
 
 /** Routers as processes, under faults and steady traffic. {@code -Pfaults} runs them for longer, on three brokers. */
 @ExtendWith(TakesBothCores.class)
+@Slow
 class FaultsIT {
     private static final int MOST_RECORDS = RouterProcesses.LONG ? 5_000_000 : 300_000;
 
@@ -54,7 +55,6 @@ class FaultsIT {
     }
 
     @Test
-    @Slow
     void routersSurviveKillsPausesAndOutages() {
         Random random = Seeds.random("router faults");
         try (StubHttpServer registry = new StubHttpServer(request -> StubHttpServer.Reply.JSON_SCHEMA);
@@ -152,7 +152,6 @@ class FaultsIT {
     }
 
     @Test
-    @Slow
     void workersDieWithABacklogInAHandoffAndReturnMidEvacuation() {
         try (RouterFixture fixture = new RouterFixture(kafka, "a,b,c", "router.failover.after.ms=1000")) {
             Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b,c,d");

@@ -87,6 +87,7 @@ class HandoffIT {
     }
 
     @Test
+    @Slow
     void pastTheLimitInputStopsAndNothingDeadlocks() throws IOException {
         try (RouterFixture fixture = new RouterFixture("a", "router.held.max.bytes=50000")) {
             Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b,c");
@@ -106,6 +107,7 @@ class HandoffIT {
     }
 
     @Test
+    @Slow
     void aRevertReleasesAtOnceAndAForcedReleaseGivesUpOrder() {
         try (RouterFixture fixture = new RouterFixture("a")) {
             Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b");
@@ -167,6 +169,7 @@ class HandoffIT {
 
     @ParameterizedTest
     @ValueSource(strings = {"classic", "streams"})
+    @Slow
     void anInputThatGrowsDuringAHandoffIsReadFromItsFirstRecord(String protocol) {
         try (RouterFixture fixture = new RouterFixture("a", "group.protocol=" + protocol, "metadata.max.age.ms=500")) {
             Map<String, CheckedWorker> workers = fixture.pipeline.workers("a,b");
@@ -210,6 +213,7 @@ class HandoffIT {
     }
 
     @Test
+    @Slow
     void atLeastOnceKeepsOrderWhenNothingCrashes() {
         try (RouterFixture fixture =
                 new RouterFixture("a,b", "processing.guarantee=at_least_once", "num.stream.threads=2")) {

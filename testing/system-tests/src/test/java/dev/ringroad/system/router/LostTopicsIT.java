@@ -28,6 +28,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Topics that are deleted, made again or dropped while a router depends on them. */
+@Slow
 class LostTopicsIT {
     private final Kafka kafka = Kafka.shared();
 
@@ -146,7 +147,6 @@ class LostTopicsIT {
 
     @ParameterizedTest
     @ValueSource(ints = {RouterPipeline.INPUT_PARTITIONS, RouterPipeline.INPUT_PARTITIONS - 1})
-    @Slow
     @Execution(ExecutionMode.CONCURRENT)
     void anInputThatIsMadeAgainIsReadFromItsFirstRecord(int partitions) {
         try (RouterFixture fixture = new RouterFixture("a")) {
@@ -166,7 +166,6 @@ class LostTopicsIT {
     }
 
     @Test
-    @Slow
     @Execution(ExecutionMode.CONCURRENT)
     void aRouterThatHasInputAndMakesNoProgressIsNotReady() {
         try (RouterFixture fixture = new RouterFixture("a")) {
@@ -205,7 +204,6 @@ class LostTopicsIT {
     }
 
     @Test
-    @Slow
     void aHandoffEndsAfterTheWidestInputAndTheChangelogAreGone() {
         try (RouterFixture fixture = new RouterFixture("a")) {
             fixture.pipeline.workers("a,b");

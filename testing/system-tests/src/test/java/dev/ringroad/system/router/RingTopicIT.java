@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.router.Router;
 import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.testkit.CheckedWorker;
 import dev.ringroad.testkit.Kafka;
 import java.io.IOException;
@@ -22,6 +23,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+@Slow
 class RingTopicIT {
     private final Kafka kafka = Kafka.shared();
 

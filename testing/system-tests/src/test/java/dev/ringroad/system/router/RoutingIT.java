@@ -215,6 +215,7 @@ class RoutingIT {
     }
 
     @Test
+    @Slow
     void sigtermEndsItCleanlyAndAFatalErrorDoesNot() {
         try (RouterFixture fixture = new RouterFixture("a", "router.missing.key=fail")) {
             fixture.pipeline.workers("a");

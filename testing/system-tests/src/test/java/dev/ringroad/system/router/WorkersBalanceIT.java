@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.testkit.CheckedWorker;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -14,6 +15,7 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
+@Slow
 class WorkersBalanceIT {
     @AutoClose
     private final RouterFixture fixture = new RouterFixture("a,b,c");

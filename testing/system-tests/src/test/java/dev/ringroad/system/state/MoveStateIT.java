@@ -152,6 +152,7 @@ class MoveStateIT {
     }
 
     @Test
+    @Slow
     void compactionIsHeldUpFromBeforeTheSwitchAndCancellingPutsTheSettingsBack() {
         try (TopicFixture fixture = CompactedTopics.managed(kafka, 2, CompactedTopics.EAGER)) {
             ChangingTable table = fixture.own(new ChangingTable(fixture, ChangingTable.keys(500)));

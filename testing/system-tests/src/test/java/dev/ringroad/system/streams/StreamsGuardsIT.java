@@ -7,6 +7,7 @@ import dev.ringroad.cli.Cli;
 import dev.ringroad.managed.plan.StreamsMove;
 import dev.ringroad.system.fixture.Repeating;
 import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import java.io.IOException;
@@ -26,6 +27,7 @@ class StreamsGuardsIT {
     @ParameterizedTest
     @Execution(ExecutionMode.CONCURRENT)
     @ValueSource(strings = {"classic", "streams"})
+    @Slow
     void neitherAStopCommandThatFailsNorAnEarlyStartDoesHarm(String protocol) throws Exception {
         try (Twins twins = new Twins(Kafka.shared(), Topologies.COUNT)) {
             Application application = twins.start(1, Map.of("group.protocol", protocol));

@@ -81,6 +81,7 @@ class BalanceIT {
     }
 
     @Test
+    @Slow
     void topicsThatAreManagedTogetherAreBalancedByTheirSumAndAHotKeyIsNamed() {
         String other = kafka.createTopic(Kafka.unique("payments"), 4);
         Cli.ok(fixture.command("manage", "--topic", fixture.topic + "," + other, "--execute"));

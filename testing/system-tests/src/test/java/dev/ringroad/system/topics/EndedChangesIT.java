@@ -8,6 +8,7 @@ import dev.ringroad.cli.Ringroad;
 import dev.ringroad.managed.plan.OpenChange;
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.managed.plan.Timeouts;
+import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.CheckedConsumers;
 import dev.ringroad.testkit.ChildProcess;
@@ -29,6 +30,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** What the commands say when a change does not run to its end is true. */
+@Slow
 class EndedChangesIT {
     private final Kafka kafka = Kafka.shared();
 

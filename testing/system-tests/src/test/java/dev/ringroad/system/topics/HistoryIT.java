@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.mapping.Placer;
+import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.AlternatingProducers;
 import dev.ringroad.testkit.ChildProcess;
@@ -26,6 +27,7 @@ import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** The history records that real changes leave. */
+@Slow
 class HistoryIT {
     private final Kafka kafka = Kafka.shared();
 

@@ -172,6 +172,7 @@ public class ResizeIT {
     }
 
     @Test
+    @Slow
     void aGroupThatReadsUncommittedIsReported() {
         CheckedConsumers careless = fixture.consumerGroup(Map.of("isolation.level", "read_uncommitted"))
                 .join(Duration.ZERO);

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.ringroad.managed.plan.Step;
+import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
@@ -23,6 +24,7 @@ import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** What a script can learn from the {@code topics} commands without reading a sentence. */
+@Slow
 class ScriptingIT {
     private final Kafka kafka = Kafka.shared();
 

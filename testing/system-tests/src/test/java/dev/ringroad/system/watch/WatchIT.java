@@ -10,6 +10,7 @@ import dev.ringroad.managed.plan.Step;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.system.fixture.Repeating;
 import dev.ringroad.system.fixture.RouterFixture;
+import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.system.router.AclIT;
 import dev.ringroad.testkit.CheckedConsumers;
@@ -94,6 +95,7 @@ class WatchIT {
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
+    @Slow
     void aRefusalStopsATopicUntilTheFileIsWrittenAgain() throws IOException {
         kafka.configure(fixture.topic, "cleanup.policy", "compact");
         WatcherProcess watcher = WatcherProcess.start(fixture, file("partitions: 3"), "--execute");
@@ -108,6 +110,7 @@ class WatchIT {
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
+    @Slow
     void itGrowsForAGroupThatHasMoreMembersThanPartitions() throws IOException {
         List<KafkaConsumer<byte[], byte[]>> members = IntStream.range(0, 3)
                 .mapToObj(member -> fixture.own(kafka.consumer(Map.of("group.id", fixture.topic))))
@@ -123,6 +126,7 @@ class WatchIT {
 
     @Test
     @Execution(ExecutionMode.CONCURRENT)
+    @Slow
     void itWeighsRecordsWhereTheTargetIsInBytes() throws IOException {
         fixture.write(fixture.topic, fixture.managed(Map.of()), 100);
         // 50 records a second are far under this target, and their bytes are far over it.
