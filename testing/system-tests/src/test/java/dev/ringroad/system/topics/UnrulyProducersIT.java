@@ -1,6 +1,7 @@
 package dev.ringroad.system.topics;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.groupingBy;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
@@ -203,9 +204,13 @@ class UnrulyProducersIT {
                 .filter(record -> grown.partition(record.key()) == 2)
                 .sorted(Comparator.comparingInt(UnrulyProducersIT::number))
                 .toList();
-        assertThat(moved.stream().map(record -> record.partition() == 2))
-                .isSorted()
-                .contains(false, true);
+        // The switch can fall between two keys of one turn, so records of different keys have no order.
+        assertThat(moved.stream().collect(groupingBy(record -> new String(record.key(), UTF_8))))
+                .isNotEmpty()
+                .allSatisfy((key, records) -> assertThat(records.stream().map(record -> record.partition() == 2))
+                        .as(key)
+                        .isSorted()
+                        .contains(false, true));
         assertThat(moved).allMatch(record -> record.partition() == 2 || record.offset() < cut.get(record.partition()));
     }
 
