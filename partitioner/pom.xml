@@ -137,8 +137,15 @@
         <version>0.27.0</version>
         <configuration>
           <parameter>
+            <!-- Only dev.ringroad and dev.ringroad.ring are public. -->
             <excludes>
+              <exclude>dev.ringroad.config</exclude>
+              <exclude>dev.ringroad.copies</exclude>
+              <exclude>dev.ringroad.history</exclude>
               <exclude>dev.ringroad.internal</exclude>
+              <exclude>dev.ringroad.mapping</exclude>
+              <exclude>dev.ringroad.plan</exclude>
+              <exclude>dev.ringroad.rollcall</exclude>
             </excludes>
             <onlyModified>true</onlyModified>
             <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
@@ -168,6 +175,19 @@
               <oldVersion>
                 <file>
                   <path>${project.basedir}/src/test/released/ringroad-partitioner-0.2.jar</path>
+                </file>
+              </oldVersion>
+            </configuration>
+          </execution>
+          <execution>
+            <id>release-0.3</id>
+            <goals>
+              <goal>cmp</goal>
+            </goals>
+            <configuration>
+              <oldVersion>
+                <file>
+                  <path>${project.basedir}/src/test/released/ringroad-partitioner-0.3.jar</path>
                 </file>
               </oldVersion>
             </configuration>
