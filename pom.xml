@@ -406,7 +406,14 @@
         <kafka.image>apache/kafka:${kafka.version}</kafka.image>
       </properties>
     </profile>
-    <!-- Also the tests that take long, wait for Kafka's clocks, or need a cluster or a framework of their own. -->
+    <!-- Also those slow tests that guard against a loss or a reordering that nobody is told of. -->
+    <profile>
+      <id>ci</id>
+      <properties>
+        <tests.left.out>slow &amp; !data-safety</tests.left.out>
+      </properties>
+    </profile>
+    <!-- Also all the tests that take long, wait for Kafka's clocks, or need a cluster or a framework of their own. -->
     <profile>
       <id>slow</id>
       <properties>

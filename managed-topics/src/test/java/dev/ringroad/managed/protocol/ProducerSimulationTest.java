@@ -17,6 +17,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 /** Ordinary producers that the timers alone do not cope with. */
 @Tag("slow")
+@Tag("data-safety")
 class ProducerSimulationTest {
     private static final int HISTORIES = Integer.getInteger("histories", 20);
 

@@ -122,6 +122,7 @@ class SimulationTest {
         "UNAWARE_GROUP, NOT_ASSIGNED"
     })
     @Tag("slow")
+    @Tag("data-safety")
     void outsideThemTheCommandSaysSo(Simulation.Twist twist, Flaw.Kind kind) {
         int said = 0;
         for (int i = 0; i < 60; i++) {

@@ -11,6 +11,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.managed.plan.StateMove;
 import dev.ringroad.managed.plan.Step;
+import dev.ringroad.system.fixture.DataSafety;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.system.fixture.TopicFixture;
@@ -37,6 +38,7 @@ class MoveStateIT {
 
     @Test
     @Slow
+    @DataSafety
     void liveAndNewReadersGetTheRightTableThroughAGrowthAShrinkAndABalance() {
         try (TopicFixture fixture = CompactedTopics.managed(kafka, 3, CompactedTopics.EAGER)) {
             Sink sink = fixture.own(new Sink(fixture, Map.of(), ChangingTable::version));
@@ -87,6 +89,7 @@ class MoveStateIT {
     @ParameterizedTest
     @CsvSource({"compact,1000", "'compact,delete',864000000"})
     @Slow
+    @DataSafety
     void retentionDeletesNothingAndACopyIsItsOriginalWithOneMoreHeader(String policy, String retention) {
         Map<String, String> own = Map.of("cleanup.policy", policy, "retention.ms", retention, "segment.ms", "1");
         Map<String, String> watchful =

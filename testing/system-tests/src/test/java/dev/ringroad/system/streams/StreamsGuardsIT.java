@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.managed.plan.StreamsMove;
+import dev.ringroad.system.fixture.DataSafety;
 import dev.ringroad.system.fixture.Repeating;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
@@ -28,6 +29,7 @@ class StreamsGuardsIT {
     @Execution(ExecutionMode.CONCURRENT)
     @ValueSource(strings = {"classic", "streams"})
     @Slow
+    @DataSafety
     void neitherAStopCommandThatFailsNorAnEarlyStartDoesHarm(String protocol) throws Exception {
         try (Twins twins = new Twins(Kafka.shared(), Topologies.COUNT)) {
             Application application = twins.start(1, Map.of("group.protocol", protocol));

@@ -3,6 +3,7 @@ package dev.ringroad.system.topics;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.managed.plan.Step;
+import dev.ringroad.system.fixture.DataSafety;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.AlternatingProducers;
@@ -26,6 +27,7 @@ import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** A growth from 4 to 5 partitions as release 0.2 left it, with the gate's record deleted, is finished. */
 @Slow
+@DataSafety
 class DeletedGateIT {
     private static final String PLAN = """
             ringroad 1

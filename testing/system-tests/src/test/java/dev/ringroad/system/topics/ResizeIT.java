@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringroad.cli.Cli;
 import dev.ringroad.managed.plan.Step;
+import dev.ringroad.system.fixture.DataSafety;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.system.fixture.TopicFixture;
@@ -147,6 +148,7 @@ public class ResizeIT {
 
     @Test
     @Slow
+    @DataSafety
     void aGateThatRunsOutWhileNoCommandRunsIsReported() {
         CheckedConsumers consumers = fixture.consumerGroup(Map.of()).join(Duration.ZERO);
         AlternatingProducers traffic = fixture.traffic(consumers);
@@ -173,6 +175,7 @@ public class ResizeIT {
 
     @Test
     @Slow
+    @DataSafety
     void aGroupThatReadsUncommittedIsReported() {
         CheckedConsumers careless = fixture.consumerGroup(Map.of("isolation.level", "read_uncommitted"))
                 .join(Duration.ZERO);
@@ -185,6 +188,7 @@ public class ResizeIT {
 
     @Test
     @Slow
+    @DataSafety
     void anUnmanagedProducerIsReportedAndThenStopsTheNextResize() {
         CheckedConsumers consumers = fixture.consumerGroup(Map.of()).join(Duration.ZERO);
         fixture.traffic(List.of(fixture.managed(Map.of()), Map.of()), consumers);

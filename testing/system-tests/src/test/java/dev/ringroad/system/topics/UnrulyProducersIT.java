@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.ringroad.managed.plan.Step;
 import dev.ringroad.mapping.Placer;
+import dev.ringroad.system.fixture.DataSafety;
 import dev.ringroad.system.fixture.Repeating;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.system.fixture.TopicFixture;
@@ -41,6 +42,7 @@ import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** Ordinary producers that the timers of a change do not cope with. */
 @Slow
+@DataSafety
 class UnrulyProducersIT {
     private static final int KEYS = 50;
     private static final Duration PAUSE = Duration.ofMillis(100);
