@@ -13,6 +13,7 @@ import dev.ringroad.plan.PlanText;
 import dev.ringroad.ring.Layout;
 import dev.ringroad.ring.ModuloHash;
 import dev.ringroad.ring.Ring;
+import dev.ringroad.system.fixture.TakesBothCores;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.NonJavaClient;
 import dev.ringroad.testkit.Seeds;
@@ -24,15 +25,19 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.concurrent.TimeUnit;
 import java.util.function.IntSupplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Has each language's test of the plan vectors check Java's answers for a million random keys, under random plans. */
 @EnabledIfSystemProperty(named = "clients", matches = "true", disabledReason = "clients/test runs it")
+@ExtendWith(TakesBothCores.class)
 class PortsAgreeIT {
     private static final int PLANS = 250;
     private static final int KEYS_EACH = 4_000;
@@ -40,6 +45,7 @@ class PortsAgreeIT {
     private final Random random = Seeds.random("ports agree");
 
     @Test
+    @Timeout(value = 10, unit = TimeUnit.MINUTES)
     void onAMillionKeys(@TempDir Path folder) throws IOException {
         Path vectors = folder.resolve("plans.json");
         new ObjectMapper()

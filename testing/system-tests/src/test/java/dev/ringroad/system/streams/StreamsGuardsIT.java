@@ -9,6 +9,7 @@ import dev.ringroad.system.fixture.DataSafety;
 import dev.ringroad.system.fixture.Repeating;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.Slow;
+import dev.ringroad.system.fixture.TakesBothCores;
 import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import java.io.IOException;
@@ -17,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -24,6 +26,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What keeps a Streams application's state from harm when something is not as it should be. */
+@ExtendWith(TakesBothCores.class)
 class StreamsGuardsIT {
     @ParameterizedTest
     @Execution(ExecutionMode.CONCURRENT)
