@@ -10,6 +10,7 @@ import dev.ringroad.managed.engine.TopicChange;
 import dev.ringroad.managed.outcome.Activity;
 import dev.ringroad.managed.outcome.Decision;
 import dev.ringroad.managed.outcome.Progress;
+import dev.ringroad.managed.outcome.Refusal;
 import dev.ringroad.managed.outcome.Verified;
 import dev.ringroad.managed.outcome.Wait;
 import dev.ringroad.managed.plan.Step;
@@ -91,6 +92,21 @@ class EngineIT {
         try (TopicChange third = growTo(6)) {
             assertThat(advanceTo(third, Progress.Decided.class).decision())
                     .isEqualTo(new Decision.Nothing(null, List.of()));
+        }
+    }
+
+    @Test
+    void aGroupThatStartsDuringTheChecksIsNotPassedOver() {
+        managed.store(managed.adopt(Set.of(topic), Map.of(), null));
+        try (TopicChange change = growTo(6)) {
+            advanceUntil(change, Progress.Working.on(Activity.CHECKING, new Wait.RollCall())::equals);
+            try (CheckedConsumers late = new CheckedConsumers(kafka, topic, Map.of()).join(Duration.ZERO)) {
+                await().atMost(Kafka.PATIENCE)
+                        .until(() -> cluster.groups().existing(Set.of(late.group())).values().stream()
+                                .anyMatch(members -> members.topics().contains(topic)));
+                assertThat(advanceTo(change, Progress.Decided.class).decision().refusals())
+                        .containsExactly(new Refusal.GroupCameLate(late.group()));
+            }
         }
     }
 

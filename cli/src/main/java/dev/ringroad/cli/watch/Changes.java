@@ -169,8 +169,10 @@ final class Changes implements AutoCloseable {
                 : failed(new RefusedException(refusals), unclaimed);
     }
 
-    private static Result failed(RuntimeException error, @Nullable Long unclaimed) {
-        if (!(error instanceof RefusedException refused)) {
+    static Result failed(RuntimeException error, @Nullable Long unclaimed) {
+        // The next try will check a group that came late, so nobody needs to be called for that.
+        if (!(error instanceof RefusedException refused)
+                || refused.refusals().stream().allMatch(Refusal.GroupCameLate.class::isInstance)) {
             return new Result(End.FAILED, List.of(), "failed. " + explain(error), unclaimed);
         }
         return refused.refusals().stream()

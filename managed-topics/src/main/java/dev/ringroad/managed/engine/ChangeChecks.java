@@ -37,6 +37,7 @@ final class ChangeChecks implements AutoCloseable {
     private final StateChecks state;
     private final List<Refusal> refusals = new ArrayList<>();
     private final List<Warning> warnings = new ArrayList<>();
+    private @Nullable GroupChecks groups;
     private @Nullable KeepUpTrial keepingUp;
     private boolean groupsJudged;
     private boolean stateJudged;
@@ -70,17 +71,15 @@ final class ChangeChecks implements AutoCloseable {
 
     /** Is called until it returns {@link Progress.Decided}. */
     Progress advance() {
-        if (keepingUp == null) {
+        if (groups == null || keepingUp == null) {
             if (!traffic.advance(refusals::add)) {
                 return Progress.Working.on(Activity.CHECKING, new Wait.TrafficSample());
             }
-            GroupChecks groups = new GroupChecks(context, movement);
+            groups = new GroupChecks(context, movement);
             refusals.addAll(groups.refusals());
             warnings.addAll(groups.warnings());
-            ApplicationChecks applications = new ApplicationChecks(
-                    context,
-                    context.options().state().moves() ? context.applications() : groups.applications(),
-                    movement.to().active);
+            ApplicationChecks applications =
+                    new ApplicationChecks(context, groups.applications(), movement.to().active);
             refusals.addAll(applications.refusals);
             warnings.addAll(applications.warnings);
             keepingUp = new KeepUpTrial(context, movement.partitions(context.topics()), groups.waitedFor());
@@ -111,6 +110,9 @@ final class ChangeChecks implements AutoCloseable {
         if (findings.isEmpty()) {
             return Progress.Working.on(Activity.CHECKING, new Wait.RollCall());
         }
+        if (refusals.isEmpty()) {
+            checkGroupsAgain(groups);
+        }
         return new Progress.Decided(decide(findings.get(), keepingUp.lags()));
     }
 
@@ -126,7 +128,16 @@ final class ChangeChecks implements AutoCloseable {
         streams.close();
     }
 
-    private Decision decide(RollCallFindings findings, List<Decision.GroupLag> groups) {
+    /** The checks take time, and a new group shows no topics until its first rebalance has ended. */
+    private void checkGroupsAgain(GroupChecks earlier) {
+        GroupChecks latest = new GroupChecks(context, movement);
+        refusals.addAll(latest.refusals());
+        refusals.addAll(latest.refuseLatecomers(earlier));
+        warnings.removeAll(earlier.warnings());
+        warnings.addAll(latest.warnings());
+    }
+
+    private Decision decide(RollCallFindings findings, List<Decision.GroupLag> lags) {
         warnings.addAll(0, findings.warnings());
         if (findings.claimedRecords() > 0) {
             misplaced.map(Warning.MisplacedEarlier::new).ifPresent(warnings::add);
@@ -144,7 +155,7 @@ final class ChangeChecks implements AutoCloseable {
                 movement.to(),
                 moved,
                 findings.attendance(),
-                groups,
+                lags,
                 state.toCopy(),
                 streams.toMove(),
                 startingOver(),

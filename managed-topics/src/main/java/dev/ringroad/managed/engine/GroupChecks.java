@@ -1,5 +1,7 @@
 package dev.ringroad.managed.engine;
 
+import static java.util.stream.Collectors.toSet;
+
 import dev.ringroad.managed.outcome.Refusal;
 import dev.ringroad.managed.outcome.Warning;
 import dev.ringroad.managed.plan.KeyMovement;
@@ -21,6 +23,7 @@ final class GroupChecks {
     private final GroupSurvey survey;
     private final SortedMap<String, World.Group> waitedFor;
     private final SortedMap<String, World.Group> leftOut;
+    private final List<StreamsApplication> applications;
 
     GroupChecks(ChangeContext context, KeyMovement movement) {
         this.context = context;
@@ -33,6 +36,9 @@ final class GroupChecks {
                 .retainAll(context.options().groups().among(survey.reading().keySet()));
         this.leftOut = new TreeMap<>(survey.reading());
         leftOut.keySet().removeAll(waitedFor.keySet());
+        this.applications = context.options().state().moves()
+                ? context.applications()
+                : StreamsApplication.among(survey, context.facts(), context.topics());
     }
 
     SortedMap<String, World.Group> waitedFor() {
@@ -40,7 +46,7 @@ final class GroupChecks {
     }
 
     List<StreamsApplication> applications() {
-        return StreamsApplication.among(survey, context.facts(), context.topics());
+        return applications;
     }
 
     List<Refusal> refusals() {
@@ -77,6 +83,22 @@ final class GroupChecks {
                         && !group.assigned().containsAll(receivers),
                 Warning.GroupOnSarama::new));
         return warnings;
+    }
+
+    /** Refuses each group that is waited for or may have state, and that an earlier look did not have checked as such. */
+    List<Refusal> refuseLatecomers(GroupChecks earlier) {
+        Set<String> checked =
+                earlier.applications.stream().map(StreamsApplication::id).collect(toSet());
+        List<Refusal> refusals = new ArrayList<>();
+        survey.reading().forEach((name, group) -> {
+            boolean mayHaveState = group.client() == World.Client.STREAMS
+                    && context.plan().topics().stream().anyMatch(group::reads);
+            if ((waitedFor.containsKey(name) && !earlier.waitedFor.containsKey(name))
+                    || (mayHaveState && !checked.contains(name))) {
+                refusals.add(new Refusal.GroupCameLate(name));
+            }
+        });
+        return refusals;
     }
 
     private boolean needsOffsets(World.Group group) {

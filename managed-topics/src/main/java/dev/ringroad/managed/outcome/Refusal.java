@@ -185,6 +185,9 @@ public sealed interface Refusal extends Coded {
 
     record GroupOffsetsHidden(String group) implements Refusal {}
 
+    /** It began to read the topics while the checks ran, so they did not cover it. */
+    record GroupCameLate(String group) implements Refusal {}
+
     record MayNotGiveOffsets(String group) implements Refusal {}
 
     record StreamsState(String group, String topic) implements Refusal {}

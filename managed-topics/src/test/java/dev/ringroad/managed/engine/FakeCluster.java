@@ -75,12 +75,20 @@ final class FakeCluster implements World, Worlds, ClusterFacts {
     /** What reading the plan throws, once a change has been decided on. */
     RuntimeException fault;
 
+    Runnable afterLookAtGroups = () -> {};
     long now;
 
     /** Appends a header, and plans. */
     FakeCluster withPlans(String... plans) {
         planTopic.accept(Plans.HEADER, PlanText.of("L").bytes(), 0);
         Stream.of(plans).forEach(plan -> planTopic.accept(plan, plan.getBytes(UTF_8), 0));
+        return this;
+    }
+
+    /** Has a group begin to read "orders" just after the first look at the groups. */
+    FakeCluster withLateGroup(String name, Client client) {
+        Group group = new Group(Map.of(), Set.of(new PartitionId("orders", 0)), false, false, true, client);
+        afterLookAtGroups = () -> groups.put(name, group);
         return this;
     }
 
@@ -196,7 +204,10 @@ final class FakeCluster implements World, Worlds, ClusterFacts {
 
     @Override
     public GroupSurvey groups(Set<String> names, Set<String> named) {
-        return new GroupSurvey(groups.keySet(), groups, unreadableGroups);
+        GroupSurvey survey =
+                new GroupSurvey(Set.copyOf(groups.keySet()), new TreeMap<>(groups), new TreeSet<>(unreadableGroups));
+        afterLookAtGroups.run();
+        return survey;
     }
 
     @Override

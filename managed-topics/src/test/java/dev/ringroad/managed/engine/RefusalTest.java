@@ -239,6 +239,10 @@ class RefusalTest {
                         new Refusal.GroupDoesNotRead("typo", ORDERS),
                         cluster -> execute(cluster.withPlans(ExamplePlans.at(Step.SWITCHED)), GROW, forTypo)),
                 growing(new Refusal.GroupOffsetsHidden("g"), cluster -> cluster.unreadableGroups.add("g")),
+                growing(new Refusal.GroupCameLate("g"), cluster -> cluster.withLateGroup("g", World.Client.OTHER)),
+                growing(
+                        new Refusal.GroupOffsetsHidden("late"),
+                        cluster -> cluster.afterLookAtGroups = () -> cluster.unreadableGroups.add("late")),
                 growing(
                         new Refusal.MayNotGiveOffsets("g"),
                         cluster -> cluster.groups.put(

@@ -70,6 +70,25 @@ class TopicChangeTest {
         assertThat(begin.refusals()).isEmpty();
     }
 
+    @ParameterizedTest
+    @CsvSource({"OTHER, false", "STREAMS, true"})
+    void aLateGroupThatIsLeftOutIsRefusedOnlyIfItMayHaveState(World.Client client, boolean refused) {
+        cluster.withPlans(ExamplePlans.settled()).withLateGroup("g", client);
+        Decision.Begin begin = (Decision.Begin) decideSkipping("g");
+        assertThat(begin.refusals()).isEqualTo(refused ? List.of(new Refusal.GroupCameLate("g")) : List.of());
+        assertThat(begin.warnings())
+                .contains(new Warning.GroupNotWaitedFor("g"), new Warning.GroupNeverCommitted("g"))
+                .doesNotContain(new Warning.SkippedGroupUnknown("g"));
+    }
+
+    @Test
+    void anApplicationThatComesAfterThoseToMoveWereChosenIsRefused() {
+        cluster.withPlans(ExamplePlans.settled()).withLateGroup("g", World.Client.STREAMS);
+        assertThat(cluster.decide(cluster.change(new Goal.Partitions(3), ExampleOptions.MOVING_STATE))
+                        .refusals())
+                .containsExactly(new Refusal.GroupCameLate("g"));
+    }
+
     @Test
     void aSkippedGroupIsNeitherWaitedForNorARefusal() {
         cluster.withPlans(ExamplePlans.settled()).ends.put(FIRST, 10L);
