@@ -41,6 +41,7 @@ public record Flaw(String code, String subject) {
         DELETES_UNKNOWN,
         STREAMS_STATE_LEFT,
         STREAMS_RAN_EARLY,
+        STREAMS_RAN_WHILE_ERASING,
         STORE_NOT_PLACED,
         STORE_WRITTEN_MEANWHILE,
         /** Any code of a newer release. */
@@ -74,6 +75,7 @@ public record Flaw(String code, String subject) {
                         Kind.DELETES_UNKNOWN,
                         Kind.STREAMS_STATE_LEFT,
                         Kind.STREAMS_RAN_EARLY,
+                        Kind.STREAMS_RAN_WHILE_ERASING,
                         Kind.STORE_NOT_PLACED,
                         Kind.STORE_WRITTEN_MEANWHILE)
                 .contains(kind());

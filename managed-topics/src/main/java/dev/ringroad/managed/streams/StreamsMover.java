@@ -183,12 +183,7 @@ public final class StreamsMover implements Mover {
     /** While the gate is shut, one application's stop command that fails need not keep the others down. */
     private List<Wait> keepOut(TopicPlan plan, StreamsMove move) {
         try {
-            return applications.keepOut((name, lock) -> {
-                // From then on all entries are where they belong, so a run of the application has done no harm.
-                if (move.stage() != Stage.ERASING) {
-                    handOver(plan, move, name, lock);
-                }
-            });
+            return applications.keepOut((name, lock) -> handOver(plan, move, name, lock));
         } catch (RefusedException e) {
             if (plan.awaitsApplications()) {
                 applications.letIn();
@@ -201,12 +196,16 @@ public final class StreamsMover implements Mover {
         StreamsMove known = plan.change() == null ? move : move.after(plan.change());
         Map<PartitionId, StreamsWorld.Committed> committed =
                 lock.committed(Set.copyOf(movement.partitions(plan.topics())));
+        boolean copied = move.stage() == Stage.ERASING;
         if (committed.entrySet().stream()
                 .anyMatch(offset -> offset.getValue().offset()
                         > known.receiverStarts().getOrDefault(offset.getKey(), Long.MAX_VALUE))) {
-            flaws.add(Flaw.of(Flaw.Kind.STREAMS_RAN_EARLY, application));
+            // Once all is copied the new tasks do right, but an old task can still emit from the entries that it has.
+            flaws.add(Flaw.of(copied ? Flaw.Kind.STREAMS_RAN_WHILE_ERASING : Flaw.Kind.STREAMS_RAN_EARLY, application));
         }
-        lock.commit(TaskTimes.forReceivers(committed, movement, known.switchedAt()));
+        if (!copied) {
+            lock.commit(TaskTimes.forReceivers(committed, movement, known.switchedAt()));
+        }
     }
 
     private Progress advance(TopicPlan plan, StreamsMove move, ChangelogMove changelog) {

@@ -7,6 +7,7 @@ import dev.ringroad.managed.outcome.Progress;
 import dev.ringroad.managed.plan.ExamplePlans;
 import dev.ringroad.managed.plan.Flaw;
 import dev.ringroad.managed.plan.KeyMovement;
+import dev.ringroad.managed.plan.PartitionId;
 import dev.ringroad.managed.plan.Store;
 import dev.ringroad.managed.plan.StoreLayout;
 import dev.ringroad.managed.plan.StreamsMove;
@@ -20,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
@@ -139,6 +141,34 @@ class StreamsMoverTest {
                 .containsExactly(
                         Flaw.of(Flaw.Kind.STREAMS_RAN_EARLY, store.changelog), Flaw.of(Flaw.Kind.STREAMS_STATE_LEFT));
         assertThat(world.rowsWritten).isZero();
+    }
+
+    @Test
+    void aRunOfTheApplicationBeforeTheOriginalsAreErasedIsAFlaw() {
+        SimStore store = add(StoreLayout.KEY_VALUE, SimStore.Restore.LAST_ROW_OF_EACH_KEY);
+        run(100);
+        open(3);
+        PartitionId receiver = new PartitionId("orders", 2);
+        StreamsMove.Scope scope = world.plan.streamsMove().scope();
+        world.plan = world.plan.including(
+                null,
+                new StreamsMove(
+                        "move",
+                        "move",
+                        StreamsMove.Stage.STOPPING,
+                        scope,
+                        Map.of(receiver, 0L),
+                        time,
+                        new TreeMap<>()));
+        StreamsMover killed = mover("me", false);
+        while (world.plan.streamsMove().stage() != StreamsMove.Stage.ERASING) {
+            killed.turn();
+        }
+        world.offsets.put(receiver, new StreamsWorld.Committed(5, ""));
+
+        assertThat(finish(mover("next", false)).flaws())
+                .containsExactly(Flaw.of(Flaw.Kind.STREAMS_RAN_WHILE_ERASING, APP));
+        store.assertRestoresAsItsTwin(mapping, time);
     }
 
     @Test
