@@ -31,7 +31,8 @@ const (
 
 // The errors of a PlanTopicReader with which waiting would not help. An AnswerWriter gives them for its own topic.
 var (
-	ErrMissing = errors.New("it does not exist. Run 'ringroad topics manage' first, or check ringroad.plan.topic")
+	ErrMissing = errors.New("it does not exist. Run 'ringroad topics manage' first, " +
+		"or 'ringroad topics restore' if it was deleted, or check ringroad.plan.topic")
 	ErrDenied  = errors.New("this producer needs Describe and Read on it")
 )
 

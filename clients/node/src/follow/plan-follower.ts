@@ -7,7 +7,9 @@ import type { Participants } from '../rollcall/participants'
 /** KafkaJS logs each request that fails, so they are not made often. */
 const BACKOFF_MS = 500
 
-export const MISSING = "it does not exist. Run 'ringroad topics manage' first, or check ringroad.plan.topic"
+export const MISSING =
+  "it does not exist. Run 'ringroad topics manage' first, " +
+  "or 'ringroad topics restore' if it was deleted, or check ringroad.plan.topic"
 export const DENIED = 'this producer needs Describe and Read on it'
 
 export interface Log {

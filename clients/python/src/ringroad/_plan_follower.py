@@ -15,7 +15,10 @@ REQUEST_TIMEOUT = 6.0
 POLL_TIMEOUT = 0.2
 #: A broker answers a connection's requests in order, so a question about the end may wait this long behind a fetch.
 FETCH_MAX_WAIT_MS = 300
-MISSING = "it does not exist. Run 'ringroad topics manage' first, or check ringroad.plan.topic"
+MISSING = (
+    "it does not exist. Run 'ringroad topics manage' first, "
+    "or 'ringroad topics restore' if it was deleted, or check ringroad.plan.topic"
+)
 DENIED = "this producer needs Describe and Read on it"
 
 # A fetch that brings nothing does not show whether a broker answered, so it is asked outright this often.

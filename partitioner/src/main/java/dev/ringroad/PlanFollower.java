@@ -185,8 +185,8 @@ final class PlanFollower {
         List<PartitionInfo> partitions = consumer.partitionsFor(partition.topic(), REQUEST_TIMEOUT);
         if (partitions == null || partitions.isEmpty()) {
             rewind();
-            throw new KafkaException(
-                    "it does not exist. Run 'ringroad topics manage' first, or check " + Settings.PLAN_TOPIC);
+            throw new KafkaException("it does not exist. Run 'ringroad topics manage' first, "
+                    + "or 'ringroad topics restore' if it was deleted, or check " + Settings.PLAN_TOPIC);
         }
         Moment askedAt = Moment.now(Schedule.Clocks.SYSTEM);
         long end = requireNonNull(
