@@ -11,7 +11,7 @@ import picocli.CommandLine.Command;
 @Command(
         name = "export",
         description = "Print every plan and its history as JSON, as a backup.",
-        footer = "  ringroad topics export --bootstrap-server localhost:9092 > plans.json")
+        footer = "  ringroad topics export --bootstrap-server localhost:9092 > plans.new && mv plans.new plans.json")
 final class TopicsExportCommand extends TopicsSubcommand {
     @Override
     int run(ManagedTopics managed) {
