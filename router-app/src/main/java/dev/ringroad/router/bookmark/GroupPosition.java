@@ -81,7 +81,7 @@ public record GroupPosition(Topic topic, List<Long> committed, Bookmark bookmark
         return "Group " + bookmark.group() + " has no offsets for some of " + topic.name() + ", " + consequence
                 + ". Choose where it goes on: kafka-consumer-groups.sh --group " + bookmark.group() + " --topic "
                 + topic.name()
-                + " --reset-offsets --execute, with --to-earliest (repeats records), --to-latest (skips them), --to-datetime or --from-file"
+                + " --reset-offsets --execute, with --to-earliest (repeats records), --to-latest (skips them) or --from-file"
                 + (seen.isEmpty() ? "" : ". Last seen, as partition:offset: " + seen);
     }
 }
