@@ -11,7 +11,7 @@ import picocli.CommandLine.Mixin;
 @Command(
         name = "export",
         description = "Print the stored ring and its history, as a backup.",
-        footer = "  ringroad workers export --config router.properties > ring.jsonl")
+        footer = "  ringroad workers export --config router.properties > ring.new && mv ring.new ring.jsonl")
 final class ExportCommand extends Subcommand {
     @Mixin
     private RouterOptions options = new RouterOptions();
