@@ -33,7 +33,7 @@ const (
 var (
 	ErrMissing = errors.New("it does not exist. Run 'ringroad topics manage' first, " +
 		"or 'ringroad topics restore' if it was deleted, or check ringroad.plan.topic")
-	ErrDenied  = errors.New("this producer needs Describe and Read on it")
+	ErrDenied = errors.New("this producer needs Describe and Read on it")
 )
 
 // A NonRetriableError is any other error with which waiting would not help.
