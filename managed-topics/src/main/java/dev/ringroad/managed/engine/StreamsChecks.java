@@ -205,6 +205,9 @@ final class StreamsChecks implements AutoCloseable {
         if (store.goesByTime()) {
             warnings.add(new Warning.WindowsMayClose(group));
         }
+        if (store.isVersioned()) {
+            warnings.add(new Warning.VersionedStoreRebuilt(group));
+        }
     }
 
     private long inUsedReceivers(StoreSurvey.Finding finding) {

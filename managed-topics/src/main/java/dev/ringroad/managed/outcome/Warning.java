@@ -121,6 +121,9 @@ public sealed interface Warning extends Coded {
 
     record WindowsMayClose(String group) implements Warning {}
 
+    /** The trim of its changelog makes Streams rebuild the task, and Streams 4.4 can lose rows if it does that twice in one process. */
+    record VersionedStoreRebuilt(String group) implements Warning {}
+
     record TableReadAgain(String group, String topic) implements Warning {}
 
     // What release 0.2 has left behind.

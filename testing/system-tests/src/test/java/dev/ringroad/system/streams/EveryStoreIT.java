@@ -47,7 +47,8 @@ class EveryStoreIT {
                             "session",
                             "versioned",
                             "suppressed-window",
-                            "outer-join");
+                            "outer-join",
+                            "Application " + persistent.id + " has a versioned store");
             twins.change(twins.resizing(4));
             twins.change(twins.resizing(
                     2,
