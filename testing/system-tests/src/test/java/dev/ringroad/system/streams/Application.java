@@ -21,9 +21,13 @@ import java.util.Map;
 import java.util.Properties;
 import java.util.stream.IntStream;
 
-/** A Streams application whose instances are processes, which the script of docs/guides/streams.md stops and starts. */
+/**
+ * A Streams application whose instances are processes, which the script of docs/guides/streams.md stops and starts. Their logs
+ * outlast the test, in {@code target/instance-logs}, and {@code -Dinstance.log=info} makes them say more.
+ */
 final class Application implements AutoCloseable {
     private static final HttpClient HTTP = HttpClient.newHttpClient();
+    private static final Path LOGS = ChildProcess.projectRoot().resolve("testing/system-tests/target/instance-logs");
 
     final String id;
     final String results;
@@ -83,6 +87,17 @@ final class Application implements AutoCloseable {
                 .collect(joining());
     }
 
+    /** Returns what the threads of the running instances are doing. */
+    String threads() {
+        Path jstack = Path.of(System.getProperty("java.home"), "bin", "jstack");
+        return folders.stream()
+                .map(folder -> ChildProcess.run(
+                                ChildProcess.command("sh", "-c", "flock -n lock true || " + jstack + " $(cat pid)")
+                                        .directory(folder.toFile()))
+                        .out())
+                .collect(joining());
+    }
+
     /** Throws while an instance is not running. */
     List<String> entries() throws IOException, InterruptedException {
         List<String> lines = new ArrayList<>();
@@ -126,8 +141,11 @@ final class Application implements AutoCloseable {
                 List.of(
                         "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xmx512m -Djava.io.tmpdir=" + folder,
                         "-Dorg.slf4j.simpleLogger.defaultLogLevel=" + System.getProperty("instance.log", "warn"),
+                        "-Dorg.slf4j.simpleLogger.showDateTime=true -Dorg.slf4j.simpleLogger.dateTimeFormat=HH:mm:ss.SSS",
                         "-cp " + System.getProperty("java.class.path"),
                         Instance.class.getName()));
+        Path log = Files.createTempFile(Files.createDirectories(LOGS), id + "-" + folder.getFileName() + "-", ".log");
+        Files.createSymbolicLink(folder.resolve("log"), log);
         folders.add(folder);
         addresses.add(address);
     }

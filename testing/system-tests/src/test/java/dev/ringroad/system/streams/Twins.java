@@ -37,6 +37,7 @@ import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.serialization.Serdes;
+import org.awaitility.core.ConditionTimeoutException;
 
 /**
  * Two managed inputs, the applications that read them, and a twin that runs the same code on the same records in inputs that never
@@ -144,16 +145,21 @@ final class Twins implements AutoCloseable {
         List<String> expected = twin.entries();
         for (Application application : applications) {
             boolean keepsMovedEntries = application.id.contains("in-memory");
-            RouterFixture.patiently()
-                    .pollInterval(Duration.ofMillis(500))
-                    .ignoreExceptions()
-                    .untilAsserted(() -> assertAlike(
-                            application,
-                            application.entries().stream()
-                                    .filter(line -> !keepsMovedEntries
-                                            || !line.matches(Instance.MISPLACED + Instance.JOIN_STORE))
-                                    .toList(),
-                            expected));
+            try {
+                RouterFixture.patiently()
+                        .pollInterval(Duration.ofMillis(500))
+                        .ignoreExceptions()
+                        .untilAsserted(() -> assertAlike(
+                                application,
+                                application.entries().stream()
+                                        .filter(line -> !keepsMovedEntries
+                                                || !line.matches(Instance.MISPLACED + Instance.JOIN_STORE))
+                                        .toList(),
+                                expected));
+            } catch (ConditionTimeoutException e) {
+                System.out.println(application.threads());
+                throw e;
+            }
         }
     }
 
