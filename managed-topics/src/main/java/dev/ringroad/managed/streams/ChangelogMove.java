@@ -28,6 +28,13 @@ final class ChangelogMove implements AutoCloseable {
     private final KeyMovement movement;
     private final boolean keyedByInput;
     private final Map<Integer, Long> position = new HashMap<>();
+
+    /**
+     * Where a task resumes that has every row which was read. A rewrite trims to there. The end offset would not do, since it lies past
+     * the last transaction's marker: every exactly-once task would be out of range, and Streams would rebuild all its stores.
+     */
+    private final Map<Integer, Long> afterLastRow = new HashMap<>();
+
     private final Set<Flaw> flaws = new LinkedHashSet<>();
     private Store store;
     private @Nullable StoreSurvey survey;
@@ -134,7 +141,7 @@ final class ChangelogMove implements AutoCloseable {
             }
             return Optional.of(new Wait.KeysToBeRead(topic, 0));
         }
-        Map<Integer, Long> floors = new HashMap<>(write.floors());
+        Map<Integer, Long> floors = new HashMap<>(afterLastRow);
         floors.keySet().retainAll(rewritten.apply(entries));
         if (!floors.isEmpty()) {
             if (!world.allInSync(topic)) {
@@ -177,6 +184,7 @@ final class ChangelogMove implements AutoCloseable {
                 moving.take(row);
             }
             position.put(row.partition(), row.offset() + 1);
+            afterLastRow.put(row.partition(), row.offset() + 1);
         }));
         long wanted = to.values().stream().mapToLong(Long::longValue).sum();
         long read = position.values().stream().mapToLong(Long::longValue).sum();

@@ -59,6 +59,11 @@ public final class SimStreams implements StreamsWorld {
                 .add(new Row(row.partition(), offset, row.key(), row.value(), row.timestamp(), row.headers()));
     }
 
+    /** Ends a transaction in every partition. Its marker takes an offset, and is no row. */
+    void appendMarkers(String topic) {
+        IntStream.range(0, logs.get(topic).size()).forEach(index -> ends.merge(List.of(topic, index), 1L, Long::sum));
+    }
+
     @Override
     public long now() {
         return now += random.nextInt(200);
@@ -156,6 +161,7 @@ public final class SimStreams implements StreamsWorld {
         assertThat(locked).as("the application is locked out").isTrue();
         mayFail(() -> {
             rows.forEach(row -> append(topic, row));
+            appendMarkers(topic);
             return rowsWritten += rows.size();
         });
     }

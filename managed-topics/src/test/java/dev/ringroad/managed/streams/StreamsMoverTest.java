@@ -90,6 +90,24 @@ class StreamsMoverTest {
                                 .count());
     }
 
+    /** From any later offset, the task would be out of range. From any earlier, a versioned store would skip rewritten rows. */
+    @Test
+    void aRewrittenChangelogStartsWhereATaskThatHasAllItsRowsResumes() {
+        SimStore store = add(StoreLayout.KEY_VALUE, SimStore.Restore.VERSIONED);
+        run(100);
+        world.appendMarkers(store.changelog);
+        Map<Integer, Long> resumesAt = new TreeMap<>();
+        world.logs.get(store.changelog).stream()
+                .flatMap(List::stream)
+                .forEach(row -> resumesAt.put(row.partition(), row.offset() + 1));
+        open(1);
+
+        finish(mover("me", false));
+
+        assertThat(world.starts(store.changelog)).hasSize(2).isEqualTo(resumesAt);
+        store.assertRestoresAsItsTwin(mapping, time);
+    }
+
     @Test
     void aRowThatSomebodyElseWritesDuringTheMoveIsAFlaw() {
         SimStore store = add(StoreLayout.KEY_VALUE, SimStore.Restore.LAST_ROW_OF_EACH_KEY);
