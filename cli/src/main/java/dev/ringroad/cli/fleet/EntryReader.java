@@ -165,11 +165,8 @@ final class EntryReader {
         Set<Declaration> declarations = new HashSet<>();
         field("declare")
                 .ifPresent(declared -> declared.mapping()
-                        .forEach((name, fact) -> declarations.add(new Declaration(
-                                name,
-                                Declaration.Fact.of(fact.text())
-                                        .orElseThrow(() -> fact.error("a declaration takes one of "
-                                                + List.of(Declaration.Fact.values())))))));
+                        .forEach((name, facts) -> facts.oneOrSeveral()
+                                .forEach(fact -> declarations.add(new Declaration(name, fact(fact))))));
         return new StateChoice(
                 false,
                 isSet("move-state"),
@@ -182,6 +179,11 @@ final class EntryReader {
         if (isGiven && !isMet) {
             throw field(key).orElseThrow().error(key + " needs " + what);
         }
+    }
+
+    private static Declaration.Fact fact(YamlNode word) {
+        return Declaration.Fact.of(word.text())
+                .orElseThrow(() -> word.error("a declaration takes one of " + List.of(Declaration.Fact.values())));
     }
 
     private static int count(YamlNode partitions) {

@@ -85,6 +85,11 @@ record YamlNode(String file, String name, Node node) {
         throw error(name + " takes a list, as in [a, b]");
     }
 
+    /** Returns the items of a list, or else this alone. */
+    List<YamlNode> oneOrSeveral() {
+        return node instanceof SequenceNode ? items(name) : List.of(this);
+    }
+
     /** A value stays as it was typed, so a topic may be called 007 or no. */
     String text() {
         if (node instanceof ScalarNode scalar && !scalar.getValue().isEmpty()) {

@@ -66,6 +66,8 @@ class FleetFileTest {
                 "skip-groups: a | takes a list",
                 "stop-command: x | needs start-command",
                 "declare: {a: b} | takes one of",
+                "declare: {a: [independent, b]} | takes one of",
+                "declare: {a: [[independent]]} | takes one value",
                 "scale: {max: 3} | one of records-per-second",
                 "scale: {min: 4, max: 3, records-per-second: 1} | max is below min",
                 "scale: {max: 3, records-per-second: 1, grow-after: 5} | a span such as",
@@ -103,21 +105,34 @@ class FleetFileTest {
     }
 
     @Test
+    void aNameIsDeclaredWithOneFactOrSeveral() throws IOException {
+        Entry entry = read("topics: [{name: a, declare: {b: independent, c: [input-width, keyed-by-input]}}]")
+                .entries()
+                .get(0);
+
+        assertThat(entry.options().state().declarations())
+                .containsExactlyInAnyOrder(
+                        new Declaration("b", Declaration.Fact.INDEPENDENT),
+                        new Declaration("c", Declaration.Fact.INPUT_WIDTH),
+                        new Declaration("c", Declaration.Fact.KEYED_BY_INPUT));
+    }
+
+    @Test
     void aFileThatIsTooLargeIsRefused() {
         assertThatThrownBy(() -> read("# a comment\n".repeat(100_000))).hasMessageContaining("past its limit");
     }
 
     @Test
     void theSchemaHasTheSameKeys() throws IOException {
-        JsonNode entry = new ObjectMapper()
-                .readTree(Path.of("../deploy/topics.schema.json").toFile())
-                .at("/properties/topics/items/properties");
+        JsonNode schema = new ObjectMapper()
+                .readTree(Path.of("../deploy/topics.schema.json").toFile());
+        JsonNode entry = schema.at("/properties/topics/items/properties");
 
         assertThat(entry.fieldNames()).toIterable().containsExactlyInAnyOrder(EntryReader.KEYS);
         assertThat(entry.at("/scale/properties").fieldNames())
                 .toIterable()
                 .containsExactlyInAnyOrder(EntryReader.KEYS_OF_SCALE);
-        assertThat(entry.at("/declare/additionalProperties/enum")
+        assertThat(schema.at("/definitions/fact/enum")
                         .valueStream()
                         .map(fact -> Declaration.Fact.of(fact.asText()).orElseThrow()))
                 .containsExactly(Declaration.Fact.values());
