@@ -16,6 +16,7 @@ import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.PartitionInfo;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.RetriableException;
 import org.apache.kafka.common.errors.TimeoutException;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.jspecify.annotations.Nullable;
@@ -28,7 +29,8 @@ import org.jspecify.annotations.Nullable;
  * a token offset on the ring topic, which the group refuses from an ousted member as it would any other.
  *
  * <p>After a time-out, too, Streams rolls back only the tasks that have offsets, and lets the others go on though their
- * transaction is lost. Here a time-out ends the whole thread, and the router starts another.
+ * transaction is lost. It also forgets to rewind such a task's input if a rebalance comes before it has started the task again.
+ * Here a time-out ends the whole thread, and the router starts another.
  *
  * <p>Streams commits by the clock, and could buffer more in that time than a quota lets through in a whole transaction.
  * Here sending waits for the brokers at a {@link FlushThreshold}.
@@ -142,13 +144,16 @@ final class FencedProducer extends KafkaProducer<byte[], byte[]> {
         }
     }
 
+    /** A send that has run out of retries is a time-out too. In a transaction, it fails the next commit and so ends the thread. */
     private Callback noting(@Nullable Callback callback) {
         return (metadata, error) -> {
             if (error != null) {
                 refusal = error;
             }
             if (callback != null) {
-                callback.onCompletion(metadata, error);
+                callback.onCompletion(
+                        metadata,
+                        error instanceof RetriableException ? endOfThread(new TimeoutException(error)) : error);
             }
         };
     }

@@ -11,7 +11,9 @@ import dev.ringroad.system.fixture.RouterProcesses;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.system.fixture.TakesBothCores;
 import dev.ringroad.testkit.CheckedWorker;
+import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
+import dev.ringroad.testkit.KafkaProcess;
 import dev.ringroad.testkit.RouterPipeline;
 import dev.ringroad.testkit.Seeds;
 import dev.ringroad.testkit.ThreeBrokers;
@@ -31,6 +33,8 @@ import java.util.function.Predicate;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Brokers are killed, frozen and cut off from one of two routers, in the middle of handoffs and evacuations. */
 @Slow
@@ -116,6 +120,31 @@ class BrokerFaultsIT {
             fixture.traffic.send(PER_SECOND);
             routers.awaitProgress();
             routers.finish("failed commits", 0);
+        }
+    }
+
+    /** Streams would revive the task instead, and forgets to rewind its input if a rebalance comes just then. */
+    @ParameterizedTest
+    @ValueSource(strings = {"exactly_once_v2", "at_least_once"})
+    void aSendThatTimesOutEndsItsThreadAndLosesNothing(String guarantee) {
+        try (RouterFixture fixture = new RouterFixture(
+                kafka,
+                "a",
+                "processing.guarantee=" + guarantee,
+                "producer.delivery.timeout.ms=3000",
+                "producer.request.timeout.ms=2000")) {
+            fixture.pipeline.workers("a");
+            ChildProcess router = fixture.pipeline.routerProcess(fixture.settings);
+            router.awaitOutput("Routing");
+            kafka.configure(fixture.pipeline.topic("a"), "min.insync.replicas", "3");
+            KafkaProcess broker = brokers.broker(random.nextInt(3));
+            broker.kill();
+            fixture.traffic.send(PER_SECOND);
+            router.awaitOutput("Error encountered sending record");
+            broker.start();
+
+            assertThat(fixture.checker.awaitVerdict().lost()).isZero();
+            assertThat(router.out() + router.err()).contains("Replacing thread");
         }
     }
 
