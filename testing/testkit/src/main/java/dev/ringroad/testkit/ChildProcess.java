@@ -116,7 +116,10 @@ public final class ChildProcess implements AutoCloseable {
     /** Ends the process as {@code kill -9} does, if it still runs. */
     @Override
     public void close() {
-        process.destroyForcibly().onExit().join();
+        // onExit waits by process id, and that of a process which ended long ago may be another's by now.
+        if (process.isAlive()) {
+            process.destroyForcibly().onExit().join();
+        }
         if (RUNNING.remove(process)) {
             TempFolders.delete(folder);
         }
