@@ -37,6 +37,11 @@
       <artifactId>RoaringBitmap</artifactId>
     </dependency>
     <dependency>
+      <groupId>org.apache.kafka</groupId>
+      <artifactId>kafka-streams</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>dev.ringroad</groupId>
       <artifactId>ringroad-testkit</artifactId>
       <scope>test</scope>

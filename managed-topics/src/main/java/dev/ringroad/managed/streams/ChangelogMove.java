@@ -29,10 +29,7 @@ final class ChangelogMove implements AutoCloseable {
     private final boolean keyedByInput;
     private final Map<Integer, Long> position = new HashMap<>();
 
-    /**
-     * Where a task resumes that has every row which was read. A rewrite trims to there. The end offset would not do, since it lies past
-     * the last transaction's marker: every exactly-once task would be out of range, and Streams would rebuild all its stores.
-     */
+    /** Where a task resumes that has every row which was read. */
     private final Map<Integer, Long> afterLastRow = new HashMap<>();
 
     private final Set<Flaw> flaws = new LinkedHashSet<>();
@@ -141,7 +138,9 @@ final class ChangelogMove implements AutoCloseable {
             }
             return Optional.of(new Wait.KeysToBeRead(topic, 0));
         }
-        Map<Integer, Long> floors = new HashMap<>(afterLastRow);
+        // The end offset lies past the last transaction's marker, so a trim to there makes Streams wipe every
+        // exactly-once task. That is wanted only for a versioned store, which restores wrongly onto its own files.
+        Map<Integer, Long> floors = new HashMap<>(store.isVersioned() ? write.floors() : afterLastRow);
         floors.keySet().retainAll(rewritten.apply(entries));
         if (!floors.isEmpty()) {
             if (!world.allInSync(topic)) {

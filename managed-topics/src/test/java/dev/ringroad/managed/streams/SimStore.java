@@ -80,6 +80,22 @@ final class SimStore {
         world.append(changelog, row);
     }
 
+    /** Looks every key up at times all through the history. A task must have nothing of another's keys. */
+    void assertHasItsTwinsVersions(LocalVersionedStore local, Mapping mapping, int partition, long streamTime) {
+        Placer placer = Placer.of(mapping);
+        for (String key : twin.stream()
+                .map(row -> new String(row.key(), UTF_8))
+                .distinct()
+                .toList()) {
+            boolean belongs = placer.partition(key.getBytes(UTF_8)) == partition;
+            for (long time = streamTime; time >= streamTime - HISTORY_MS; time -= 50) {
+                assertThat(local.get(key, time))
+                        .as("%s at %d in partition %d", key, time, partition)
+                        .isEqualTo(belongs ? versionAt(key, time) : null);
+            }
+        }
+    }
+
     /** Restores every task from nothing. */
     void assertRestoresAsItsTwin(Mapping mapping, long streamTime) {
         Placer placer = Placer.of(mapping);
@@ -93,6 +109,15 @@ final class SimStore {
                     .as("partition %d of %s", partition, changelog)
                     .isEqualTo(texts(restore(twin, streamTime).filter(belongs)));
         }
+    }
+
+    private String versionAt(String key, long time) {
+        return twin.stream()
+                .filter(row -> Arrays.equals(row.key(), key.getBytes(UTF_8)) && row.timestamp() <= time)
+                .reduce((best, row) -> row.timestamp() >= best.timestamp() ? row : best)
+                .filter(row -> row.value() != null)
+                .map(row -> row.timestamp() + " " + UTF_8.decode(row.value().duplicate()))
+                .orElse(null);
     }
 
     private Stream<Row> restore(List<Row> rows, long streamTime) {

@@ -16,6 +16,9 @@ import dev.ringroad.managed.protocol.World;
 import dev.ringroad.mapping.Mapping;
 import dev.ringroad.mapping.Placer;
 import dev.ringroad.testkit.Seeds;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -28,6 +31,9 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.RepeatedTest;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Moves of stores in memory, with faults and crashes at every call. */
 class StreamsMoverTest {
@@ -90,21 +96,40 @@ class StreamsMoverTest {
                                 .count());
     }
 
-    /** From any later offset, the task would be out of range. From any earlier, a versioned store would skip rewritten rows. */
-    @Test
-    void aRewrittenChangelogStartsWhereATaskThatHasAllItsRowsResumes() {
+    @RepeatedTest(5)
+    void streamsOwnVersionedStoreRestoresEveryVersionIntoAnEmptyFolder(@TempDir Path folders) throws IOException {
         SimStore store = add(StoreLayout.KEY_VALUE, SimStore.Restore.VERSIONED);
+        for (int changes = 0; changes < 4; changes++) {
+            run(random.nextInt(150));
+            open(1 + (mapping.active + random.nextInt(4)) % 5);
+
+            finishDespiteFaults();
+
+            for (int partition = 0; partition < world.logs.get(store.changelog).size(); partition++) {
+                try (LocalVersionedStore local = new LocalVersionedStore(Files.createTempDirectory(folders, "task"))) {
+                    local.restore(world.logs.get(store.changelog).get(partition), random);
+                    store.assertHasItsTwinsVersions(local, mapping, partition, time);
+                }
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"JOIN_WINDOW, EVERY_VALUE, 0", "KEY_VALUE, VERSIONED, 1"})
+    void aTrimLeavesATaskThatHasEveryRowInRangeUnlessItsStoreIsVersioned(
+            StoreLayout layout, SimStore.Restore restore, int offsetsTooEarly) {
+        SimStore store = add(layout, restore);
         run(100);
+        open(3);
+        finish(mover("me", false));
+        IntStream.range(0, 40).forEach(i -> store.put(mapping, "key-" + i, time, false));
+        long resumesAt = world.ends(store.changelog, false).get(0);
         world.appendMarkers(store.changelog);
-        Map<Integer, Long> resumesAt = new TreeMap<>();
-        world.logs.get(store.changelog).stream()
-                .flatMap(List::stream)
-                .forEach(row -> resumesAt.put(row.partition(), row.offset() + 1));
-        open(1);
+        open(2);
 
         finish(mover("me", false));
 
-        assertThat(world.starts(store.changelog)).hasSize(2).isEqualTo(resumesAt);
+        assertThat(world.starts(store.changelog)).containsEntry(0, resumesAt + offsetsTooEarly);
         store.assertRestoresAsItsTwin(mapping, time);
     }
 
