@@ -20,6 +20,8 @@ public record Declaration(String name, Fact fact) {
         KEYED_BY_INPUT,
         /** This changelog's entries belong to their tasks, whichever keys those get. */
         KEYED_BY_TASK,
+        /** This changelog's versioned store starts with no local state after the move, and is wrapped if it runs exactly once. */
+        RESTORES_WHOLE,
         /** No table uses this input as its changelog. */
         NOT_A_CHANGELOG,
         /** No store has records of both this input and those that change. */

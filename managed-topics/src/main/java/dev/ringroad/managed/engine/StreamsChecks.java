@@ -202,11 +202,15 @@ final class StreamsChecks implements AutoCloseable {
                                 .isPresent())) {
             refusals.add(new Refusal.MayNotMoveStore(group, topic));
         }
+        if (store.isVersioned() && !choice.declares(topic, Declaration.Fact.RESTORES_WHOLE)) {
+            refusals.add(new Refusal.VersionedStoreAtRisk(group, topic));
+        }
         if (store.goesByTime()) {
             warnings.add(new Warning.WindowsMayClose(group));
         }
-        if (store.isVersioned()) {
-            warnings.add(new Warning.VersionedStoreRebuilt(group));
+        // A versioned store is declared to start with no local state, so its trim puts no task out of range.
+        if (store.mayNeedRewriting() && !store.isVersioned()) {
+            warnings.add(new Warning.RebuiltTaskMayStall(group));
         }
     }
 

@@ -159,6 +159,9 @@ public sealed interface Refusal extends Coded {
     /** Streams misreads that changelog's keys when it restores it, so no task could take its entries over. */
     record JoinWithGrace(String group, String topic) implements Refusal {}
 
+    /** Streams restores a versioned store rightly only into an empty folder, and with a store object that is new. */
+    record VersionedStoreAtRisk(String group, String topic) implements Refusal {}
+
     /** An earlier change has made that repartition topic follow the input, and now it is declared not to. */
     record FixedTopicInPlan(String group, String topic) implements Refusal {}
 

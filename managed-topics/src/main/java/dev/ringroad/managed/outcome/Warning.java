@@ -121,8 +121,8 @@ public sealed interface Warning extends Coded {
 
     record WindowsMayClose(String group) implements Warning {}
 
-    /** The trim of its changelog makes Streams rebuild the task, and Streams 4.4 can lose rows if it does that twice in one process. */
-    record VersionedStoreRebuilt(String group) implements Warning {}
+    /** A trimmed changelog makes Streams rebuild each task whose local state lags, and Streams 4.4 can forget such a task. */
+    record RebuiltTaskMayStall(String group) implements Warning {}
 
     record TableReadAgain(String group, String topic) implements Warning {}
 

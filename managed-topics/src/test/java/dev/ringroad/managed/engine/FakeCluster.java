@@ -167,7 +167,7 @@ final class FakeCluster implements World, Worlds, ClusterFacts {
 
     @Override
     public Optional<String> cleanupPolicy(String topic) {
-        return Optional.ofNullable(cleanupPolicy);
+        return Optional.ofNullable(topic.endsWith("-changelog") ? "compact" : cleanupPolicy);
     }
 
     @Override

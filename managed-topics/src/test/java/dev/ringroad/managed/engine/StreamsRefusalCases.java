@@ -67,6 +67,9 @@ final class StreamsRefusalCases {
                 growing(
                         new Refusal.JoinWithGrace(APP, "app-join-Buffer-changelog"),
                         cluster -> create(cluster, "app-join-Buffer-changelog")),
+                growing(
+                        new Refusal.VersionedStoreAtRisk(APP, CHANGELOG),
+                        cluster -> cluster.streams.ownSettings.get(CHANGELOG).put("min.compaction.lag.ms", "90000000")),
                 growing(new Refusal.MayNotMoveStore(APP, "app-audit-log-changelog"), cluster -> {
                     cluster.groups.put(
                             "app-audit", new World.Group(Map.of(), Set.of(), false, false, true, World.Client.OTHER));

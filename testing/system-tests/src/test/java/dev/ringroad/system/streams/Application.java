@@ -47,7 +47,7 @@ final class Application implements AutoCloseable {
         start();
     }
 
-    /** Returns the command that stops or starts whichever application under a folder it is run for. */
+    /** Returns the command that stops, wipes or starts whichever application under a folder it is run for. */
     static String command(Path root, String verb) {
         return "for s in " + root + "/$RINGROAD_APPLICATION_ID/*/app.sh; do sh $s " + verb + " || exit; done";
     }

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.ringroad.cli.Cli;
 import dev.ringroad.system.fixture.Repeating;
 import dev.ringroad.system.fixture.RouterFixture;
 import dev.ringroad.system.fixture.TakesBothCores;
@@ -16,6 +17,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** Applications with every kind of store and join, against a twin whose input never changes. */
 @EnabledIfSystemProperty(named = "faults.long", matches = "true")
@@ -24,10 +27,11 @@ class EveryStoreIT {
     static final Map<String, String> EXACTLY_ONCE_WITH_STANDBYS =
             Map.of("processing.guarantee", "exactly_once_v2", "num.standby.replicas", "1");
 
-    @Test
+    @ParameterizedTest
+    @EnumSource(names = {"EVERY_STORE", "ALL_BUT_VERSIONED"})
     @Timeout(value = 15, unit = TimeUnit.MINUTES)
-    void twoApplicationsEqualTheirTwinThroughEveryKindOfChange() {
-        try (Twins twins = new Twins(Kafka.shared(), Topologies.EVERY_STORE)) {
+    void twoApplicationsEqualTheirTwinThroughEveryKindOfChange(Topologies topology) {
+        try (Twins twins = new Twins(Kafka.shared(), topology)) {
             Application persistent = twins.start(2, EXACTLY_ONCE_WITH_STANDBYS);
             twins.start(
                     1,
@@ -45,19 +49,37 @@ class EveryStoreIT {
                             "window",
                             "join-window",
                             "session",
-                            "versioned",
                             "suppressed-window",
                             "outer-join",
-                            "Application " + persistent.id + " has a versioned store");
+                            "Application " + persistent.id + " has a stream-stream join");
             twins.change(twins.resizing(4));
             twins.change(twins.resizing(
                     2,
                     "--stop-command",
-                    Application.command(twins.root, "stop") + "; [ $RINGROAD_APPLICATION_ID != " + persistent.id
-                            + " ] || " + persistent.commandToLoseState()));
+                    twins.stopCommand() + "; [ $RINGROAD_APPLICATION_ID != " + persistent.id + " ] || "
+                            + persistent.commandToLoseState()));
             twins.change(twins.resizing(4));
 
             System.out.println(twins.assertResultsAlike() + " results equal the twin's");
+        }
+    }
+
+    @Test
+    void aVersionedStoreIsRefusedUntilItIsDeclared() {
+        try (Twins twins = new Twins(Kafka.shared(), Topologies.EVERY_STORE)) {
+            Application application = twins.start(1, Map.of());
+            twins.feed();
+            try (Repeating traffic = twins.traffic()) {
+                ChildProcess.Result undeclared = Cli.run(twins.fixture.resizing(4, "--move-state"));
+
+                assertThat(undeclared.status()).isOne();
+                assertThat(undeclared.out() + undeclared.err())
+                        .contains("--declare " + application.id + "-history-changelog=restores-whole");
+                assertThat(twins.fixture.partitions()).isEqualTo(Twins.PARTITIONS);
+                assertThat(Cli.run(twins.moving("resize", "--to-partitions", 4)).out())
+                        .containsPattern("history-changelog +versioned")
+                        .doesNotContain("restores-whole");
+            }
         }
     }
 

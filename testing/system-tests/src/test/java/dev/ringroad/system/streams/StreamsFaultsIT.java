@@ -19,10 +19,11 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** Moves of every kind of store on three brokers. The command is killed at each step and stage, and so are an instance and a broker. */
 @EnabledIfSystemProperty(named = "faults.long", matches = "true")
@@ -32,12 +33,13 @@ class StreamsFaultsIT {
 
     private final Random random = Seeds.random("streams faults");
 
-    @Test
+    @ParameterizedTest
+    @EnumSource(names = {"EVERY_STORE", "ALL_BUT_VERSIONED"})
     @Timeout(value = 30, unit = TimeUnit.MINUTES)
-    void resultsAndStoresEqualTheTwins() {
+    void resultsAndStoresEqualTheTwins(Topologies topology) {
         ThreeBrokers brokers = new ThreeBrokers(Map.of());
         try (Kafka kafka = new Kafka(brokers);
-                Twins twins = new Twins(kafka, Topologies.EVERY_STORE)) {
+                Twins twins = new Twins(kafka, topology)) {
             Map<String, String> settings = new HashMap<>(EveryStoreIT.EXACTLY_ONCE_WITH_STANDBYS);
             settings.put("consumer.session.timeout.ms", "10000");
             // An instance is a producer of its repartition topics, and one that falls silent is otherwise a flaw.

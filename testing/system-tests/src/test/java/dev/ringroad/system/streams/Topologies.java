@@ -1,5 +1,7 @@
 package dev.ringroad.system.streams;
 
+import static java.util.stream.Collectors.toSet;
+
 import dev.ringroad.RingStreamPartitioner;
 import java.time.Duration;
 import java.util.HashMap;
@@ -8,6 +10,7 @@ import java.util.Properties;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.apache.kafka.common.serialization.Serdes;
 import org.apache.kafka.common.serialization.StringSerializer;
 import org.apache.kafka.streams.KeyValue;
@@ -32,11 +35,14 @@ import org.apache.kafka.streams.kstream.WindowedSerdes;
 import org.apache.kafka.streams.processor.api.ContextualFixedKeyProcessor;
 import org.apache.kafka.streams.processor.api.FixedKeyRecord;
 import org.apache.kafka.streams.state.Stores;
+import org.apache.kafka.streams.state.VersionedBytesStoreSupplier;
 
 /** The applications of the tests. They read texts that are event times, and write each result under a key that names its operator. */
 enum Topologies {
     /** Every kind of store and join that can be moved. Its results do not depend on how the keys are partitioned. */
     EVERY_STORE,
+    /** The same without versioned stores, so that its instances keep their local state through a move. */
+    ALL_BUT_VERSIONED,
     COUNT,
     BEHIND_FIXED_WIDTH,
     FOREIGN_KEY_JOIN,
@@ -51,7 +57,10 @@ enum Topologies {
     static final Set<String> ONCE =
             Set.of("closed", "held", "inner", "outer", "lookup", "versioned", "earlier", "rekeyed");
 
-    static final Set<String> UPDATED = Set.of("fold", "window", "session", "on-close", "tables", "regrouped");
+    private static final Set<String> UPDATED = Set.of("fold", "window", "session", "on-close", "tables", "regrouped");
+
+    /** The versioned stores of {@link #EVERY_STORE}. */
+    static final Set<String> VERSIONED_STORES = Set.of("versioned", "history");
 
     private static final TimeWindows WINDOWS = TimeWindows.ofSizeAndGrace(Duration.ofSeconds(5), GRACE);
     private static final JoinWindows JOIN = JoinWindows.ofTimeDifferenceAndGrace(Duration.ofHours(1), GRACE);
@@ -72,7 +81,7 @@ enum Topologies {
         KStream<String, String> left = builder.stream(settings.getProperty("test.left"), timed);
         Supplier<KStream<String, String>> right = () -> builder.stream(settings.getProperty("test.right"), timed);
         Map<String, KStream<?, ?>> results = switch (this) {
-            case EVERY_STORE -> everyStore(left, right.get());
+            case EVERY_STORE, ALL_BUT_VERSIONED -> everyStore(left, right.get(), settings);
             case COUNT -> Map.of("fold", fold(left, "fold").toStream());
             case BEHIND_FIXED_WIDTH ->
                 Map.of(
@@ -89,7 +98,7 @@ enum Topologies {
                 Map.of(
                         "fold",
                         each(left.join(
-                                versioned(right.get(), "history", GRACE.multipliedBy(2)),
+                                versioned(right.get(), "history", GRACE.multipliedBy(2), settings),
                                 Topologies::pair,
                                 Joined.with(Serdes.String(), Serdes.String(), Serdes.String(), "join", GRACE))));
             case OWN_PARTITIONER ->
@@ -118,13 +127,26 @@ enum Topologies {
         return builder.build();
     }
 
-    private static Map<String, KStream<?, ?>> everyStore(KStream<String, String> left, KStream<String, String> right) {
+    boolean hasJoins() {
+        return this == EVERY_STORE || this == ALL_BUT_VERSIONED;
+    }
+
+    /** Returns the operators whose results a test should see. */
+    Set<String> operators() {
+        return !hasJoins()
+                ? Set.of("fold")
+                : Stream.concat(ONCE.stream(), UPDATED.stream())
+                        .filter(name -> this == EVERY_STORE
+                                || !Set.of("versioned", "earlier").contains(name))
+                        .collect(toSet());
+    }
+
+    private Map<String, KStream<?, ?>> everyStore(
+            KStream<String, String> left, KStream<String, String> right, Properties settings) {
         KTable<String, String> fold = fold(left, "fold");
         KTable<Windowed<String>, String> windows =
                 left.groupByKey().windowedBy(WINDOWS).reduce(Topologies::hash, Materialized.as("window"));
         KTable<String, String> table = right.toTable(Materialized.as("table"));
-        // Most of its rows are older than its history, which is what makes a restore skip rows.
-        KTable<String, String> versioned = versioned(right, "versioned", Duration.ofSeconds(2));
         Map<String, KStream<?, ?>> results = new HashMap<>();
         results.put("fold", fold.toStream());
         results.put("window", windows.toStream());
@@ -152,11 +174,15 @@ enum Topologies {
         results.put("inner", each(left.join(right, Topologies::pair, JOIN)));
         results.put("outer", each(left.outerJoin(right, Topologies::pair, JOIN)));
         results.put("lookup", each(left.join(table, Topologies::pair)));
-        results.put("versioned", each(left.join(versioned, Topologies::pair)));
-        results.put(
-                "earlier",
-                each(left.processValues(Earlier::new)
-                        .join(versioned(right, "history", GRACE.multipliedBy(4)), Topologies::pair)));
+        if (this == EVERY_STORE) {
+            // Most of its rows are older than its history, which is what makes a restore skip rows.
+            KTable<String, String> versioned = versioned(right, "versioned", Duration.ofSeconds(2), settings);
+            results.put("versioned", each(left.join(versioned, Topologies::pair)));
+            results.put(
+                    "earlier",
+                    each(left.processValues(Earlier::new)
+                            .join(versioned(right, "history", GRACE.multipliedBy(4), settings), Topologies::pair)));
+        }
         results.put("rekeyed", each(left.selectKey((key, time) -> key).join(table, Topologies::pair)));
         results.put("tables", fold.join(table, Topologies::pair).toStream());
         results.put(
@@ -167,8 +193,12 @@ enum Topologies {
         return results;
     }
 
-    private static KTable<String, String> versioned(KStream<String, String> stream, String store, Duration history) {
-        return stream.toTable(Materialized.as(Stores.persistentVersionedKeyValueStore(store, history)));
+    /** As the guide says, only an exactly-once application wraps the store. */
+    private static KTable<String, String> versioned(
+            KStream<String, String> stream, String store, Duration history, Properties settings) {
+        VersionedBytesStoreSupplier plain = Stores.persistentVersionedKeyValueStore(store, history);
+        boolean exactlyOnce = "exactly_once_v2".equals(settings.get("processing.guarantee"));
+        return stream.toTable(Materialized.as(exactlyOnce ? new RenewedOnOpen(plain) : plain));
     }
 
     private static KTable<String, String> fold(KStream<String, String> stream, String store) {

@@ -19,13 +19,11 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
 import java.util.Random;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
@@ -94,11 +92,21 @@ final class Twins implements AutoCloseable {
     /** Returns a command that moves the state, with the flags that stop and start the applications unless others are given. */
     Object[] moving(String subcommand, Object... more) {
         List<Object> words = new ArrayList<>(List.of("--move-state", "--visible-gate"));
-        Stream.of("stop", "start")
-                .filter(verb -> !List.of(more).contains("--" + verb + "-command"))
-                .forEach(verb -> words.addAll(List.of("--" + verb + "-command", Application.command(root, verb))));
+        Map.of("--stop-command", stopCommand(), "--start-command", Application.command(root, "start"))
+                .forEach((flag, command) ->
+                        words.addAll(List.of(more).contains(flag) ? List.of() : List.of(flag, command)));
+        if (topology == Topologies.EVERY_STORE) {
+            applications.forEach(application -> Topologies.VERSIONED_STORES.forEach(store ->
+                    words.addAll(List.of("--declare", application.id + "-" + store + "-changelog=restores-whole"))));
+        }
         words.addAll(List.of(more));
         return fixture.command(subcommand, words.toArray());
+    }
+
+    /** The guide has an application with versioned stores lose its local state. */
+    String stopCommand() {
+        return Application.command(root, "stop")
+                + (topology == Topologies.EVERY_STORE ? "; " + Application.command(root, "wipe") : "");
     }
 
     Object[] resizing(int partitions, Object... more) {
@@ -166,18 +174,15 @@ final class Twins implements AutoCloseable {
     /** Closes every window, and returns how many results there are. It is the last thing that a test can do. */
     int assertResultsAlike() {
         eventTime.addAndGet(Topologies.GRACE.multipliedBy(4).toMillis());
-        Set<String> operators = new HashSet<>(topology == Topologies.EVERY_STORE ? Topologies.ONCE : Set.of());
-        operators.addAll(topology == Topologies.EVERY_STORE ? Topologies.UPDATED : Set.of("fold"));
         RouterFixture.patiently().pollInterval(Duration.ofSeconds(1)).untilAsserted(() -> {
             IntStream.range(0, 60).forEach(i -> send(fixture.topic, FAR_AHEAD + i));
             awaitTwin();
             List<String> expected = results(ofTwin.getProperty("test.results"));
             assertThat(expected.stream().map(line -> line.split(" ")[0]).collect(toSet()))
-                    .isEqualTo(operators);
+                    .isEqualTo(topology.operators());
             assertThat(expected)
                     .as("the outer join's records with no partner")
-                    .matches(lines -> topology != Topologies.EVERY_STORE
-                            || lines.stream().anyMatch(line -> line.contains("+null")));
+                    .matches(lines -> !topology.hasJoins() || lines.stream().anyMatch(line -> line.contains("+null")));
             applications.forEach(application -> assertAlike(application, results(application.results), expected));
         });
         return results(ofTwin.getProperty("test.results")).size();
@@ -235,8 +240,7 @@ final class Twins implements AutoCloseable {
         assertThat(failure).hasNullValue();
         String id = ofTwin.getProperty("application.id");
         try (KafkaConsumer<byte[], byte[]> reader = kafka.consumer(Map.of("fetch.max.wait.ms", 10))) {
-            List<String> inputs =
-                    topology == Topologies.EVERY_STORE ? List.of(fixture.topic, right) : List.of(fixture.topic);
+            List<String> inputs = topology.hasJoins() ? List.of(fixture.topic, right) : List.of(fixture.topic);
             for (String input : inputs) {
                 awaitCommitted(id, reader, new TopicPartition(twinOf(input), 0), 0);
             }
