@@ -220,11 +220,15 @@ final class StreamsChecks implements AutoCloseable {
                 / movement.from().active;
     }
 
-    /** Streams marks a versioned store's changelog only by its compaction lag. If that is not as Streams sets it, all history is kept. */
+    /**
+     * Streams marks a versioned store's changelog only by its compaction lag. If that is not as Streams sets it, or only
+     * a declaration shows the store to be versioned, all history is kept.
+     */
     private Store storeOf(String topic) {
         long lag = ownSetting(topic, "min.compaction.lag.ms");
         if (lag <= 0 || context.facts().cleanupPolicy(topic).orElse("").contains("delete")) {
-            return new Store(topic, null, null);
+            return new Store(
+                    topic, null, choice.declares(topic, Declaration.Fact.RESTORES_WHOLE) ? Long.MAX_VALUE : null);
         }
         return new Store(topic, null, lag >= EXTRA_RETENTION_MS ? lag - EXTRA_RETENTION_MS : Long.MAX_VALUE);
     }

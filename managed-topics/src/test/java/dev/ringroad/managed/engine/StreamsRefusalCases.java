@@ -87,6 +87,9 @@ final class StreamsRefusalCases {
                         new Refusal.StoreLayoutUncertain(APP, CHANGELOG),
                         cluster -> put(cluster, Placer.of(ExamplePlans.TWO).partition("key".getBytes(UTF_8)))),
                 growing(new Refusal.MayNotMoveStore(APP, CHANGELOG), cluster -> cluster.readOnly.add(CHANGELOG)),
+                new RefusalTest.Case(
+                        new Refusal.MayNotMoveStore(APP, CHANGELOG),
+                        StreamsRefusalCases::declareAStoreVersionedThatCannotBeTrimmed),
                 moving(new Refusal.StopCommandFailed(APP, 3, "no such deployment"), new Commands(FAILED, FINE)),
                 moving(new Refusal.StartCommandFailed(APP, 3, "no such deployment"), new Commands(FINE, FAILED)),
                 moving(new Refusal.ApplicationDidNotStart(APP, 5), new Commands(FINE, FINE)));
@@ -127,6 +130,17 @@ final class StreamsRefusalCases {
                 cluster,
                 new Goal.Partitions(3),
                 ExampleOptions.movingState(new Declaration(APP, Declaration.Fact.FIXED_WIDTH)));
+    }
+
+    /** Its changelog has no compaction lag, so only the declaration makes it a store that is rewritten. */
+    private static void declareAStoreVersionedThatCannotBeTrimmed(FakeCluster cluster) {
+        cluster.groups.put(APP, group(false));
+        create(cluster, CHANGELOG);
+        cluster.mayDelete = false;
+        RefusalTest.execute(
+                cluster.withPlans(ExamplePlans.settled()),
+                new Goal.Partitions(3),
+                ExampleOptions.movingState(new Declaration(CHANGELOG, Declaration.Fact.RESTORES_WHOLE)));
     }
 
     private static World.Group group(boolean membersHidden) {
