@@ -28,8 +28,12 @@ public final class Recovery implements StreamsUncaughtExceptionHandler {
             InvalidProducerEpochException.class,
             MissingSourceTopicException.class);
 
-    /** A transaction's request that gets UNKNOWN_SERVER_ERROR ends its producer, which passes on only these words. */
-    private static final String UNKNOWN_SERVER_ERROR = Errors.UNKNOWN_SERVER_ERROR.message();
+    /**
+     * Two more, of which a producer passes on only the words: a transaction's request got UNKNOWN_SERVER_ERROR, or a send
+     * timed out and left a gap in the sequence numbers.
+     */
+    private static final List<String> PASSING_MESSAGES =
+            List.of(Errors.UNKNOWN_SERVER_ERROR.message(), "It is safe to abort the transaction and continue");
 
     private final TaskCount taskCount;
     private final TopicLimits limits;
@@ -56,7 +60,7 @@ public final class Recovery implements StreamsUncaughtExceptionHandler {
     private static boolean isPassing(Throwable cause) {
         return PASSING.stream().anyMatch(kind -> kind.isInstance(cause))
                 || (cause.getClass() == KafkaException.class
-                        && String.valueOf(cause.getMessage()).contains(UNKNOWN_SERVER_ERROR));
+                        && PASSING_MESSAGES.stream().anyMatch(String.valueOf(cause.getMessage())::contains));
     }
 
     private boolean topicChanged() {

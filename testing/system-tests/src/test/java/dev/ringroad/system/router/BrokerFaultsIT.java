@@ -143,7 +143,9 @@ class BrokerFaultsIT {
             router.awaitOutput("Error encountered sending record");
             broker.start();
 
-            assertThat(fixture.checker.awaitVerdict().lost()).isZero();
+            assertThat(fixture.checker.awaitVerdict().lost())
+                    .as(() -> router.out() + router.err())
+                    .isZero();
             assertThat(router.out() + router.err()).contains("Replacing thread");
         }
     }
