@@ -92,9 +92,12 @@ final class Twins implements AutoCloseable {
     /** Returns a command that moves the state, with the flags that stop and start the applications unless others are given. */
     Object[] moving(String subcommand, Object... more) {
         List<Object> words = new ArrayList<>(List.of("--move-state", "--visible-gate"));
-        Map.of("--stop-command", stopCommand(), "--start-command", Application.command(root, "start"))
-                .forEach((flag, command) ->
-                        words.addAll(List.of(more).contains(flag) ? List.of() : List.of(flag, command)));
+        if (!List.of(more).contains("--stop-command")) {
+            words.addAll(List.of("--stop-command", stopCommand()));
+        }
+        if (!List.of(more).contains("--start-command")) {
+            words.addAll(List.of("--start-command", Application.command(root, "start")));
+        }
         if (topology == Topologies.EVERY_STORE) {
             applications.forEach(application -> Topologies.VERSIONED_STORES.forEach(store ->
                     words.addAll(List.of("--declare", application.id + "-" + store + "-changelog=restores-whole"))));
