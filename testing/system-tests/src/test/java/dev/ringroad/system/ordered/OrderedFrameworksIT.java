@@ -5,17 +5,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringroad.OrderedConsumer;
 import dev.ringroad.cli.Cli;
+import dev.ringroad.system.fixture.PrintedCode;
 import dev.ringroad.system.fixture.Slow;
 import dev.ringroad.system.fixture.TopicFixture;
 import dev.ringroad.testkit.AlternatingProducers;
-import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.DeliveryChecker;
 import dev.ringroad.testkit.DocumentedSettings;
 import dev.ringroad.testkit.InProcessBroker;
 import dev.ringroad.testkit.Kafka;
 import dev.ringroad.testkit.NumberedMessage;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
@@ -123,14 +122,8 @@ class OrderedFrameworksIT {
     @ParameterizedTest
     @ValueSource(strings = {"## Spring Boot", "## Kafka Streams"})
     void theGuideHasTheLinesThatRunHere(String heading) throws IOException {
-        Path root = ChildProcess.projectRoot();
-        String section =
-                Files.readString(root.resolve("docs/guides/ordered.md")).split(heading, 2)[1];
-        String printed = section.split("```java", 2)[1].split("```", 2)[0];
-        Path source = root.resolve(
-                "testing/system-tests/src/test/java/" + getClass().getName().replace('.', '/') + ".java");
-
-        assertThat(Files.readString(source)).containsIgnoringWhitespaces(printed);
+        assertThat(PrintedCode.sourceOf(getClass()))
+                .containsIgnoringWhitespaces(PrintedCode.inGuide("ordered.md", heading));
     }
 
     private static void process(DeliveryChecker checker, byte[] value) {

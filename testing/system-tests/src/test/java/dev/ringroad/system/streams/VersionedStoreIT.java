@@ -3,11 +3,10 @@ package dev.ringroad.system.streams;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringroad.system.fixture.PrintedCode;
 import dev.ringroad.system.fixture.RouterFixture;
-import dev.ringroad.testkit.ChildProcess;
 import dev.ringroad.testkit.Kafka;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
@@ -113,14 +112,8 @@ class VersionedStoreIT {
 
     @Test
     void theGuideHasTheRemedyThatRunsHere() throws IOException {
-        Path root = ChildProcess.projectRoot();
-        String section =
-                Files.readString(root.resolve("docs/guides/streams.md")).split("## Versioned stores", 2)[1];
-        String printed = section.split("```java", 2)[1].split("```", 2)[0];
-        Path source = root.resolve("testing/system-tests/src/test/java/"
-                + RenewedOnOpen.class.getName().replace('.', '/') + ".java");
-
-        assertThat(Files.readString(source)).endsWith(printed);
+        assertThat(PrintedCode.sourceOf(RenewedOnOpen.class))
+                .endsWith(PrintedCode.inGuide("streams.md", "## Versioned stores"));
     }
 
     private void send(String topic, String key, String value, Duration age) {
